@@ -1,0 +1,40 @@
+export const KIB = 1024;
+export const MIB = 1024 * KIB;
+export const GIB = 1024 * MIB;
+
+export const MAX_FILE_BYTES = 1024 * GIB;
+export const MAX_FILES_PER_MESSAGE = 10_000;
+export const MAX_MESSAGE_TEXT_BYTES = 64 * KIB;
+export const MAX_MEMBERS_ONLINE = 32;
+export const MAX_SIGNALING_FRAME_BYTES = 64 * KIB;
+export const MAX_AUTO_DOWNLOAD_BYTES = 10 * MIB;
+export const AUTO_DOWNLOAD_BYTES_PER_AUTHOR_HOUR = 256 * MIB;
+/** A sent file up to this size is copied into the profile; a larger one is served from where it is. */
+export const MAX_COPIED_FILE_BYTES = 100 * MIB;
+/** The largest file that a browser without OPFS keeps in memory. */
+export const MAX_BROWSER_MEMORY_FILE_BYTES = 50 * MIB;
+
+export const MAX_DISPLAY_NAME_LENGTH = 64;
+export const MAX_ROOM_NAME_LENGTH = 80;
+export const MAX_FILE_NAME_LENGTH = 1024;
+export const MAX_FOLDER_DEPTH = 64;
+/** Pixels on each side of an announced image or video. */
+export const MAX_PREVIEW_DIMENSION = 65_535;
+/** Characters of base64 in the thumbnail of one announce. */
+export const MAX_THUMBNAIL_LENGTH = 24 * KIB;
+export const MAX_REACTION_LENGTH = 32;
+/** The content of one signed event: room for a folder of 10,000 files with long names. */
+export const MAX_EVENT_CONTENT_LENGTH = 8 * MIB;
+/** Each person has one log for each time that they joined a conversation. */
+export const MAX_LOGS_PER_CONVERSATION = 1000;
+
+export const PIECE_BYTES = 256 * KIB;
+export const CHUNK_BYTES = 64 * KIB;
+export const CHANNEL_HIGH_WATER_BYTES = 1 * MIB;
+export const CHANNEL_LOW_WATER_BYTES = 256 * KIB;
+export const WATCHDOG_MS = 15_000;
+export const MAX_PARALLEL_CONNECTIONS = 8;
+export const MAX_PIECES_PER_REQUEST = 256;
+export const MAX_OPEN_REQUESTS_PER_PEER = 256;
+/** Below this, a single chunk could outlast the receiver's watchdog. */
+export const MIN_RATE_LIMIT_BYTES = 64 * KIB;
