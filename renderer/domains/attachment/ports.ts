@@ -1,0 +1,40 @@
+import type { Observable } from 'rxjs';
+import type { PeerId } from '../../../shared-kernel/ids';
+import type { FileDigest, FileStoreApi, FileStoreEvent, Grant } from '../../../shared-kernel/ipc/file-store-contract';
+import type { LaneApi, LaneEvent } from '../../../shared-kernel/ipc/lane-contract';
+import type { PieceRange, PieceSet } from '../../../shared-kernel/piece-set';
+import type { Attachment } from '../../../shared-kernel/records';
+import type { Route } from './file-view';
+
+/** Keeps verified pieces and reads ranges. */
+export interface FileStore {
+  api: FileStoreApi;
+  events$: Observable<FileStoreEvent>;
+  /** Takes in a picked file without its bytes crossing the page. */
+  importGranted?: (input: { relativePath: string; grant: Grant }) => Promise<FileDigest>;
+}
+
+/** Bytes that have arrived since the last report, and pieces that the store has verified and kept since then. */
+export interface FetchProgress {
+  bytes: number;
+  stored: PieceSet;
+}
+
+/**
+ * One way to get a holder's bytes into the store. A holder may have several at once.
+ * Unsubscribing cancels. Failures are FerryErrors: the store's own, or `not-found`, `stalled`, `protocol`, `closed`.
+ */
+export interface Source {
+  readonly id: string;
+  readonly holder: PeerId;
+  readonly route: Route;
+  /** The most pieces that may be asked of it and not yet stored. */
+  readonly maxCredit: number;
+  fetchHashes(file: Attachment, block: number): Observable<never>;
+  fetch(file: Attachment, range: PieceRange): Observable<FetchProgress>;
+}
+
+export interface DirectLanes {
+  api: LaneApi;
+  events$: Observable<LaneEvent>;
+}

@@ -1,0 +1,125 @@
+import type { Observable } from 'rxjs';
+import type { Preview } from '../../shared-kernel/chat-events';
+import type { PeerId } from '../../shared-kernel/ids';
+import type { Sniffed } from '../../shared-kernel/inline-type';
+import type { Attachment, Conversation, Message } from '../../shared-kernel/records';
+import type { FileView, Preparation, TransferView } from './attachment/file-view';
+import type { Live } from './live';
+import type { ConnectionReport, RoomStatus } from './network/connection-status';
+import type { Settings } from './settings/settings';
+import type { PickedFile, PickedFolder, Shell } from './shell/shell';
+
+export interface MemberView {
+  id: PeerId;
+  name: string;
+  /** Groups of digits to read aloud and compare. */
+  fingerprint: string;
+  me: boolean;
+  online: boolean;
+  typing: boolean;
+  blocked: boolean;
+  left: boolean;
+}
+
+export interface ConversationView extends Conversation {
+  /** The room's name, or the other person's. */
+  title: string;
+  /** Everyone who has ever been in it, this profile included. */
+  people: MemberView[];
+  /** Only for a room that has not been left. */
+  status?: RoomStatus;
+}
+
+export interface TimelineState {
+  loaded: boolean;
+  /** Oldest first, without those of blocked people. */
+  messages: readonly Message[];
+  /** Falls by the number of messages added at the top, so that a virtual list can keep its place. */
+  firstIndex: number;
+  hasOlder: boolean;
+  hasNewer: boolean;
+}
+
+/** A window on a conversation's messages that follows edits and arrivals. */
+export interface Timeline {
+  state$: Live<TimelineState>;
+  loadOlder(): Promise<void>;
+  loadNewer(): Promise<void>;
+  close(): void;
+}
+
+export type OutgoingFile = PickedFile & { preview?: Preview };
+
+export interface Draft {
+  text: string;
+  replyTo?: string;
+  files?: readonly OutgoingFile[];
+  /** Makes `files` the contents of a folder. */
+  folder?: Pick<PickedFolder, 'name' | 'emptyFolders'>;
+}
+
+export interface Rooms {
+  /** These give the conversation's id. */
+  create(name: string): Promise<string>;
+  join(invite: string): Promise<string>;
+  openDirect(peerId: PeerId): Promise<string>;
+  inviteLink(conversationId: string): Promise<string>;
+  /** Keeps the history. The same invite joins again. */
+  leave(conversationId: string): Promise<void>;
+  /** Leaves, and removes the history and files from this computer. */
+  remove(conversationId: string): Promise<void>;
+  /** Tests that room's server, or else the one for new rooms. */
+  testConnection(conversationId?: string): Promise<ConnectionReport>;
+}
+
+export interface Chat {
+  /** The most recently active first. */
+  conversations$: Live<readonly ConversationView[]>;
+  /** New messages from people who are not blocked. */
+  arrivals$: Observable<Message>;
+  /** Opens at the newest message, or around the given one. */
+  openTimeline(conversationId: string, aroundMessageId?: string): Timeline;
+  /** Follows one message, such as the one that a reply quotes. Undefined until it has arrived. */
+  watchMessage(messageId: string): Observable<Message | undefined>;
+  /** Resolves once it is stored, to be delivered whenever someone is online. On failure nothing was sent. */
+  send(conversationId: string, draft: Draft): Promise<void>;
+  edit(message: Message, text: string): Promise<void>;
+  deleteForEveryone(message: Message): Promise<void>;
+  /** Each person has one reaction to a message; an empty one takes it back. */
+  react(message: Message, emoji: string): Promise<void>;
+  /** Call on each change of the composer's text: it also tells the others that this person is typing. */
+  saveDraft(conversationId: string, text: string): void;
+  markRead(conversationId: string): void;
+  search(query: string, conversationId?: string): Promise<Message[]>;
+}
+
+export interface Files {
+  watchMessage(messageId: string): Observable<readonly FileView[]>;
+  /** Oldest first. */
+  watchConversation(conversationId: string): Observable<readonly FileView[]>;
+  /** What is moving, waiting or paused in either direction, and what has finished since the app started. */
+  transfers$: Live<readonly TransferView[]>;
+  preparations$: Live<readonly Preparation[]>;
+  /** Makes that `send` reject with the code `cancelled`. */
+  cancelPreparation(messageId: string): void;
+  /** Also resumes and retries. Files that are complete are passed over. */
+  download(files: readonly Attachment[]): void;
+  pause(files: readonly Attachment[]): void;
+  /** Stops downloads and discards what they had received; stops uploads of files that are complete. */
+  cancel(files: readonly Attachment[]): void;
+  /** What its first bytes are. For a file that is downloading, this waits for them. */
+  inspect(file: Attachment): Promise<Sniffed>;
+  /** Its verified bytes. */
+  read(file: Attachment): ReadableStream<Uint8Array>;
+}
+
+/** All that the interface can see and do. Failures reject with a FerryError whose message can be shown as it is. */
+export interface Ferry {
+  me: { id: PeerId; fingerprint: string };
+  settings$: Live<Settings>;
+  updateSettings(change: Partial<Settings>): Promise<void>;
+  rooms: Rooms;
+  chat: Chat;
+  files: Files;
+  shell: Shell;
+}

@@ -1,0 +1,21 @@
+import type { Records } from '../../shared-kernel/ipc/records-contract';
+import type { DirectLanes, FileStore } from './attachment/ports';
+import type { Shell } from './shell/shell';
+
+/** The embedded signaling server. */
+export interface RoomHost {
+  /** Starts it if need be. `local` is its address for this computer, and `shared` those for an invite. */
+  start(): Promise<{ local: string; shared: string[] }>;
+  stop(): Promise<void>;
+}
+
+/** What differs between the desktop and a browser. */
+export interface Platform {
+  records: Records;
+  store: FileStore;
+  shell: Shell;
+  lanes?: DirectLanes;
+  host?: RoomHost;
+  /** The server for new rooms when Settings names none: `--server`, or the page's own origin. */
+  defaultServer?: string;
+}

@@ -1,0 +1,93 @@
+import type { Observable } from 'rxjs';
+import type { StoredFile } from '../../../shared-kernel/attachment-path';
+import type { Grant } from '../../../shared-kernel/ipc/file-store-contract';
+
+export interface PickedFile {
+  name: string;
+  size: number;
+  /** Where it is inside a picked folder. */
+  folder: string[];
+  /** Its bytes, where the page can read them. One of `blob` and `grant` is always there. */
+  blob?: Blob;
+  /** Lets Electron's side read it from disk. Drop it when `blob` is replaced by an altered copy. */
+  grant?: Grant;
+}
+
+export interface PickedFolder {
+  name: string;
+  files: PickedFile[];
+  emptyFolders: string[][];
+  skipped: { path: string; reason: string }[];
+}
+
+export interface Picked {
+  files: PickedFile[];
+  folders: PickedFolder[];
+}
+
+export type NamedFile = StoredFile & { name: string };
+
+export interface FileTree {
+  name: string;
+  files: (NamedFile & { folder: string[] })[];
+  emptyFolders: string[][];
+}
+
+export type ShellCommand = 'new-room' | 'join-room' | 'search' | 'settings' | 'transfers' | 'attach' | 'next' | 'previous';
+
+export type ShellEvent =
+  | { type: 'invite'; link: string }
+  | { type: 'command'; command: ShellCommand }
+  | { type: 'show-conversation'; conversationId: string };
+
+export interface ShellStatus {
+  unread: number;
+  /** Transfers that quitting would interrupt. They keep the computer awake. */
+  activeTransfers: number;
+  /** From 0 to 1, over all downloads. */
+  progress?: number;
+  keepInTray: boolean;
+  theme: 'system' | 'light' | 'dark';
+}
+
+/**
+ * What surrounds the page: Electron or a browser. Failures reject with a FerryError that can be shown as it is.
+ * Each `save` gives false if the person backed out.
+ */
+export interface Shell {
+  readonly kind: 'desktop' | 'browser';
+  readonly version: string;
+  /** Lasting limits that the person should know of, such as a browser that can keep files only in memory. */
+  readonly notices: readonly string[];
+  /** What happened before the first subscription, such as the invite that opened the app, is delivered then. */
+  readonly events$: Observable<ShellEvent>;
+
+  /** For files from an input or a paste. */
+  takeFiles(files: readonly File[]): Promise<PickedFile[]>;
+  /** Must be called during the drop event, while its data can still be read. */
+  takeDrop(data: DataTransfer): Promise<Picked>;
+  pickFolder(): Promise<PickedFolder | undefined>;
+
+  /** For `src`. It answers ranges, and waits for those that are still downloading. */
+  fileUrl(file: StoredFile): Promise<string>;
+  saveFile(file: NamedFile): Promise<boolean>;
+  /** Saves bytes that the page makes, such as a ZIP. `write` closes the stream; if it fails, nothing is left. */
+  saveStream(name: string, write: (sink: WritableStream<Uint8Array>) => Promise<void>): Promise<boolean>;
+  /** Absent where the platform can't do it. */
+  saveFolder?: (tree: FileTree) => Promise<boolean>;
+  /** Asks first if the file is a program. */
+  openFile?: (file: NamedFile) => Promise<void>;
+  showInFolder?: (file: StoredFile) => Promise<void>;
+  profileFolder?: () => Promise<string>;
+
+  openLink(url: string): void;
+  copyText(text: string): Promise<void>;
+  /** Asks for the permission where one is needed; call it from a click. */
+  enableNotifications(): Promise<boolean>;
+  notify(notification: { conversationId: string; title: string; body: string }): void;
+  setStatus(status: ShellStatus): void;
+  /** Give it no secret, name or content. */
+  log(message: string, error?: unknown): void;
+  /** Versions, the platform and the recent log. */
+  diagnostics(): Promise<string>;
+}

@@ -1,0 +1,58 @@
+import { z } from 'zod';
+import { attachmentPathSchema, conversationFolderSchema, storedFileSchema } from '../attachment-path';
+import { MIB } from '../limits';
+import type { PieceSet } from '../piece-set';
+import { takes, type Api } from './rpc';
+
+export const MAX_IPC_BYTES = 4 * MIB;
+export const bytesSchema = z.custom<Uint8Array>((value) => value instanceof Uint8Array && value.length <= MAX_IPC_BYTES);
+
+const file = storedFileSchema;
+const relativePath = attachmentPathSchema;
+const index = z.int().nonnegative();
+
+export interface FileDigest {
+  size: number;
+  root: string;
+}
+
+/**
+ * Failures are FerryErrors with these codes: `corrupt` (bytes offered that don't match the root), `lost` (a stored
+ * file is gone or no longer matches), `disk-full`, `not-yet` (a piece that has not arrived) and `cancelled`.
+ */
+export const fileStoreContract = {
+  /** Starts a new file of our own. It has its final name only after `seal-file`. */
+  'write-file': takes(z.object({ relativePath, bytes: bytesSchema })).returns(),
+  'append-file': takes(z.object({ relativePath, bytes: bytesSchema })).returns(),
+  'seal-file': takes(z.object({ relativePath })).returns<FileDigest>(),
+
+  /** Starts or resumes a download, once there is room for it. Gives the pieces and blocks of hashes already held. */
+  'open-download': takes(z.object({ file })).returns<{ have: PieceSet; blocks: PieceSet }>(),
+  'write-hashes': takes(z.object({ file, block: index, bytes: bytesSchema })).returns(),
+  'write-piece': takes(z.object({ file, piece: index, bytes: bytesSchema })).returns(),
+  'finish-download': takes(z.object({ file })).returns(),
+  'close-download': takes(z.object({ file })).returns(),
+
+  'read-hashes': takes(z.object({ file, block: index })).returns<Uint8Array>(),
+  /** Verified bytes. With `wait`, a piece still to come is asked for first, and awaited briefly before `not-yet`. */
+  'read-file-chunk': takes(
+    z.object({ file, offset: index, length: index.max(MAX_IPC_BYTES), wait: z.boolean().optional() }),
+  ).returns<Uint8Array>(),
+  /** Whether the whole file is there. */
+  'file-exists': takes(z.object({ file })).returns<boolean>(),
+  /** How many of its bytes are held. */
+  'get-file-size': takes(z.object({ file })).returns<number>(),
+  /** Removes all that is kept for the file and stops any work on it. An original served in place is left alone. */
+  'delete-file': takes(z.object({ relativePath })).returns(),
+  'delete-conversation-files': takes(z.object({ folder: conversationFolderSchema })).returns(),
+};
+export type FileStoreApi = Api<typeof fileStoreContract>;
+
+export type FileStoreEvent =
+  | { type: 'piece-wanted'; relativePath: string; piece: number }
+  | { type: 'import-progress'; relativePath: string; bytes: number }
+  | { type: 'file-lost'; relativePath: string };
+
+/** A file that the person picked on this computer. Only Electron's main process can make the proof. */
+export const grantSchema = z.object({ path: z.string(), proof: z.string() });
+export type Grant = z.infer<typeof grantSchema>;

@@ -1,0 +1,35 @@
+import { z } from 'zod';
+import { storedFileSchema } from '../attachment-path';
+import { hexSchema, idSchema } from '../ids';
+import { pieceRangeSchema, type PieceSet } from '../piece-set';
+import { takes, type Api } from './rpc';
+
+const laneId = idSchema;
+const requestId = z.uint32();
+/** SHA-256 of the only certificate that the other end may present. */
+const fingerprint = hexSchema(32);
+const request = z.object({ laneId, requestId, file: storedFileSchema, range: pieceRangeSchema });
+
+/** A lane carries only pieces. What is asked, and whether it is allowed, is settled over the data channel. */
+export const laneContract = {
+  'lane-fingerprint': takes(z.void()).returns<string>(),
+  /** Listens for one connection, on a port of its own, and gives that port. */
+  'lane-listen': takes(z.object({ laneId, fingerprint })).returns<number>(),
+  'lane-dial': takes(
+    z.object({ laneId, fingerprint, address: z.union([z.ipv4(), z.ipv6()]), port: z.int().min(1).max(65_535) }),
+  ).returns(),
+  /** Stores this request's pieces when they come. */
+  'lane-expect': takes(request).returns(),
+  /** Resolves when the pieces have been written to the socket, or the request has been cancelled. */
+  'lane-send': takes(request).returns(),
+  'lane-cancel': takes(z.object({ laneId, requestId })).returns(),
+  'lane-close': takes(z.object({ laneId })).returns(),
+};
+export type LaneApi = Api<typeof laneContract>;
+
+export type LaneEvent =
+  | { type: 'lane-open'; laneId: string }
+  | { type: 'lane-closed'; laneId: string }
+  /** Bytes that have arrived since the last such event, and the pieces that have been verified and stored. */
+  | { type: 'lane-progress'; laneId: string; requestId: number; bytes: number; stored: PieceSet }
+  | { type: 'lane-failed'; laneId: string; requestId: number; code: string; message: string };

@@ -1,0 +1,60 @@
+import { z } from 'zod';
+import { logIdSchema } from '../chat-events';
+import { idSchema } from '../ids';
+import { attachmentSchema, conversationSchema, eventRecordSchema, messageSchema } from '../records';
+import type { Attachment, Conversation, EventRecord, Message } from '../records';
+import { takes, type Api } from './rpc';
+
+const key = z.enum(['identity', 'settings', 'auto-downloads']);
+const limit = z.int().min(1).max(1000);
+const conversationId = idSchema;
+
+export const recordCommands = {
+  'save-setting': takes(z.object({ key, value: z.string() })).returns(),
+  'save-conversation': takes(conversationSchema).returns(),
+  /** Removes it with its events, messages, search entries and attachment rows. */
+  'delete-conversation': takes(z.object({ conversationId })).returns(),
+  /** Inserts or replaces all of these in one transaction, which is durable when the call returns. */
+  'commit-events': takes(
+    z.object({
+      conversation: conversationSchema,
+      events: z.array(eventRecordSchema),
+      /** `searchText` has been through foldForSearch. */
+      messages: z.array(z.object({ message: messageSchema, searchText: z.string() })),
+      attachments: z.array(attachmentSchema),
+    }),
+  ).returns(),
+  'save-attachment': takes(z.object({ attachments: z.array(attachmentSchema) })).returns(),
+  'delete-attachments-for-message': takes(z.object({ messageId: idSchema })).returns(),
+};
+
+export const recordQueries = {
+  'get-setting': takes(z.object({ key })).returns<string | undefined>(),
+  'get-conversations': takes(z.void()).returns<Conversation[]>(),
+  /** Events of one log with a `seq` above `after`, ascending. */
+  'get-events': takes(z.object({ conversationId, logId: logIdSchema, after: z.int(), limit })).returns<EventRecord[]>(),
+  'get-events-about': takes(z.object({ conversationId, subjects: z.array(idSchema) })).returns<EventRecord[]>(),
+  /**
+   * Always oldest first. With `after`, the first `limit` messages whose order is greater; otherwise the last `limit`
+   * whose order is less than `before`, or the last of all.
+   */
+  'get-messages': takes(
+    z.object({ conversationId, before: z.string().optional(), after: z.string().optional(), limit }),
+  ).returns<Message[]>(),
+  'get-messages-by-id': takes(z.object({ ids: z.array(idSchema) })).returns<Message[]>(),
+  /** Messages whose search text contains every one of the folded `terms`, newest first. */
+  'search-messages': takes(
+    z.object({ terms: z.array(z.string().min(1)).min(1).max(16), conversationId: conversationId.optional(), limit }),
+  ).returns<Message[]>(),
+  'get-attachment': takes(z.object({ id: idSchema })).returns<Attachment | undefined>(),
+  /** Those that match every given filter, by `createdAt` and then `position`. */
+  'get-all-attachments': takes(
+    z.object({ conversationId: conversationId.optional(), state: attachmentSchema.shape.state.optional() }),
+  ).returns<Attachment[]>(),
+  /** By `position`. */
+  'get-attachments-for-message': takes(z.object({ messageId: idSchema })).returns<Attachment[]>(),
+};
+
+export const recordsContract = { ...recordCommands, ...recordQueries };
+/** The rows of a profile: SQLite on the desktop, IndexedDB in a browser. Calls take effect in the order made. */
+export type Records = Api<typeof recordsContract>;

@@ -1,0 +1,112 @@
+import { z } from 'zod';
+import { bucketSchema, storedFileSchema } from './attachment-path';
+import {
+  fileAnnounceSchema,
+  folderPathSchema,
+  headsSchema,
+  logIdSchema,
+  previewSchema,
+  signedEventSchema,
+} from './chat-events';
+import { hexSchema, idSchema, peerIdSchema } from './ids';
+
+const count = z.int().nonnegative();
+
+export const roomAccessSchema = z.object({
+  secret: hexSchema(32),
+  /** Addresses of one signaling server, tried in turn: a host may be on several networks. */
+  servers: z.array(z.string().max(512)).max(8),
+  token: z.string().max(512).optional(),
+  /** The server is this computer's own. */
+  hosted: z.boolean(),
+});
+export type RoomAccess = z.infer<typeof roomAccessSchema>;
+
+export const conversationSchema = z.object({
+  id: idSchema,
+  kind: z.enum(['room', 'direct']),
+  /** A room's name; empty for a direct conversation. */
+  name: z.string(),
+  room: roomAccessSchema.optional(),
+  /** The other person in a direct conversation. */
+  peerId: peerIdSchema.optional(),
+  left: z.boolean(),
+  createdAt: count,
+  /** The log that this profile writes to. */
+  log: hexSchema(4),
+  heads: headsSchema,
+  clock: count,
+  members: z.record(peerIdSchema, z.object({ name: z.string(), left: z.boolean(), order: z.string() })),
+  /** How far this profile's log has been handed to a connection, and how far someone has confirmed it. */
+  sentSeq: count,
+  deliveredSeq: count,
+  unread: count,
+  draft: z.string(),
+  /** The newest message, for the conversation list. `summary` is empty if it was deleted. */
+  latest: z.object({ order: z.string(), author: peerIdSchema, summary: z.string(), time: count }).optional(),
+});
+export type Conversation = z.infer<typeof conversationSchema>;
+
+export const eventRecordSchema = z.object({
+  conversationId: idSchema,
+  logId: logIdSchema,
+  seq: count,
+  /** The message that this event is, or is about. */
+  subject: idSchema.optional(),
+  event: signedEventSchema,
+});
+export type EventRecord = z.infer<typeof eventRecordSchema>;
+
+/** A message as it now stands, worked out from the events about it. */
+export const messageSchema = z.object({
+  id: idSchema,
+  conversationId: idSchema,
+  author: peerIdSchema,
+  log: hexSchema(4),
+  seq: count,
+  /** Sorts as plain ASCII text, is unique, and is the same on every computer. */
+  order: z.string(),
+  /** When it was sent by the author's clock, but no later than when it arrived by ours. */
+  time: count,
+  text: z.string(),
+  replyTo: idSchema.optional(),
+  edited: z.boolean(),
+  deleted: z.boolean(),
+  reactions: z.array(z.object({ emoji: z.string(), authors: z.array(peerIdSchema) })),
+  /** Files that get a card each. Empty when they are a `set`. */
+  files: z.array(fileAnnounceSchema),
+  /** A folder, or too many files for a card each. The files themselves are in the attachment rows. */
+  set: z.object({ name: z.string().optional(), count, size: count, emptyFolders: z.array(folderPathSchema) }).optional(),
+});
+export type Message = z.infer<typeof messageSchema>;
+
+export const attachmentSchema = storedFileSchema.extend({
+  id: idSchema,
+  messageId: idSchema,
+  conversationId: idSchema,
+  /** Equal to `conversationId` in a room; null in a direct conversation. */
+  roomId: idSchema.nullable(),
+  name: z.string(),
+  mimeType: z.string(),
+  bucket: bucketSchema,
+  createdAt: count,
+  uploaderPeerId: peerIdSchema,
+  /** Its place among its message's files. */
+  position: count,
+  folder: folderPathSchema,
+  preview: previewSchema.nullable(),
+  /** `wanted` resumes by itself after a restart. `lost` was complete, until it was changed, moved or deleted. */
+  state: z.enum(['offered', 'wanted', 'paused', 'complete', 'lost']),
+});
+export type Attachment = z.infer<typeof attachmentSchema>;
+
+/** Stored text and queries both pass through this, so that search ignores case, accents and width in any script. */
+export function foldForSearch(text: string): string {
+  return text
+    .normalize('NFKD')
+    .replace(/[\u0300-\u036f]/g, '')
+    .toUpperCase()
+    .toLowerCase()
+    .replaceAll('ς', 'σ')
+    .normalize('NFC');
+}
