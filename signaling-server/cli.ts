@@ -1,0 +1,37 @@
+#!/usr/bin/env node
+import { readFileSync } from 'node:fs';
+import { fileURLToPath } from 'node:url';
+import { pino } from 'pino';
+import { z } from 'zod';
+import { serve } from './serve';
+import { helpText, parseCommand, UsageError } from './settings';
+
+// Both are relative to the built file, dist/server/cli.js.
+const MANIFEST = new URL('../../package.json', import.meta.url);
+const WEB_ROOT = new URL('../renderer', import.meta.url);
+
+async function main(): Promise<void> {
+  const command = parseCommand(process.argv.slice(2), process.env);
+  if (command.action === 'help') return console.log(helpText());
+  const { version } = z.object({ version: z.string() }).parse(JSON.parse(readFileSync(MANIFEST, 'utf8')));
+  if (command.action === 'version') return console.log(version);
+
+  const log = pino({
+    level: command.settings['log-level'],
+    base: null,
+    timestamp: pino.stdTimeFunctions.isoTime,
+    formatters: { level: (level) => ({ level }) },
+  });
+  // The handlers stay on: Ctrl+C under npm arrives twice, and shutting down takes a few seconds at most.
+  const signalled = new Promise((resolve) => process.on('SIGINT', resolve).on('SIGTERM', resolve));
+  const stop = await serve(command.settings, { version, webRoot: fileURLToPath(WEB_ROOT) }, log);
+  await signalled;
+  log.info('Shutting down');
+  await stop();
+}
+
+main().catch((error: unknown) => {
+  if (!(error instanceof UsageError)) throw error;
+  console.error(`ferry-server: ${error.message}`);
+  process.exitCode = 1;
+});

@@ -1,0 +1,105 @@
+import type { IncomingMessage, RequestListener, ServerResponse } from 'node:http';
+import sirv from 'sirv';
+import { SIGNALING_VERSION } from '../shared-kernel/signaling';
+import { type IceOptions, publicIceServers } from './ice-servers';
+
+/** Dropgate's clients refuse a server whose `version` has another major number than their own. */
+const DROPGATE_API_LEVEL = '3.0.13';
+
+const SECURITY_HEADERS = new Map([
+  [
+    'Content-Security-Policy',
+    [
+      "default-src 'self'",
+      "style-src 'self' 'unsafe-inline'",
+      "img-src 'self' blob: data:",
+      "media-src 'self' blob: data:",
+      // An invite may name any server.
+      "connect-src 'self' blob: ws: wss: http: https:",
+      "object-src 'none'",
+      "base-uri 'none'",
+      "form-action 'none'",
+      // Downloads are streamed through a frame of the same origin.
+      "frame-ancestors 'self'",
+    ].join('; '),
+  ],
+  ['Cross-Origin-Opener-Policy', 'same-origin'],
+  ['Cross-Origin-Resource-Policy', 'same-origin'],
+  ['Referrer-Policy', 'no-referrer'],
+  ['X-Content-Type-Options', 'nosniff'],
+  ['X-Frame-Options', 'SAMEORIGIN'],
+]);
+
+export interface RouteOptions {
+  version: string;
+  webRoot: string | undefined;
+  ice: IceOptions;
+  tokenRequired: boolean;
+}
+
+export function pathOf(request: IncomingMessage): string {
+  return request.url?.split('?', 1)[0] ?? '';
+}
+
+export function httpRoutes(options: RouteOptions): RequestListener {
+  const documents = new Map<string, object>([
+    ['/healthz', { status: 'ok' }],
+    ['/api/info', serverInfo(options)],
+  ]);
+  const webClient = options.webRoot === undefined ? undefined : webClientRoute(options.webRoot);
+
+  return (request, response) => {
+    response.setHeaders(SECURITY_HEADERS);
+    const path = pathOf(request);
+    const document = documents.get(path);
+    if (document) {
+      // The desktop app's origin is a scheme of its own, and neither document holds a secret.
+      response.setHeader('Access-Control-Allow-Origin', '*').setHeader('Access-Control-Allow-Headers', '*');
+      response.setHeader('Cross-Origin-Resource-Policy', 'cross-origin').setHeader('Cache-Control', 'no-store');
+      if (request.method === 'OPTIONS') return void response.writeHead(204).end();
+    }
+    if (request.method !== 'GET' && request.method !== 'HEAD') {
+      return answer(response.setHeader('Allow', 'GET, HEAD'), 405, 'Only GET and HEAD are allowed.');
+    }
+    if (document) return void response.setHeader('Content-Type', 'application/json').end(JSON.stringify(document));
+    if (path === '/ws') return answer(response.setHeader('Upgrade', 'websocket'), 426, 'This is a WebSocket address.');
+    if (webClient) return webClient(request, response);
+    answer(response, 404, 'This Ferry server has no web client. Open your invite in the Ferry app.');
+  };
+}
+
+function serverInfo({ version, webRoot, ice, tokenRequired }: RouteOptions): object {
+  return {
+    name: 'Ferry',
+    version: DROPGATE_API_LEVEL,
+    ferry: { version, signalingVersion: SIGNALING_VERSION, tokenRequired },
+    capabilities: {
+      upload: { enabled: false },
+      p2p: { enabled: false, peerjsPath: '/peerjs', iceServers: publicIceServers(ice) },
+      webUI: { enabled: webRoot !== undefined },
+    },
+  };
+}
+
+function webClientRoute(webRoot: string): RequestListener {
+  const files = sirv(webRoot, {
+    // Looks at the disk for each request. A list made at start would crash the server once an upgrade removed a file.
+    dev: true,
+    etag: true,
+    single: true,
+    ignores: ['^/(api|assets|metrics|peerjs)(/|$)'],
+    setHeaders: (response, path) => {
+      // The names of these files hold a hash of their content.
+      if (path.startsWith('/assets/')) response.setHeader('Cache-Control', 'public, max-age=31536000, immutable');
+    },
+  });
+  return (request, response) => {
+    // sirv throws on a range that ends before it starts, and no file of the web client needs ranges.
+    delete request.headers.range;
+    files(request, response, () => answer(response, 404, 'Not found.'));
+  };
+}
+
+function answer(response: ServerResponse, status: number, text: string): void {
+  response.writeHead(status, { 'Content-Type': 'text/plain; charset=utf-8' }).end(`${text}\n`);
+}
