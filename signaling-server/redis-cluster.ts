@@ -1,5 +1,6 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import { z } from 'zod';
+import { parseJson } from '../shared-kernel/json';
 import { RedisSession } from './redis-session';
 import type { Cluster, Signal, Topics } from './topics';
 
@@ -122,7 +123,7 @@ export class RedisCluster implements Cluster {
   }
 
   private receive(text: string): void {
-    const message = parseMessage(text);
+    const message = parseJson(messageSchema, text);
     if (!message) return;
     if (message.type === 'signal') return void this.topics.deliver(message.to, message.signal);
     const isStranger = !this.missedBeats.has(message.instance);
@@ -147,13 +148,5 @@ export class RedisCluster implements Cluster {
 
   private publish(channel: string, message: Message): void {
     if (this.state === 'up') this.session?.publish(channel, JSON.stringify(message));
-  }
-}
-
-function parseMessage(text: string): Message | undefined {
-  try {
-    return messageSchema.parse(JSON.parse(text));
-  } catch {
-    return undefined;
   }
 }
