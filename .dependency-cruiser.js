@@ -1,0 +1,46 @@
+const TESTS = '(\\.test\\.tsx?$|/testing/)';
+const PRODUCT = '^(shared-kernel|renderer|electron|signaling-server)/';
+
+/** Code under `from` may import, of this project's own files, only those that match `allowed`. */
+function layer(name, from, allowed) {
+  return {
+    name,
+    severity: 'error',
+    from: { path: from, pathNot: TESTS },
+    to: { dependencyTypes: ['local'], pathNot: ['^shared-kernel/', '^package\\.json$', ...allowed] },
+  };
+}
+
+function forbid(name, from, to) {
+  return { name, severity: 'error', from: { path: from, pathNot: TESTS }, to };
+}
+
+const packages = (...names) => `^node_modules/(@types/)?(${names.join('|')})/`;
+
+export default {
+  forbidden: [
+    layer('shared-kernel-stands-alone', '^shared-kernel/', []),
+    layer('domains-point-inward', '^renderer/domains/', ['^renderer/domains/']),
+    layer('ui-uses-only-domains', '^renderer/ui/', ['^renderer/(ui|domains|public)/']),
+    layer('infrastructure-implements-domains', '^renderer/infrastructure/', ['^renderer/(infrastructure|domains)/']),
+    layer('renderer-shares-only-the-kernel', '^renderer/', ['^renderer/']),
+    layer('electron-uses-only-the-server-entry', '^electron/', ['^electron/', '^signaling-server/index\\.ts$']),
+    layer('server-shares-only-the-kernel', '^signaling-server/', ['^signaling-server/']),
+    forbid('no-node-in-portable-code', '^(shared-kernel|renderer)/', { dependencyTypes: ['core'] }),
+    forbid('electron-only-in-electron', '^(shared-kernel|renderer|signaling-server)/', {
+      path: packages('electron', 'typeorm', 'better-sqlite3'),
+    }),
+    forbid('no-dom-or-sockets-in-domains', '^(shared-kernel|renderer/domains)/', {
+      path: packages('react[^/]*', 'lucide-react', 'simple-peer', 'ws', 'idb'),
+    }),
+    forbid('no-test-code-in-the-product', PRODUCT, { path: TESTS, dependencyTypes: ['local'] }),
+    forbid('no-cycles', PRODUCT, { circular: true, viaOnly: { dependencyTypesNot: ['type-only'] } }),
+    forbid('no-unresolved-imports', PRODUCT, { couldNotResolve: true }),
+  ],
+  options: {
+    doNotFollow: { path: 'node_modules' },
+    tsPreCompilationDeps: true,
+    tsConfig: { fileName: 'tsconfig.json' },
+    enhancedResolveOptions: { exportsFields: ['exports'], conditionNames: ['import', 'require', 'node', 'default'] },
+  },
+};

@@ -1,0 +1,13 @@
+import { homedir } from 'node:os';
+import path from 'node:path';
+
+export const checkout: string = path.resolve(import.meta.dirname, '../..');
+
+export function inCheckout(...segments: string[]): string {
+  return path.join(checkout, ...segments);
+}
+
+/** Outside the checkout, so that every clone on this computer shares what is slow to prepare. */
+export function inUserCache(...segments: string[]): string {
+  return path.join(process.env.XDG_CACHE_HOME || path.join(homedir(), '.cache'), 'ferry', ...segments);
+}

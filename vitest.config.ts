@@ -1,0 +1,9 @@
+import { defineConfig } from 'vitest/config';
+
+export default defineConfig({
+  test: {
+    include: ['{shared-kernel,renderer,electron,signaling-server,scripts,bench}/**/*.test.{ts,tsx}'],
+    testTimeout: 30_000,
+    allowOnly: false,
+  },
+});
