@@ -1,0 +1,61 @@
+import type { StoredFile } from '../attachment-path';
+import { errorCode } from '../ferry-error';
+import type { FileStoreApi } from '../ipc/file-store-contract';
+import { PIECE_BYTES } from '../limits';
+import { pieceLength } from '../pieces';
+import type { PieceStore } from './piece-store';
+
+async function readRange(store: PieceStore, file: StoredFile, offset: number, length: number): Promise<Uint8Array> {
+  const out = new Uint8Array(Math.max(0, Math.min(length, file.size - offset)));
+  const reader = await store.openReader(file);
+  try {
+    for (let done = 0; done < out.length; ) {
+      const piece = Math.floor((offset + done) / PIECE_BYTES);
+      const skip = (offset + done) % PIECE_BYTES;
+      const whole = pieceLength(file.size, piece);
+      const wanted = Math.min(whole - skip, out.length - done);
+      if (wanted === whole) await reader.read(piece, out.subarray(done));
+      else out.set((await reader.read(piece, new Uint8Array(whole))).subarray(skip, skip + wanted), done);
+      done += wanted;
+    }
+    return out;
+  } finally {
+    await reader.close();
+  }
+}
+
+/** A PieceStore under the names of the IPC contract. */
+export function fileStoreApi(store: PieceStore): FileStoreApi {
+  const { intake, turns } = store;
+  return {
+    'write-file': ({ relativePath, bytes }) =>
+      turns.run(relativePath, async () => {
+        await intake.begin(relativePath);
+        await intake.append(relativePath, bytes);
+      }),
+    'append-file': ({ relativePath, bytes }) => turns.run(relativePath, () => intake.append(relativePath, bytes)),
+    'seal-file': ({ relativePath }) => turns.run(relativePath, () => intake.seal(relativePath)),
+    'open-download': ({ file }) => store.openDownload(file),
+    'write-hashes': ({ file, block, bytes }) => store.writeHashes(file, block, bytes),
+    'write-piece': ({ file, piece, bytes }) => store.writePiece(file, piece, bytes),
+    'finish-download': ({ file }) => store.finishDownload(file),
+    'close-download': ({ file }) => store.closeDownload(file),
+    'read-hashes': ({ file, block }) => store.readHashes(file, block),
+    async 'read-file-chunk'({ file, offset, length, wait }) {
+      try {
+        return await readRange(store, file, offset, length);
+      } catch (error) {
+        // A download that is about to be opened looks like a lost file, so both get one chance to turn up.
+        if (!wait || !['not-yet', 'lost'].includes(errorCode(error))) throw error;
+        let piece = Math.floor(offset / PIECE_BYTES);
+        while (store.hasPiece(file, piece)) piece++;
+        if (piece * PIECE_BYTES < Math.min(file.size, offset + length)) await store.awaitPiece(file, piece);
+        return readRange(store, file, offset, length);
+      }
+    },
+    'file-exists': ({ file }) => store.exists(file),
+    'get-file-size': ({ file }) => store.heldBytes(file),
+    'delete-file': ({ relativePath }) => store.remove(relativePath),
+    'delete-conversation-files': ({ folder }) => store.removeFolder(folder),
+  };
+}

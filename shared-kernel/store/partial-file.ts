@@ -1,0 +1,156 @@
+import type { StoredFile } from '../attachment-path';
+import { FerryError } from '../ferry-error';
+import { MIB, PIECE_BYTES } from '../limits';
+import { count, includes, intersect, NO_PIECES, piecesOf, span, subtract, union, type PieceSet } from '../piece-set';
+import { allPieces, bytesIn, pieceCount, pieceLength } from '../pieces';
+import type { PieceHashes } from './piece-hashes';
+import { decodeProgress, encodeProgress, MAX_PROGRESS_NOTE_BYTES, type ProgressNote } from './progress-note';
+import { notePath, partPath } from './store-paths';
+import type { Volume, VolumeFile } from './volume';
+import { readFrom } from './volume-io';
+
+/** What a killed process can forget. */
+const NOTE_EVERY_PIECES = (2 * MIB) / PIECE_BYTES;
+/** What a power cut can undo, while the disk keeps up. */
+const FLUSH_EVERY_PIECES = (8 * MIB) / PIECE_BYTES;
+
+/** Those of `candidates` that `data` really holds. */
+async function verifiedPieces(
+  hashes: PieceHashes,
+  file: StoredFile,
+  data: VolumeFile,
+  candidates: PieceSet,
+): Promise<PieceSet> {
+  let good = NO_PIECES;
+  let buffer: Uint8Array | undefined;
+  for (const piece of piecesOf(candidates)) {
+    const bytes = (buffer ??= new Uint8Array(PIECE_BYTES)).subarray(0, pieceLength(file.size, piece));
+    const whole = (await data.read(bytes, piece * PIECE_BYTES)) === bytes.length;
+    if (whole && (await hashes.matches(file, piece, bytes))) good = union(good, span(piece, piece + 1));
+  }
+  return good;
+}
+
+/** What an earlier run left of a download. With no usable note, all that is there is unproven. */
+export async function earlierProgress(volume: Volume, file: StoredFile): Promise<ProgressNote> {
+  const length = (await volume.size(partPath(file.relativePath))) ?? 0;
+  const present = intersect(allPieces(file.size), allPieces(length));
+  if (length === 0) return { flushed: NO_PIECES, written: NO_PIECES };
+  const note = decodeProgress(await readFrom(volume, notePath(file.relativePath, 'progress'), 0, MAX_PROGRESS_NOTE_BYTES));
+  const fits = note && note.flushed.every(([, end]) => Math.min(file.size, end * PIECE_BYTES) <= length);
+  return fits
+    ? { flushed: intersect(note.flushed, present), written: intersect(note.written, present) }
+    : { flushed: NO_PIECES, written: present };
+}
+
+/** A download in progress: takes verified pieces in any order, and keeps a note that lets it resume after a crash. */
+export class PartialFile {
+  private noted: number;
+  private noting: Promise<void> | undefined;
+  private flushing: Promise<void> | undefined;
+  private flushFailure: Error | undefined;
+  private noteFile: VolumeFile | undefined;
+  private closed = false;
+
+  private constructor(
+    private readonly volume: Volume,
+    private readonly hashes: PieceHashes,
+    readonly file: StoredFile,
+    private readonly data: VolumeFile,
+    private flushed: PieceSet,
+    public have: PieceSet,
+  ) {
+    this.noted = count(have);
+  }
+
+  static async open(volume: Volume, hashes: PieceHashes, file: StoredFile): Promise<PartialFile> {
+    const { flushed, written } = await earlierProgress(volume, file);
+    await volume.ensureRoom(file.size - bytesIn(file.size, written));
+    const data = await volume.openToWrite(partPath(file.relativePath));
+    try {
+      // Pieces that were not flushed count only once they have been read back and hashed again.
+      const survived = await verifiedPieces(hashes, file, data, subtract(written, flushed));
+      return new PartialFile(volume, hashes, file, data, flushed, union(flushed, survived));
+    } catch (error) {
+      await data.close();
+      throw error;
+    }
+  }
+
+  async write(piece: number, bytes: Uint8Array): Promise<void> {
+    const fits = piece < pieceCount(this.file.size) && bytes.length === pieceLength(this.file.size, piece);
+    if (!fits || !(await this.hashes.matches(this.file, piece, bytes))) {
+      throw new FerryError('corrupt', `Piece ${piece} does not match the file's hash.`);
+    }
+    if (this.flushFailure) throw this.flushFailure;
+    if (this.closed) throw new FerryError('cancelled', 'The download has been closed.');
+    if (includes(this.have, piece)) return;
+    await this.data.write(bytes, piece * PIECE_BYTES);
+    this.have = union(this.have, span(piece, piece + 1));
+    this.checkpoint();
+  }
+
+  /** Gives the file its final name. */
+  async finish(): Promise<void> {
+    if (count(this.have) < pieceCount(this.file.size)) throw new FerryError('not-yet', 'Pieces are still missing.');
+    await this.release(() => this.flush());
+    await this.volume.rename(partPath(this.file.relativePath), this.file.relativePath);
+    if (this.file.size > PIECE_BYTES) await this.volume.remove(notePath(this.file.relativePath, 'progress'));
+  }
+
+  /** Keeps what has arrived, for later. */
+  async suspend(): Promise<void> {
+    await this.release(async () => {
+      if (this.file.size <= PIECE_BYTES) return;
+      await this.flush();
+      await this.note();
+      // On a full disk the earlier note still stands.
+    }).catch(() => undefined);
+  }
+
+  abandon(): Promise<void> {
+    return this.release(() => Promise.resolve());
+  }
+
+  /** Runs behind the writes, so that the disk works while the network does. */
+  private checkpoint(): void {
+    if (this.closed) return;
+    const held = count(this.have);
+    if (held - count(this.flushed) >= FLUSH_EVERY_PIECES) {
+      this.flushing ??= this.flush()
+        .catch((error: Error) => void (this.flushFailure = error))
+        .finally(() => (this.flushing = undefined));
+    }
+    if (held - this.noted >= NOTE_EVERY_PIECES) {
+      // A note that can't be written costs only time at the next start.
+      this.noting ??= this.note()
+        .catch(() => undefined)
+        .finally(() => (this.noting = undefined));
+    }
+  }
+
+  private async flush(): Promise<void> {
+    // After a failed flush the system may have dropped the pages, and a second one would report success.
+    if (this.flushFailure) throw this.flushFailure;
+    const covered = this.have;
+    await this.data.flush();
+    this.flushed = covered;
+  }
+
+  private async note(): Promise<void> {
+    this.noteFile ??= await this.volume.openToWrite(notePath(this.file.relativePath, 'progress'));
+    this.noted = count(this.have);
+    await this.noteFile.write(encodeProgress({ flushed: this.flushed, written: this.have }), 0);
+  }
+
+  private async release(lastWork: () => Promise<void>): Promise<void> {
+    if (this.closed) return;
+    this.closed = true;
+    try {
+      await Promise.all([this.flushing, this.noting]);
+      await lastWork();
+    } finally {
+      await Promise.all([this.data.close(), this.noteFile?.close()]);
+    }
+  }
+}

@@ -1,0 +1,213 @@
+import { filter, firstValueFrom, merge, Subject, timer } from 'rxjs';
+import type { StoredFile } from '../attachment-path';
+import { FerryError } from '../ferry-error';
+import type { FileStoreEvent } from '../ipc/file-store-contract';
+import { PIECE_BYTES } from '../limits';
+import { blockOf } from '../merkle';
+import { includes, type PieceSet } from '../piece-set';
+import { allPieces, bytesIn, pieceCount, pieceLength } from '../pieces';
+import { SerialQueue } from '../serial-queue';
+import { FileIntake } from './file-intake';
+import { earlierProgress, PartialFile } from './partial-file';
+import { PieceHashes } from './piece-hashes';
+import { editedPath, NOTE_KINDS, notePath, notesFolder, partPath } from './store-paths';
+import type { Sha256, Volume, VolumeFile } from './volume';
+import { closing } from './volume-io';
+
+const PIECE_WAIT_MS = 2000;
+
+interface WholeFile {
+  data: VolumeFile;
+  /** It is known not to have been touched since it was hashed, so reading it needs no second hash. */
+  unchanged: boolean;
+}
+
+/** Opens the original of a file that is served in place, if there is one and it is still long enough. */
+export type OpenOriginal = (file: StoredFile) => Promise<WholeFile | undefined>;
+
+export interface PieceReader {
+  /** Reads a verified piece into the start of `buffer`, and gives that part of it. */
+  read(piece: number, buffer: Uint8Array): Promise<Uint8Array>;
+  close(): Promise<void>;
+}
+
+/** Files as verified pieces, on any volume: nothing unverified goes in, and nothing unverified comes out. */
+export class PieceStore {
+  readonly events$ = new Subject<FileStoreEvent>();
+  readonly intake: FileIntake;
+  /** Opening, finishing and removing one file happen in the order asked. */
+  readonly turns = new SerialQueue();
+  private readonly hashes: PieceHashes;
+  private readonly downloads = new Map<string, PartialFile>();
+  private readonly arrivals$ = new Subject<{ relativePath: string; piece?: number }>();
+
+  constructor(
+    private readonly volume: Volume,
+    sha256: Sha256,
+    private readonly openOriginal?: OpenOriginal,
+  ) {
+    this.hashes = new PieceHashes(volume, sha256);
+    this.intake = new FileIntake(volume, this.hashes, this.events$);
+  }
+
+  openDownload(file: StoredFile): Promise<{ have: PieceSet; blocks: PieceSet }> {
+    return this.turns.run(file.relativePath, async () => {
+      await this.take(file.relativePath)?.suspend();
+      let have = allPieces(file.size);
+      if (!(await this.isIntact(file))) {
+        await this.setAside(file.relativePath);
+        const partial = await PartialFile.open(this.volume, this.hashes, file);
+        this.downloads.set(file.relativePath, partial);
+        have = partial.have;
+      }
+      for (const [piece] of have) this.arrivals$.next({ relativePath: file.relativePath, piece });
+      return { have, blocks: await this.hashes.heldBlocks(file) };
+    });
+  }
+
+  writeHashes(file: StoredFile, block: number, bytes: Uint8Array): Promise<void> {
+    return this.turns.run(file.relativePath, () => this.hashes.write(this.download(file).file, block, bytes));
+  }
+
+  async writePiece(file: StoredFile, piece: number, bytes: Uint8Array): Promise<void> {
+    await this.download(file).write(piece, bytes);
+    this.arrivals$.next({ relativePath: file.relativePath, piece });
+  }
+
+  finishDownload(file: StoredFile): Promise<void> {
+    return this.turns.run(file.relativePath, async () => {
+      await this.downloads.get(file.relativePath)?.finish();
+      if (!this.take(file.relativePath) && !(await this.wholeExists(file))) throw this.lost(file);
+    });
+  }
+
+  closeDownload({ relativePath }: StoredFile): Promise<void> {
+    return this.turns.run(relativePath, async () => this.take(relativePath)?.suspend());
+  }
+
+  /** For when the page that opened them has gone. */
+  async closeAll(): Promise<void> {
+    this.intake.interrupt('');
+    await Promise.all([...this.downloads.values()].map(({ file }) => this.closeDownload(file)));
+    await this.intake.abandon('');
+  }
+
+  async readHashes(file: StoredFile, block: number): Promise<Uint8Array> {
+    const bytes = await this.hashes.read(file, block);
+    if (bytes) return bytes;
+    throw this.downloads.has(file.relativePath) ? notYet() : this.lost(file);
+  }
+
+  openReader(file: StoredFile): Promise<PieceReader> {
+    return this.turns.run(file.relativePath, async () => {
+      const partial = this.downloads.get(file.relativePath);
+      const part = partial && (await this.volume.openToRead(partPath(file.relativePath)));
+      const { data, unchanged } = part ? { data: part, unchanged: false } : ((await this.openWhole(file)) ?? {});
+      if (!data) throw (await this.volume.size(partPath(file.relativePath))) === undefined ? this.lost(file) : notYet();
+      return {
+        read: async (piece, buffer) => {
+          if (piece >= pieceCount(file.size) || (partial && !includes(partial.have, piece))) throw notYet();
+          const bytes = buffer.subarray(0, pieceLength(file.size, piece));
+          const whole = (await data.read(bytes, piece * PIECE_BYTES)) === bytes.length;
+          if (whole && (unchanged || (await this.hashes.matches(file, piece, bytes)))) return bytes;
+          throw partial && !(await this.hashes.read(file, blockOf(piece))) ? notYet() : this.lost(file);
+        },
+        close: () => data.close(),
+      };
+    });
+  }
+
+  /** Asks for a piece ahead of the others, and waits a moment for it. */
+  async awaitPiece(file: StoredFile, piece: number): Promise<void> {
+    const { relativePath } = file;
+    const arrived = firstValueFrom(
+      merge(
+        this.arrivals$.pipe(filter((arrival) => arrival.relativePath === relativePath && this.hasPiece(file, piece))),
+        timer(PIECE_WAIT_MS),
+      ),
+    );
+    this.events$.next({ type: 'piece-wanted', relativePath, piece });
+    await arrived;
+  }
+
+  hasPiece({ relativePath }: StoredFile, piece: number): boolean {
+    return includes(this.downloads.get(relativePath)?.have ?? [], piece);
+  }
+
+  exists(file: StoredFile): Promise<boolean> {
+    return this.turns.run(file.relativePath, () => this.wholeExists(file));
+  }
+
+  async heldBytes(file: StoredFile): Promise<number> {
+    if (await this.exists(file)) return file.size;
+    const have = this.downloads.get(file.relativePath)?.have ?? (await earlierProgress(this.volume, file)).written;
+    return bytesIn(file.size, have);
+  }
+
+  remove(relativePath: string): Promise<void> {
+    const notes = NOTE_KINDS.map((kind) => notePath(relativePath, kind));
+    return this.removeUnder(relativePath, [...notes, partPath(relativePath), relativePath]);
+  }
+
+  removeFolder(folder: string): Promise<void> {
+    return this.removeUnder(folder, [notesFolder(folder), folder]);
+  }
+
+  private removeUnder(prefix: string, paths: string[]): Promise<void> {
+    this.intake.interrupt(prefix);
+    return this.turns.run(prefix, async () => {
+      await this.intake.abandon(prefix);
+      for (const key of this.downloads.keys()) if (key.startsWith(prefix)) await this.take(key)?.abandon();
+      this.hashes.forget(prefix);
+      for (const path of paths) await this.volume.remove(path);
+    });
+  }
+
+  private async openWhole(file: StoredFile): Promise<WholeFile | undefined> {
+    const fits = (await this.volume.size(file.relativePath)) === file.size;
+    const data = fits ? await this.volume.openToRead(file.relativePath) : undefined;
+    return data ? { data, unchanged: false } : this.openOriginal?.(file);
+  }
+
+  private async wholeExists(file: StoredFile): Promise<boolean> {
+    const whole = await this.openWhole(file);
+    await whole?.data.close();
+    return whole !== undefined;
+  }
+
+  /** Hashing it afresh also mends its list of hashes, in case that was what had been damaged. */
+  private async isIntact(file: StoredFile): Promise<boolean> {
+    const data = (await this.openWhole(file))?.data;
+    if (!data) return false;
+    this.hashes.forget(file.relativePath);
+    return (await closing(data, () => this.intake.hash(file.relativePath, data, file.size))).root === file.root;
+  }
+
+  private async setAside(relativePath: string): Promise<void> {
+    if ((await this.volume.size(relativePath)) === undefined) return;
+    let number = 1;
+    while ((await this.volume.size(editedPath(relativePath, number))) !== undefined) number++;
+    await this.volume.rename(relativePath, editedPath(relativePath, number));
+  }
+
+  private download({ relativePath }: StoredFile): PartialFile {
+    const partial = this.downloads.get(relativePath);
+    if (!partial) throw new FerryError('cancelled', 'That file is not being downloaded.');
+    return partial;
+  }
+
+  private take(relativePath: string): PartialFile | undefined {
+    const partial = this.downloads.get(relativePath);
+    this.downloads.delete(relativePath);
+    return partial;
+  }
+
+  private lost({ relativePath }: StoredFile): FerryError {
+    this.events$.next({ type: 'file-lost', relativePath });
+    return new FerryError('lost', 'The file has been changed, moved or deleted.');
+  }
+}
+
+function notYet(): FerryError {
+  return new FerryError('not-yet', 'That part of the file has not arrived yet.');
+}

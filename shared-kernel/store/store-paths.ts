@@ -1,0 +1,20 @@
+/** A file is written under this name until it is whole, verified and flushed. */
+export function partPath(relativePath: string): string {
+  return `${relativePath}.part`;
+}
+
+export const NOTE_KINDS = ['hashes', 'progress', 'origin'] as const;
+
+/** What the store knows of files is kept apart from them, so that the attachment folders hold only attachments. */
+export function notesFolder(folder: string): string {
+  return `pieces/${folder}`;
+}
+
+export function notePath(relativePath: string, kind: (typeof NOTE_KINDS)[number]): string {
+  return `${notesFolder(relativePath)}.${kind}`;
+}
+
+/** Where a file that the person has edited is moved, rather than overwritten, when it is downloaded again. */
+export function editedPath(relativePath: string, number: number): string {
+  return relativePath.replace(/(\.[a-z0-9]+)?$/, `-edited-${number}$1`);
+}
