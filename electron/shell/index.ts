@@ -1,0 +1,137 @@
+import { app, clipboard, Notification, shell, type BrowserWindow } from 'electron';
+import { mkdir } from 'node:fs/promises';
+import { join } from 'node:path';
+import { fileUrl } from '../../shared-kernel/file-response';
+import type { Grant } from '../../shared-kernel/ipc/file-store-contract';
+import { serve, type RpcPort } from '../../shared-kernel/ipc/rpc';
+import {
+  ATTACHMENT_URL_BASE,
+  shellContract,
+  type DesktopEvent,
+  type ShellApi,
+} from '../../shared-kernel/ipc/shell-contract';
+import { installAppMenu } from './app-menu';
+import { installContextMenu } from './context-menu';
+import { diagnostics } from './diagnostics';
+import { DiskWriter } from './disk-writer';
+import { FileDialogs } from './file-dialogs';
+import { readPicked } from './folder-walk';
+import { claimInviteLinks, inviteIn, openLink } from './links';
+import { openMainWindow, showWindow, type WindowOptions } from './main-window';
+import { Notifications } from './notifications';
+import { openFile, showInFolder, type StoredFiles } from './open-file';
+import { PageEvents } from './page-events';
+import { interceptClose, quitWithWarning } from './quitting';
+import { saveOperations } from './save-operations';
+import { Staging } from './staging';
+import { StatusDisplay } from './status-display';
+
+export { openedLinks } from './links';
+
+export interface ShellOptions extends WindowOptions, StoredFiles {
+  grants: { issue(path: string): Grant; verify(grant: Grant): string };
+}
+
+export interface DesktopShell {
+  window: BrowserWindow;
+  /** Call anew at each load of the page. */
+  serve(port: RpcPort): void;
+  /** Shows the window, and hands the page the invite among these arguments, if there is one. */
+  openedWith(argv: string[]): void;
+}
+
+const STILL_RUNNING = {
+  title: 'Ferry is still running',
+  body: 'Your files stay available to the others. To stop Ferry, choose Quit from its tray icon.',
+};
+
+/** Opens the window and all that surrounds it. Call once the app is ready. */
+export function startShell(options: ShellOptions): DesktopShell {
+  const { profileDir, assetsDir, log, store, grants } = options;
+  const window = openMainWindow(options);
+  const events = new PageEvents();
+  const dialogs = new FileDialogs(window);
+  const staging = new Staging();
+  const writer = new DiskWriter((range) => store['read-file-chunk'](range), staging);
+  const notifications = new Notifications(join(assetsDir, 'icon.png'));
+  const quit = quitWithWarning(window, () => ({ transfers: display.status.activeTransfers, saves: staging.count }));
+  const display: StatusDisplay = new StatusDisplay(window, join(assetsDir, 'tray.png'), quit);
+
+  const show = (event?: DesktopEvent): void => {
+    showWindow(window);
+    if (event) events.send(event);
+  };
+  const logFailure = (error: unknown): void => log.write('A shell action failed', error);
+  const copyDiagnostics = async (): Promise<void> => clipboard.writeText(await diagnostics(profileDir, log));
+  const readFolder = (path: string): ReturnType<typeof readPicked> => readPicked(path, (file) => grants.issue(file));
+
+  claimInviteLinks();
+  installContextMenu(window, (url) => void openLink(url).catch(logFailure));
+  installAppMenu({
+    command: (command) => show({ type: 'command', command }),
+    copyDiagnostics: () => void copyDiagnostics().catch(logFailure),
+    showLog: () => shell.showItemInFolder(log.path),
+    quit,
+  });
+
+  let explainedTray = false;
+  interceptClose(window, () => {
+    // On macOS an app outlives its windows, in the Dock.
+    if (process.platform === 'darwin') return app.hide();
+    if (!display.status.keepInTray) return quit();
+    window.hide();
+    if (!explainedTray) notifications.show('tray', STILL_RUNNING, () => show());
+    explainedTray = true;
+  });
+  window.on('focus', () => notifications.clear());
+  window.webContents.on('render-process-gone', () => {
+    display.update({ ...display.status, activeTransfers: 0, progress: undefined });
+  });
+  app.on('activate', () => show());
+  app.on('quit', () => {
+    try {
+      staging.discardAll();
+    } catch (error) {
+      logFailure(error);
+    }
+  });
+
+  const operations = {
+    'get-version': async () => app.getVersion(),
+    'get-app-data-path': async () => profileDir,
+    async 'ensure-dir'({ folder, bucket = '' }) {
+      await mkdir(join(profileDir, folder, bucket), { recursive: true });
+    },
+    'get-file-url': async ({ file }) => fileUrl(ATTACHMENT_URL_BASE, file),
+    'read-picked': async ({ grant }) => readFolder(grants.verify(grant)),
+    async 'pick-folder'() {
+      const path = await dialogs.folderToSend();
+      return path === undefined ? undefined : readFolder(path);
+    },
+    'open-file': ({ file }) => openFile(window, options, file),
+    'show-in-folder': ({ file }) => showInFolder(options, file),
+    'open-link': ({ url }) => openLink(url),
+    'copy-text': async ({ text }) => clipboard.writeText(text),
+    'can-notify': async () => Notification.isSupported(),
+    async notify({ conversationId, ...text }) {
+      notifications.show(conversationId, text, () => show({ type: 'show-conversation', conversationId }));
+    },
+    'set-status': async (status) => display.update(status),
+    log: async ({ message, error }) => log.write(`Page: ${message}`, error),
+    'get-diagnostics': () => diagnostics(profileDir, log),
+  } satisfies Partial<ShellApi>;
+
+  return {
+    window,
+    serve(port) {
+      const page = events.connect();
+      const saves = saveOperations(dialogs, writer);
+      const api = { ...operations, ...saves.api, listen: async () => page.listen() };
+      serve(port, shellContract, api, { events$: page.events$, onClose: () => void saves.close() });
+    },
+    openedWith(argv) {
+      const link = inviteIn(argv);
+      show(link === undefined ? undefined : { type: 'invite', link });
+    },
+  };
+}

@@ -1,0 +1,114 @@
+import { Observable } from 'rxjs';
+import { storedFileOf } from '../../../shared-kernel/attachment-path';
+import { errorMessage, FerryError } from '../../../shared-kernel/ferry-error';
+import type { Grant } from '../../../shared-kernel/ipc/file-store-contract';
+import { connect, type RpcPort } from '../../../shared-kernel/ipc/rpc';
+import {
+  MAX_LOG_TEXT_LENGTH,
+  shellContract,
+  type DesktopEvent,
+  type ShellApi,
+} from '../../../shared-kernel/ipc/shell-contract';
+import { MAX_FILES_PER_MESSAGE, MIB } from '../../../shared-kernel/limits';
+import { displayFileName } from '../../../shared-kernel/safe-file-name';
+import type { Picked, Shell, ShellEvent } from '../../domains/shell/shell';
+
+type GrantFiles = (files: readonly File[]) => Promise<(Grant | undefined)[]>;
+
+/** A ZIP writer makes a few tiny writes for each entry, and every call to the main process is a round trip. */
+function batchingSink(send: (bytes: Uint8Array) => Promise<void>): WritableStream<Uint8Array> {
+  const batch = new Uint8Array(MIB);
+  let filled = 0;
+  return new WritableStream({
+    async write(chunk) {
+      for (let rest = chunk; rest.length > 0; ) {
+        const part = rest.subarray(0, batch.length - filled);
+        batch.set(part, filled);
+        filled += part.length;
+        rest = rest.subarray(part.length);
+        if (filled === batch.length) {
+          await send(batch);
+          filled = 0;
+        }
+      }
+    },
+    close: () => send(batch.slice(0, filled)),
+  });
+}
+
+async function take(api: ShellApi, grantFiles: GrantFiles, blobs: readonly File[]): Promise<Picked> {
+  if (blobs.length > MAX_FILES_PER_MESSAGE) {
+    const limit = MAX_FILES_PER_MESSAGE.toLocaleString('en');
+    throw new FerryError('too-many-files', `One message can hold at most ${limit} files.`);
+  }
+  const grants = await grantFiles(blobs);
+  const folders = await Promise.all(grants.map(async (grant) => grant && api['read-picked']({ grant })));
+  return {
+    files: blobs.flatMap((blob, index) =>
+      folders[index] ? [] : { name: blob.name, size: blob.size, folder: [], blob, grant: grants[index] },
+    ),
+    folders: folders.filter((folder) => folder !== undefined),
+  };
+}
+
+function writeLog(api: ShellApi, message: string, cause?: unknown): void {
+  const clip = (text = ''): string => text.slice(0, MAX_LOG_TEXT_LENGTH);
+  const { name, stack } = cause instanceof Error ? cause : { name: 'Thrown', stack: '' };
+  const code = cause instanceof FerryError ? cause.code : undefined;
+  const error = { name: clip(name), message: clip(errorMessage(cause)), code, stack: clip(stack) };
+  // When the log can't be reached there is nowhere left to report that.
+  api.log({ message: clip(message), error: cause === undefined ? undefined : error }).catch(() => undefined);
+}
+
+export async function openDesktopShell(port: RpcPort, grantFiles: GrantFiles): Promise<Shell> {
+  const { api, events$ } = connect<typeof shellContract, DesktopEvent>(port, shellContract);
+  const inBackground = (what: string, call: Promise<void>): void => {
+    call.catch((error: unknown) => writeLog(api, `Could not ${what}`, error));
+  };
+
+  return {
+    kind: 'desktop',
+    version: await api['get-version']({}),
+    notices: [],
+    events$: new Observable<ShellEvent>((subscriber) => {
+      inBackground('start the events', api.listen({}));
+      return events$.subscribe(subscriber);
+    }),
+
+    async takeFiles(blobs) {
+      const { files, folders } = await take(api, grantFiles, blobs);
+      if (!folders[0]) return files;
+      const name = displayFileName(folders[0].name);
+      throw new FerryError('is-folder', `“${name}” is a folder. To send it, drag it into the conversation.`);
+    },
+    takeDrop: (data) => take(api, grantFiles, [...data.files]),
+    pickFolder: () => api['pick-folder']({}),
+
+    fileUrl: (file) => api['get-file-url']({ file: storedFileOf(file) }),
+    saveFile: (file) => api['save-file']({ file }),
+    async saveStream(name, write) {
+      const save = await api['begin-save']({ name });
+      if (save === undefined) return false;
+      try {
+        await write(batchingSink((bytes) => api['write-save']({ save, bytes })));
+        await api['finish-save']({ save });
+        return true;
+      } catch (error) {
+        await api['abort-save']({ save });
+        throw error;
+      }
+    },
+    saveFolder: (tree) => api['save-folder']({ tree }),
+    openFile: (file) => api['open-file']({ file }),
+    showInFolder: (file) => api['show-in-folder']({ file }),
+    profileFolder: () => api['get-app-data-path']({}),
+
+    openLink: (url) => inBackground('open a link', api['open-link']({ url })),
+    copyText: (text) => api['copy-text']({ text }),
+    enableNotifications: () => api['can-notify']({}),
+    notify: (notification) => inBackground('show a notification', api.notify(notification)),
+    setStatus: (status) => inBackground('show the status', api['set-status'](status)),
+    log: (message, error) => writeLog(api, message, error),
+    diagnostics: () => api['get-diagnostics']({}),
+  };
+}

@@ -1,0 +1,99 @@
+import { z } from 'zod';
+import { bucketSchema, conversationFolderSchema, storedFileSchema } from '../attachment-path';
+import { folderPathSchema } from '../chat-events';
+import { idSchema } from '../ids';
+import { KIB, MAX_EVENT_CONTENT_LENGTH, MAX_FILE_NAME_LENGTH, MAX_FILES_PER_MESSAGE } from '../limits';
+import { bytesSchema, grantSchema, type Grant } from './file-store-contract';
+import { takes, type Api } from './rpc';
+
+export const ATTACHMENT_URL_BASE = 'ferry-file://attachments/';
+export const MAX_LOG_TEXT_LENGTH = 4 * KIB;
+
+const nothing = z.object({});
+const name = z.string().max(MAX_FILE_NAME_LENGTH);
+const logText = z.string().max(MAX_LOG_TEXT_LENGTH);
+const save = z.int();
+
+const namedFileSchema = storedFileSchema.extend({ name });
+export type FileToSave = z.infer<typeof namedFileSchema>;
+
+const treeSchema = z.object({
+  name,
+  files: z.array(namedFileSchema.extend({ folder: folderPathSchema })).max(MAX_FILES_PER_MESSAGE),
+  emptyFolders: z.array(folderPathSchema).max(MAX_FILES_PER_MESSAGE),
+});
+export type TreeToSave = z.infer<typeof treeSchema>;
+
+const statusSchema = z.object({
+  unread: z.int().nonnegative(),
+  activeTransfers: z.int().nonnegative(),
+  progress: z.number().min(0).max(1).optional().catch(undefined),
+  keepInTray: z.boolean(),
+  theme: z.enum(['system', 'light', 'dark']),
+});
+export type PageStatus = z.infer<typeof statusSchema>;
+
+const notificationSchema = z.object({ conversationId: idSchema, title: z.string(), body: z.string() });
+export type MessageNotification = z.infer<typeof notificationSchema>;
+
+export interface WalkedFolder {
+  name: string;
+  files: { name: string; size: number; folder: string[]; grant: Grant }[];
+  emptyFolders: string[][];
+  skipped: { path: string; reason: string }[];
+}
+
+export type MenuCommand =
+  | 'new-room'
+  | 'join-room'
+  | 'search'
+  | 'settings'
+  | 'transfers'
+  | 'attach'
+  | 'next'
+  | 'previous';
+
+export type DesktopEvent =
+  | { type: 'invite'; link: string }
+  | { type: 'command'; command: MenuCommand }
+  | { type: 'show-conversation'; conversationId: string };
+
+/** No operation takes a path of the page's choosing: only attachments, grants, and what a native dialog returns. */
+export const shellContract = {
+  'get-version': takes(nothing).returns<string>(),
+  /** Starts the events, beginning with those that happened before the page was ready for them. */
+  listen: takes(nothing).returns(),
+
+  'get-app-data-path': takes(nothing).returns<string>(),
+  'ensure-dir': takes(z.object({ folder: conversationFolderSchema, bucket: bucketSchema.optional() })).returns(),
+  'get-file-url': takes(z.object({ file: storedFileSchema })).returns<string>(),
+
+  /** Gives the contents of a folder, or undefined for a plain file. */
+  'read-picked': takes(z.object({ grant: grantSchema })).returns<WalkedFolder | undefined>(),
+  'pick-folder': takes(nothing).returns<WalkedFolder | undefined>(),
+
+  /** These ask where to save, and give false or undefined if the person backs out. */
+  'save-file': takes(z.object({ file: namedFileSchema })).returns<boolean>(),
+  'save-folder': takes(z.object({ tree: treeSchema })).returns<boolean>(),
+  'begin-save': takes(z.object({ name: z.string().max(2 * MAX_FILE_NAME_LENGTH) })).returns<number | undefined>(),
+  'write-save': takes(z.object({ save, bytes: bytesSchema })).returns(),
+  'finish-save': takes(z.object({ save })).returns(),
+  'abort-save': takes(z.object({ save })).returns(),
+
+  'open-file': takes(z.object({ file: namedFileSchema })).returns(),
+  'show-in-folder': takes(z.object({ file: storedFileSchema })).returns(),
+  'open-link': takes(z.object({ url: z.string().max(64 * KIB) })).returns(),
+  'copy-text': takes(z.object({ text: z.string().max(MAX_EVENT_CONTENT_LENGTH) })).returns(),
+
+  'can-notify': takes(nothing).returns<boolean>(),
+  notify: takes(notificationSchema).returns(),
+  'set-status': takes(statusSchema).returns(),
+  log: takes(
+    z.object({
+      message: logText,
+      error: z.object({ name: logText, message: logText, code: logText.optional(), stack: logText }).optional(),
+    }),
+  ).returns(),
+  'get-diagnostics': takes(nothing).returns<string>(),
+};
+export type ShellApi = Api<typeof shellContract>;
