@@ -1,0 +1,77 @@
+import { FerryError } from '../../../shared-kernel/ferry-error';
+import { MAX_BROWSER_MEMORY_FILE_BYTES, MIB } from '../../../shared-kernel/limits';
+import type { Platform } from '../../domains/platform';
+import { holdForLife } from './lifetime-lock';
+import { openDatabase } from './records/database';
+import { indexedDbRecords } from './records/indexed-db-records';
+import { addressHasInvite, handInviteToOpenTab } from './shell/address-invites';
+import { browserShell } from './shell/browser-shell';
+import { isDomError } from './storage-errors';
+import { MEMORY_LIMITS } from './store/memory-volume';
+import { startFileStore } from './store/worker-file-store';
+import { MAX_BLOB_BYTES } from './streaming/blob-outlet';
+import { registerServiceWorker } from './streaming/service-worker-outlet';
+
+const PROFILE_LOCK = 'ferry/profile';
+/** Long enough for the page before a reload to let go of the profile. */
+const PROFILE_WAIT_MS = 3000;
+
+const MEMORY_NOTICE =
+  `This browser keeps files only in memory: up to ${MEMORY_LIMITS.fileBytes / MIB} MiB each and ` +
+  `${MEMORY_LIMITS.totalBytes / MIB} MiB in all, until you close or reload this tab. Save the ones that you need.`;
+const NO_STREAMING_NOTICE =
+  `This browser has no service worker, so a video plays only once it has all arrived. Ferry can show files of up to ` +
+  `${MAX_BROWSER_MEMORY_FILE_BYTES / MIB} MiB here, and save up to ${MAX_BLOB_BYTES / MIB} MiB at a time.`;
+
+function requireCapableBrowser(): void {
+  if (!isSecureContext) {
+    const withApp = addressHasInvite()
+      ? 'Copy the link from the address bar into “Join room” in the Ferry desktop app'
+      : 'Use the Ferry desktop app';
+    throw new FerryError(
+      'insecure-origin',
+      'This address is not secure, so the browser withholds the encryption and storage that Ferry needs. ' +
+        `${withApp}, or ask whoever runs this server for an HTTPS address.`,
+    );
+  }
+  if (!('locks' in navigator) || !('RTCPeerConnection' in globalThis)) {
+    throw new FerryError(
+      'unsupported-browser',
+      'Ferry needs WebRTC and Web Locks, and this browser lacks one or has it turned off. ' +
+        'Use a current browser, or the Ferry desktop app.',
+    );
+  }
+}
+
+/** Two tabs on one profile would sign different events with the same sequence number. */
+async function claimProfile(): Promise<void> {
+  try {
+    await holdForLife(PROFILE_LOCK, AbortSignal.timeout(PROFILE_WAIT_MS));
+  } catch (error) {
+    if (isDomError(error, 'SecurityError')) {
+      throw new FerryError('no-storage', 'This browser blocks the data of this site. Allow it, then reload.');
+    }
+    const invited = addressHasInvite();
+    if (invited) handInviteToOpenTab();
+    const advice = invited ? 'Your invite is waiting there.' : 'Use that one, or close it and reload this page.';
+    throw new FerryError('second-tab', `Ferry is already open in another tab of this browser. ${advice}`);
+  }
+}
+
+/** Rejects with a FerryError that tells the person why Ferry can't run here, and what to do. */
+export async function openBrowserPlatform(): Promise<Platform> {
+  requireCapableBrowser();
+  await claimProfile();
+  const database = await openDatabase();
+  const [{ store, volume }, registration] = await Promise.all([startFileStore(), registerServiceWorker()]);
+  // Not awaited, because Firefox asks the person. A refusal means only that a full disk may clear the site's data.
+  if ('storage' in navigator) navigator.storage.persist().catch(() => undefined);
+
+  const notices = [...(volume === 'memory' ? [MEMORY_NOTICE] : []), ...(registration ? [] : [NO_STREAMING_NOTICE])];
+  return {
+    records: indexedDbRecords(database),
+    store,
+    shell: browserShell({ read: store.api['read-file-chunk'], registration, notices }),
+    defaultServer: location.origin,
+  };
+}

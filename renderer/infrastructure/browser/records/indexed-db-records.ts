@@ -1,0 +1,131 @@
+import type { IDBPTransaction, StoreNames } from 'idb';
+import type { Records } from '../../../../shared-kernel/ipc/records-contract';
+import type { Attachment, Message } from '../../../../shared-kernel/records';
+import { explainQuota } from '../storage-errors';
+import { keysUnder, type Database, type Schema } from './database';
+import { searchMessageIds } from './message-search';
+
+type Stores = StoreNames<Schema>[];
+const HISTORY: Stores = ['conversations', 'events', 'messages', 'search', 'attachments'];
+
+async function write(
+  database: Database,
+  stores: Stores,
+  durability: IDBTransactionDurability,
+  change: (transaction: IDBPTransaction<Schema, Stores, 'readwrite'>) => Promise<unknown>,
+): Promise<void> {
+  const transaction = database.transaction(stores, 'readwrite', { durability });
+  try {
+    await Promise.all([change(transaction), transaction.done]);
+  } catch (error) {
+    // Requests of an aborted transaction say only that it was aborted; the transaction knows why.
+    throw explainQuota(transaction.error ?? error);
+  }
+}
+
+async function messagePage(
+  database: Database,
+  { conversationId, before, after, limit }: Parameters<Records['get-messages']>[0],
+): Promise<Message[]> {
+  const index = database.transaction('messages').store.index('order');
+  if (after !== undefined) {
+    return index.getAll(IDBKeyRange.bound([conversationId, after], [conversationId, []], true), limit);
+  }
+  // getAll reads only forwards in most browsers, so a cursor first steps back to where the page begins.
+  const end = [conversationId, before ?? []];
+  const newest = await index.openKeyCursor(IDBKeyRange.bound([conversationId], end, false, true), 'prev');
+  const oldest = limit > 1 ? await newest?.advance(limit - 1) : newest;
+  return index.getAll(IDBKeyRange.bound(oldest?.key ?? [conversationId], end, false, true));
+}
+
+async function messagesById(database: Database, ids: readonly string[]): Promise<Message[]> {
+  const { store } = database.transaction('messages');
+  return (await Promise.all(ids.map((id) => store.get(id)))).filter((message) => message !== undefined);
+}
+
+async function allAttachments(
+  database: Database,
+  { conversationId, state }: Parameters<Records['get-all-attachments']>[0],
+): Promise<Attachment[]> {
+  const rows = await (conversationId
+    ? database.getAllFromIndex('attachments', 'conversation', conversationId)
+    : database.getAllFromIndex('attachments', 'state', state));
+  return rows
+    .filter((row) => !state || row.state === state)
+    .sort((a, b) => a.createdAt - b.createdAt || a.position - b.position);
+}
+
+/** Every call begins its transaction before it first waits, which is what keeps calls in the order made. */
+export function indexedDbRecords(database: Database): Records {
+  return {
+    'save-setting': ({ key, value }) =>
+      write(database, ['settings'], 'strict', (tx) => tx.objectStore('settings').put(value, key)),
+
+    'save-conversation': (conversation) =>
+      write(database, ['conversations'], 'default', (tx) => tx.objectStore('conversations').put(conversation)),
+
+    'delete-conversation': ({ conversationId }) =>
+      write(database, HISTORY, 'strict', async (tx) => {
+        const messages = tx.objectStore('messages');
+        const attachments = tx.objectStore('attachments');
+        const messageIds = await messages.index('order').getAllKeys(keysUnder(conversationId));
+        const fileIds = await attachments.index('conversation').getAllKeys(conversationId);
+        await Promise.all([
+          tx.objectStore('conversations').delete(conversationId),
+          tx.objectStore('events').delete(keysUnder(conversationId)),
+          tx.objectStore('search').delete(keysUnder(conversationId)),
+          ...messageIds.map((id) => messages.delete(id)),
+          ...fileIds.map((id) => attachments.delete(id)),
+        ]);
+      }),
+
+    'commit-events': ({ conversation, events, messages, attachments }) =>
+      write(database, HISTORY, 'strict', (tx) =>
+        Promise.all([
+          tx.objectStore('conversations').put(conversation),
+          ...events.map((event) => tx.objectStore('events').put(event)),
+          ...messages.map(({ message }) => tx.objectStore('messages').put(message)),
+          ...messages.map(({ message: { conversationId, id, order }, searchText }) =>
+            tx.objectStore('search').put({ conversationId, id, order, text: searchText }),
+          ),
+          ...attachments.map((row) => tx.objectStore('attachments').put(row)),
+        ]),
+      ),
+
+    'save-attachment': ({ attachments }) =>
+      write(database, ['attachments'], 'default', (tx) =>
+        Promise.all(attachments.map((row) => tx.objectStore('attachments').put(row))),
+      ),
+
+    'delete-attachments-for-message': ({ messageId }) =>
+      write(database, ['attachments'], 'default', async (tx) => {
+        const store = tx.objectStore('attachments');
+        const ids = await store.index('message').getAllKeys(messageId);
+        await Promise.all(ids.map((id) => store.delete(id)));
+      }),
+
+    'get-setting': ({ key }) => database.get('settings', key),
+    'get-conversations': () => database.getAll('conversations'),
+
+    'get-events': ({ conversationId, logId, after, limit }) =>
+      database.getAll(
+        'events',
+        IDBKeyRange.bound([conversationId, logId, after], [conversationId, logId, Infinity], true),
+        limit,
+      ),
+
+    async 'get-events-about'({ conversationId, subjects }) {
+      const index = database.transaction('events').store.index('subject');
+      return (await Promise.all([...new Set(subjects)].map((id) => index.getAll([conversationId, id])))).flat();
+    },
+
+    'get-messages': (query) => messagePage(database, query),
+    'get-messages-by-id': ({ ids }) => messagesById(database, [...new Set(ids)]),
+    'search-messages': async (query) => messagesById(database, await searchMessageIds(database, query)),
+
+    'get-attachment': ({ id }) => database.get('attachments', id),
+    'get-all-attachments': (filter) => allAttachments(database, filter),
+    'get-attachments-for-message': async ({ messageId }) =>
+      (await database.getAllFromIndex('attachments', 'message', messageId)).sort((a, b) => a.position - b.position),
+  };
+}

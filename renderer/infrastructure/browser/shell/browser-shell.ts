@@ -1,0 +1,101 @@
+import { defer, merge, Subject } from 'rxjs';
+import { version } from '../../../../package.json';
+import { FerryError } from '../../../../shared-kernel/ferry-error';
+import { streamFile } from '../../../../shared-kernel/file-response';
+import type { FileStoreApi } from '../../../../shared-kernel/ipc/file-store-contract';
+import { MIB } from '../../../../shared-kernel/limits';
+import { safeFileName } from '../../../../shared-kernel/safe-file-name';
+import type { Shell, ShellEvent } from '../../../domains/shell/shell';
+import { BlobOutlet } from '../streaming/blob-outlet';
+import type { FileOutlet } from '../streaming/file-outlet';
+import { ServiceWorkerOutlet } from '../streaming/service-worker-outlet';
+import { addressInvites } from './address-invites';
+import { hasDirectoryPicker } from './directory-picker';
+import { saveFolder } from './folder-save';
+import { enableNotifications, showNotification } from './notifications';
+import { pickFolder, takeDrop, takeFiles } from './picking';
+import { RecentLog } from './recent-log';
+import { TabStatus } from './tab-status';
+
+interface Surroundings {
+  read: FileStoreApi['read-file-chunk'];
+  registration: ServiceWorkerRegistration | undefined;
+  notices: readonly string[];
+}
+
+function openLink(url: string): void {
+  if (/^(https?|mailto):/i.test(url)) window.open(url, '_blank', 'noopener,noreferrer');
+}
+
+async function copyText(text: string): Promise<void> {
+  try {
+    await navigator.clipboard.writeText(text);
+  } catch {
+    throw new FerryError('no-clipboard', 'The browser did not let Ferry copy. Select the text and copy it yourself.');
+  }
+}
+
+async function describeStorage(): Promise<string> {
+  try {
+    const { usage = 0, quota = 0 } = await navigator.storage.estimate();
+    const keeping = (await navigator.storage.persisted()) ? 'persistent' : 'the browser may clear it';
+    return `${Math.round(usage / MIB)} of ${Math.round(quota / MIB)} MiB, ${keeping}`;
+  } catch {
+    return 'unknown';
+  }
+}
+
+export function browserShell({ read, registration, notices }: Surroundings): Shell {
+  const log = new RecentLog();
+  addEventListener('error', (event) => log.add('Uncaught error', event.error));
+  addEventListener('unhandledrejection', (event) => log.add('Unhandled rejection', event.reason));
+
+  const live$ = new Subject<ShellEvent>();
+  const undelivered: ShellEvent[] = [];
+  const emit = (event: ShellEvent): void => (live$.observed ? live$.next(event) : void undelivered.push(event));
+  addressInvites().subscribe((link) => emit({ type: 'invite', link }));
+
+  const tab = new TabStatus();
+  const outlet: FileOutlet = registration
+    ? new ServiceWorkerOutlet(registration, {
+        'read-file-chunk': read,
+        'show-conversation': async ({ conversationId }) => emit({ type: 'show-conversation', conversationId }),
+      })
+    : new BlobOutlet(read);
+  const save: FileOutlet['save'] = ({ name, size }, write) =>
+    tab.whileSaving(outlet.save({ name: safeFileName(name), size }, write));
+
+  return {
+    kind: 'browser',
+    version,
+    notices,
+    events$: defer(() => merge(live$, undelivered.splice(0))),
+    takeFiles,
+    takeDrop,
+    pickFolder,
+    fileUrl: (file) => outlet.fileUrl(file),
+    saveFile: (file) => save(file, (sink) => streamFile(read, file).pipeTo(sink)),
+    saveStream: (name, write) => save({ name }, write),
+    saveFolder: hasDirectoryPicker() ? (tree) => tab.whileSaving(saveFolder(tree, read)) : undefined,
+    openLink,
+    copyText,
+    enableNotifications,
+    notify(notification) {
+      const { conversationId } = notification;
+      showNotification(notification, registration, () => emit({ type: 'show-conversation', conversationId })).catch(
+        (error: unknown) => log.add('A notification was refused', error),
+      );
+    },
+    setStatus: (status) => tab.set(status),
+    log: (message, error) => log.add(message, error),
+    diagnostics: async () =>
+      [
+        `Ferry ${version} in a browser`,
+        navigator.userAgent,
+        `Storage: ${await describeStorage()}`,
+        ...notices,
+        '',
+        log.text(),
+      ].join('\n'),
+  };
+}

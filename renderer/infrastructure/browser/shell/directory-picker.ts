@@ -1,0 +1,20 @@
+import { errorMessage, FerryError } from '../../../../shared-kernel/ferry-error';
+import { isDomError } from '../storage-errors';
+
+type Mode = 'read' | 'readwrite';
+declare const showDirectoryPicker: (options: { mode: Mode }) => Promise<FileSystemDirectoryHandle>;
+
+/** Only Chromium has one. */
+export function hasDirectoryPicker(): boolean {
+  return 'showDirectoryPicker' in globalThis;
+}
+
+/** Undefined if the person backed out. */
+export async function pickDirectory(mode: Mode): Promise<FileSystemDirectoryHandle | undefined> {
+  try {
+    return await showDirectoryPicker({ mode });
+  } catch (error) {
+    if (isDomError(error, 'AbortError')) return undefined;
+    throw new FerryError('no-picker', `The browser did not let Ferry ask for a folder (${errorMessage(error)}).`);
+  }
+}

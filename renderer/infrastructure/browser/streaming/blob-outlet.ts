@@ -1,0 +1,82 @@
+import type { StoredFile } from '../../../../shared-kernel/attachment-path';
+import { FerryError } from '../../../../shared-kernel/ferry-error';
+import { streamFile } from '../../../../shared-kernel/file-response';
+import { sniff, SNIFF_BYTES } from '../../../../shared-kernel/inline-type';
+import { MAX_BROWSER_MEMORY_FILE_BYTES, MIB } from '../../../../shared-kernel/limits';
+import type { FileOutlet } from './file-outlet';
+import type { PageApi, SaveHead } from './page-contract';
+import type { WriteBytes } from './pending-saves';
+
+/** The most that one save, or all the files on show, may hold in memory. */
+export const MAX_BLOB_BYTES = 250 * MIB;
+const SAVED_URL_LIFE_MS = 60_000;
+const OPAQUE_TYPE = 'application/octet-stream';
+
+function refuseOver(limit: number, size: number, action: string): void {
+  if (size <= limit) return;
+  throw new FerryError(
+    'too-large',
+    `This browser can't ${action} more than ${limit / MIB} MiB, because it has no service worker. ` +
+      'Use a window that is not private, or the desktop app.',
+  );
+}
+
+async function collect(write: WriteBytes): Promise<Blob> {
+  const parts: Blob[] = [];
+  let size = 0;
+  await write(
+    new WritableStream({
+      write(bytes) {
+        refuseOver(MAX_BLOB_BYTES, (size += bytes.length), 'save');
+        parts.push(new Blob([bytes as Uint8Array<ArrayBuffer>]));
+      },
+    }),
+  );
+  return new Blob(parts, { type: OPAQUE_TYPE });
+}
+
+/** For a browser without service workers: whole files, in memory, up to a cap. */
+export class BlobOutlet implements FileOutlet {
+  /** The least recently asked for comes first. */
+  private readonly shown = new Map<string, { size: number; url: Promise<string> }>();
+
+  constructor(private readonly read: PageApi['read-file-chunk']) {}
+
+  async fileUrl(file: StoredFile): Promise<string> {
+    refuseOver(MAX_BROWSER_MEMORY_FILE_BYTES, file.size, 'show a file of');
+    const entry = this.shown.get(file.relativePath) ?? { size: file.size, url: this.load(file) };
+    this.shown.delete(file.relativePath);
+    this.shown.set(file.relativePath, entry);
+    this.releaseOldest();
+    return entry.url;
+  }
+
+  async save({ name, size = 0 }: SaveHead, write: WriteBytes): Promise<boolean> {
+    refuseOver(MAX_BLOB_BYTES, size, 'save');
+    const href = URL.createObjectURL(await collect(write));
+    Object.assign(document.createElement('a'), { href, download: name }).click();
+    setTimeout(() => URL.revokeObjectURL(href), SAVED_URL_LIFE_MS);
+    return true;
+  }
+
+  private async load(file: StoredFile): Promise<string> {
+    try {
+      const blob = await collect((sink) => streamFile(this.read, file).pipeTo(sink));
+      const { inlineType } = await sniff(new Uint8Array(await blob.slice(0, SNIFF_BYTES).arrayBuffer()));
+      return URL.createObjectURL(blob.slice(0, blob.size, inlineType ?? OPAQUE_TYPE));
+    } catch (error) {
+      this.shown.delete(file.relativePath);
+      throw error;
+    }
+  }
+
+  private releaseOldest(): void {
+    let total = [...this.shown.values()].reduce((sum, { size }) => sum + size, 0);
+    for (const [path, { size, url }] of this.shown) {
+      if (total <= MAX_BLOB_BYTES) return;
+      total -= size;
+      this.shown.delete(path);
+      url.then((href) => URL.revokeObjectURL(href)).catch(() => undefined);
+    }
+  }
+}
