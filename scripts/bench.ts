@@ -1,4 +1,5 @@
 import { main, typescript } from './lib/commands';
+import { BENCH_NEEDS } from './lib/system-packages';
 import { runOnTestRig } from './lib/test-rig';
 
-await main((args) => runOnTestRig(typescript('bench/main.ts', ...args)));
+await main((args) => runOnTestRig(typescript('bench/main.ts', ...args), BENCH_NEEDS));

@@ -26,12 +26,15 @@ function fail(message) {
 
 function npm(...args) {
   const cli = process.env.npm_execpath ?? fail('Run this through npm, for example: npm start');
-  const { status } = spawnSync(process.execPath, [cli, ...args, '--loglevel=error'], { cwd: checkout, stdio: 'inherit' });
+  const { status } = spawnSync(process.execPath, [cli, ...args, '--global=false', '--loglevel=error'], {
+    cwd: checkout,
+    stdio: ['ignore', 2, 2],
+  });
   if (status !== 0) fail('The dependencies could not be installed. npm gives the reason above.');
 }
 
 function install() {
-  console.log('Installing dependencies.');
+  console.error('Installing dependencies.');
   // `ci` starts from nothing, which is needlessly slow when an update has changed a package or two.
   const verb = existsSync(node) ? ['install', '--no-save'] : ['ci'];
   // Only `node` needs its install script. npm 10 would also run node-gyp for better-sqlite3, which ships prebuilt.

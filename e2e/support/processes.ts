@@ -1,6 +1,5 @@
 import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { createServer, type AddressInfo } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 
 const LIST_PROCESSES: [string, string[]] =
@@ -50,13 +49,7 @@ export async function waitUntil(
   }
 }
 
-export async function freePort(): Promise<number> {
-  const probe = createServer().listen(0, '127.0.0.1');
-  await once(probe, 'listening');
-  const { port } = probe.address() as AddressInfo;
-  await once(probe.close(), 'close');
-  return port;
-}
+export { freePort } from '../../scripts/lib/ports';
 
 export interface ProcessOptions {
   /** Added to this process's environment; `undefined` removes a variable. */

@@ -1,17 +1,20 @@
 import { chmod, rm } from 'node:fs/promises';
 import type { BuildOptions } from 'esbuild';
+import type { Plugin } from 'vite';
 import { checkout, inCheckout } from './locations';
 
 export interface BuildTarget {
   /** Files and folders whose change makes the target stale. */
   inputs: string[];
   output: string;
-  build(): Promise<void>;
+  /** Resolves to the files that went into the output. */
+  build(): Promise<string[]>;
 }
 
-async function bundle(options: BuildOptions): Promise<void> {
+async function bundle(options: BuildOptions): Promise<string[]> {
   const { build } = await import('esbuild');
-  await build({ absWorkingDir: checkout, bundle: true, logLevel: 'silent', ...options });
+  const result = await build({ absWorkingDir: checkout, bundle: true, logLevel: 'silent', ...options, metafile: true });
+  return Object.keys(result.metafile.inputs);
 }
 
 // Optional native accelerators, which `ws` does without.
@@ -50,7 +53,19 @@ export const buildTargets = {
       const { build } = await import('vite');
       // Vite would empty the whole folder, and the service worker with it.
       await rm(inCheckout('dist/renderer/assets'), { recursive: true, force: true });
-      await build({ configFile: inCheckout('vite.config.ts'), configLoader: 'native', logLevel: 'warn' });
+      const sources: string[] = [];
+      const listSources: Plugin = {
+        name: 'list-sources',
+        renderChunk: (_, chunk) => void sources.push(...chunk.moduleIds),
+      };
+      await build({
+        configFile: inCheckout('vite.config.ts'),
+        configLoader: 'native',
+        logLevel: 'warn',
+        plugins: [listSources],
+        worker: { plugins: () => [listSources] },
+      });
+      return sources;
     },
   },
   'service-worker': {
@@ -73,7 +88,7 @@ export const buildTargets = {
     inputs: ['signaling-server', 'shared-kernel'],
     output: 'dist/server/cli.js',
     async build() {
-      await bundle({
+      const sources = await bundle({
         entryPoints: ['signaling-server/cli.ts'],
         outfile: 'dist/server/cli.js',
         platform: 'node',
@@ -86,6 +101,7 @@ const require = createBundleRequire(import.meta.url);`,
         },
       });
       await chmod(inCheckout('dist/server/cli.js'), 0o755);
+      return sources;
     },
   },
 } satisfies Record<string, BuildTarget>;

@@ -1,15 +1,22 @@
 import { spawn, type SpawnOptions } from 'node:child_process';
-import { readFileSync } from 'node:fs';
 import path from 'node:path';
+import type { Readable } from 'node:stream';
 import { checkout, inCheckout } from './locations';
+import { readManifest } from './manifest';
 
 export type Command = readonly [program: string, ...args: string[]];
 
 const FORWARDED_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 
+interface RunOptions extends SpawnOptions {
+  /** Receives the standard output, when `stdio` pipes it. */
+  onOutput?: (output: Readable) => void;
+}
+
 /** Runs a command on this terminal, and resolves to its exit code. */
-export function run([program, ...args]: Command, options: SpawnOptions = {}): Promise<number> {
+export function run([program, ...args]: Command, { onOutput, ...options }: RunOptions = {}): Promise<number> {
   const child = spawn(program, args, { cwd: checkout, stdio: 'inherit', ...options });
+  if (child.stdout) onOutput?.(child.stdout);
   let interrupted = false;
   const forward = (signal: NodeJS.Signals): void => {
     interrupted = true;
@@ -51,10 +58,8 @@ export function succeeds(command: Command): Promise<boolean> {
 /** A dependency's command, run without a shell: the launchers in node_modules/.bin need one on Windows. */
 export function tool(packageName: string, binName: string, ...args: string[]): Command {
   const folder = inCheckout('node_modules', packageName);
-  const { bin } = JSON.parse(readFileSync(path.join(folder, 'package.json'), 'utf8')) as {
-    bin: string | Record<string, string>;
-  };
-  const script = typeof bin === 'string' ? bin : bin[binName];
+  const { bin } = readManifest(folder);
+  const script = typeof bin === 'string' ? bin : bin?.[binName];
   if (!script) throw new Error(`${packageName} has no command named ${binName}`);
   return [process.execPath, path.join(folder, script), ...args];
 }

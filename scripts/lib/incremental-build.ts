@@ -3,6 +3,7 @@ import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
 import { mkdir, rm, writeFile } from 'node:fs/promises';
 import path from 'node:path';
 import { ALL_TARGETS, buildTargets, type BuildTarget, type TargetName } from './build-targets';
+import { licenseNotices } from './license-notices';
 import { inCheckout } from './locations';
 
 const COMMON_INPUTS = ['package.json', 'package-lock.json', 'tsconfig.json', 'scripts/lib'];
@@ -28,10 +29,14 @@ async function buildIfStale(name: string, target: BuildTarget): Promise<void> {
 
   const started = performance.now();
   await rm(stamp, { force: true });
-  await target.build();
-  await mkdir(path.dirname(stamp), { recursive: true });
-  await writeFile(stamp, current);
+  await write(inCheckout('dist/licenses', `${name}.txt`), licenseNotices(await target.build()));
+  await write(stamp, current);
   console.error(`Built ${name} in ${((performance.now() - started) / 1000).toFixed(1)} s.`);
+}
+
+async function write(file: string, text: string): Promise<void> {
+  await mkdir(path.dirname(file), { recursive: true });
+  await writeFile(file, text);
 }
 
 function fingerprint(inputs: string[]): string {

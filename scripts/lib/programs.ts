@@ -8,7 +8,7 @@ const CHROME_LOCATIONS = [
 ];
 
 export function findProgram(name: string): string | undefined {
-  const folders = (process.env.PATH ?? '').split(path.delimiter);
+  const folders = [...(process.env.PATH ?? '').split(path.delimiter), '/usr/sbin', '/sbin'];
   return folders.map((folder) => path.join(folder, name)).find((file) => existsSync(file));
 }
 

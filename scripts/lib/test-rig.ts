@@ -2,27 +2,32 @@ import { run, succeeds, type Command } from './commands';
 import { findElectron } from './electron-runtime';
 import { build } from './incremental-build';
 import { inCheckout } from './locations';
+import { ensurePackages, TEST_NEEDS, type Needs } from './system-packages';
 
 /** Builds, then runs a command that drives the real app: on a virtual display and cut off from the network. */
-export async function runOnTestRig(command: Command, env: NodeJS.ProcessEnv = {}): Promise<number> {
+export async function runOnTestRig(command: Command, needs: Needs = TEST_NEEDS): Promise<number> {
+  await ensurePackages(needs);
   const built = await build();
   const electron = await findElectron({ allowFallback: true });
   if (electron.kind === 'unavailable') throw new Error(electron.reason);
 
-  const code = await run(process.platform === 'linux' ? await isolated(onVirtualDisplay(command)) : command, {
-    env: { ...process.env, ...env, FERRY_TEST_ELECTRON: electron.executable },
+  const code = await run(await isolated(onVirtualDisplay(command)), {
+    env: { ...process.env, FERRY_TEST_ELECTRON: electron.executable },
   });
   if (!built) console.error('Part of the build failed (see above), so this run counts as failed.');
   return built ? code : 1;
 }
 
 function onVirtualDisplay(command: Command): Command {
+  if (process.platform !== 'linux') return command;
   // Electron would prefer the desktop's Wayland session to the virtual display.
   const x11Only = ['-u', 'WAYLAND_DISPLAY', 'XDG_SESSION_TYPE=x11'];
   return ['env', ...x11Only, 'xvfb-run', '--auto-servernum', '--server-args=-screen 0 1920x1080x24', ...command];
 }
 
-async function isolated(command: Command): Promise<Command> {
+/** In a network of its own where that is permitted, so that no packet can leave this computer. */
+export async function isolated(command: Command): Promise<Command> {
+  if (process.platform !== 'linux') return command;
   const asRoot = process.getuid?.() === 0 ? [] : ['--map-root-user'];
   const isolation: Command = ['unshare', ...asRoot, '--net', '--mount', 'sh', inCheckout('scripts/isolate.sh')];
   if (await succeeds([...isolation, 'true'])) return [...isolation, ...command];

@@ -1,0 +1,65 @@
+import { existsSync, readFileSync, rmSync } from 'node:fs';
+import type { ZodType } from 'zod';
+import { main, npm, run, tool } from './lib/commands';
+import { inCheckout } from './lib/locations';
+import { ensurePackages, TEST_NEEDS } from './lib/system-packages';
+import { isolated, runOnTestRig } from './lib/test-rig';
+import { playwrightReport, reconcile, sum, vitestReport, type Tally } from './lib/test-tally';
+
+const CHECKS = ['lint:format', 'lint', 'typecheck', 'lint:imports', 'lint:unused'];
+const UNIT_REPORT = 'test-results/unit.json';
+const E2E_REPORT = 'test-results/e2e.json';
+
+const results = new Map<string, Tally & { seconds: number }>();
+
+/** Resolves to whether the step passed. */
+async function step(name: string, body: () => Promise<Tally>): Promise<boolean> {
+  console.log(`\n== ${name}`);
+  const started = performance.now();
+  const tally = await body().catch((error: Error) => {
+    console.error(error.message);
+    return reconcile(1, undefined);
+  });
+  results.set(name, { ...tally, seconds: Math.round((performance.now() - started) / 1000) });
+  return tally.failed === 0;
+}
+
+async function setUp(): Promise<Tally> {
+  await ensurePackages(TEST_NEEDS);
+  return sum([]);
+}
+
+async function check(script: string): Promise<Tally> {
+  const passed = (await run(npm('run', '--silent', script))) === 0;
+  return { passed: Number(passed), failed: Number(!passed), skipped: 0 };
+}
+
+async function suite(report: string, format: ZodType<Tally>, runTests: () => Promise<number>): Promise<Tally> {
+  const file = inCheckout(report);
+  rmSync(file, { force: true });
+  const exitCode = await runTests();
+  return reconcile(exitCode, existsSync(file) ? format.parse(JSON.parse(readFileSync(file, 'utf8'))) : undefined);
+}
+
+await main(async (args) => {
+  if (args.length > 0) throw new Error('npm test takes no arguments. For some tests, use test:unit or test:e2e.');
+  if (await step('system packages', setUp)) {
+    for (const script of CHECKS) await step(script, () => check(script));
+    const vitest = tool(
+      'vitest',
+      'vitest',
+      'run',
+      '--reporter=default',
+      '--reporter=json',
+      '--outputFile',
+      UNIT_REPORT,
+    );
+    await step('test:unit', () => suite(UNIT_REPORT, vitestReport, async () => run(await isolated(vitest))));
+    const playwright = tool('@playwright/test', 'playwright', 'test');
+    await step('test:e2e', () => suite(E2E_REPORT, playwrightReport, () => runOnTestRig(playwright)));
+  }
+  console.table(Object.fromEntries(results));
+  const { passed, failed } = sum([...results.values()]);
+  console.log(`${passed} passed, ${failed} failed`);
+  return failed === 0 ? 0 : 1;
+});
