@@ -1,0 +1,123 @@
+import { filter, firstValueFrom } from 'rxjs';
+import { errorCode, FerryError } from '../../../shared-kernel/ferry-error';
+import { KIB } from '../../../shared-kernel/limits';
+import type { Message } from '../../../shared-kernel/records';
+import { safeFileName, TreeNamer } from '../../../shared-kernel/safe-file-name';
+import type { FileView } from '../attachment/file-view';
+import type { Chat, ConversationView, Files, Timeline } from '../ferry';
+import type { Shell } from '../shell/shell';
+import { transcriptJson, type Transcript, type TranscriptFile, type TranscriptMessage } from './transcript';
+import { transcriptHtml } from './transcript-html';
+import { writeZip, type ZipEntry } from './write-zip';
+
+export interface Exporter {
+  chat: Pick<Chat, 'conversations$' | 'openTimeline'>;
+  files: Pick<Files, 'watchConversation' | 'inspect' | 'read'>;
+  shell: Pick<Shell, 'saveStream'>;
+}
+
+/** Pages back from the newest. A timeline lets go of its far end as it moves, so each page is kept here. */
+async function allMessages(timeline: Timeline): Promise<Message[]> {
+  try {
+    await firstValueFrom(timeline.state$.pipe(filter(({ loaded }) => loaded)));
+    const newestFirst: Message[] = [];
+    for (;;) {
+      const { messages, hasOlder } = timeline.state$.value;
+      const oldest = newestFirst.at(-1);
+      const page = oldest ? messages.filter(({ order }) => order < oldest.order) : messages;
+      newestFirst.push(...page.toReversed());
+      if (!hasOlder) return newestFirst.reverse();
+      await timeline.loadOlder();
+    }
+  } finally {
+    timeline.close();
+  }
+}
+
+async function filesByMessage(ferry: Exporter, conversationId: string): Promise<Map<string, FileView[]>> {
+  const groups = new Map<string, FileView[]>();
+  for (const view of await firstValueFrom(ferry.files.watchConversation(conversationId))) {
+    const group = groups.get(view.attachment.messageId) ?? [];
+    group.push(view);
+    groups.set(view.attachment.messageId, group);
+  }
+  return groups;
+}
+
+/** A file that was deleted by hand still counts as complete until something tries to read it. */
+async function isHere(ferry: Exporter, { status, attachment }: FileView): Promise<boolean> {
+  if (status !== 'complete') return false;
+  try {
+    await ferry.files.inspect(attachment);
+    return true;
+  } catch (error) {
+    if (errorCode(error) === 'lost') return false;
+    throw error;
+  }
+}
+
+function textStream(parts: Iterator<string>): ReadableStream<Uint8Array> {
+  const encoder = new TextEncoder();
+  return new ReadableStream({
+    pull(controller) {
+      let text = '';
+      let part = parts.next();
+      for (; !part.done; part = parts.next()) {
+        text += part.value;
+        if (text.length >= 64 * KIB) break;
+      }
+      controller.enqueue(encoder.encode(text));
+      if (part.done) controller.close();
+    },
+  });
+}
+
+function transcribe(message: Message, files: TranscriptFile[]): TranscriptMessage {
+  const { id, author, text, replyTo, edited, deleted, reactions } = message;
+  const time = new Date(message.time).toISOString();
+  return { id, author, time, text, replyTo, edited, deleted, reactions, folder: message.set?.name, files };
+}
+
+/** The files come first, because the transcript says which of them could be read. */
+async function* entriesOf(ferry: Exporter, { id, kind, title, people }: ConversationView): AsyncGenerator<ZipEntry> {
+  const history = await allMessages(ferry.chat.openTimeline(id));
+  const views = await filesByMessage(ferry, id);
+  const top = safeFileName(title);
+  const namer = new TreeNamer();
+  const messages: TranscriptMessage[] = [];
+
+  for (const message of history) {
+    // Two folders that were sent under one name stay two folders.
+    const base = [top, 'files', ...(message.set?.name === undefined ? [] : namer.file([], message.set.name))];
+    const inside = base.length > 2 ? new TreeNamer() : namer;
+    const files: TranscriptFile[] = [];
+    for (const view of views.get(message.id) ?? []) {
+      const { name, folder, size, mimeType, root } = view.attachment;
+      const path = (await isHere(ferry, view)) ? [...base, ...inside.file(folder, name)] : undefined;
+      if (path) yield { path, content: { readable: ferry.files.read(view.attachment), size } };
+      files.push({ name, folder, size, mimeType, root, path: path?.slice(1).join('/') ?? null });
+    }
+    const emptyFolders = (message.set?.emptyFolders ?? []).filter((folder) => folder.length > 0);
+    for (const path of new Set(emptyFolders.map((folder) => inside.folder(folder)))) yield { path: [...base, ...path] };
+    messages.push(transcribe(message, files));
+  }
+
+  const transcript: Transcript = {
+    format: 'ferry-conversation',
+    version: 1,
+    exportedAt: new Date().toISOString(),
+    conversation: { id, kind, title },
+    people: people.map(({ id, name, fingerprint }) => ({ id, name, fingerprint })),
+    messages,
+  };
+  yield { path: [top, 'conversation.html'], content: { readable: textStream(transcriptHtml(transcript)) } };
+  yield { path: [top, 'conversation.json'], content: { readable: textStream(transcriptJson(transcript)) } };
+}
+
+/** Saves one ZIP with a transcript as HTML and as JSON, and the files. Gives false if the person backs out. */
+export async function exportConversation(ferry: Exporter, conversationId: string): Promise<boolean> {
+  const conversation = ferry.chat.conversations$.value.find(({ id }) => id === conversationId);
+  if (!conversation) throw new FerryError('not-found', 'That conversation is no longer on this computer.');
+  const name = safeFileName(`${conversation.title}.zip`);
+  return ferry.shell.saveStream(name, (sink) => writeZip(sink, entriesOf(ferry, conversation)));
+}
