@@ -140,7 +140,10 @@ export class Client implements Member {
     if (frame.type !== 'hello') return this.expel('bad-frame', 'The first frame must be "hello".');
     const { token, ice } = this.context;
     if (token !== undefined && !sameSecret(token, frame.token ?? '')) {
-      return this.expel('unauthorized', frame.token ? 'The access token is wrong.' : 'This server needs an access token.');
+      return this.expel(
+        'unauthorized',
+        frame.token ? 'The access token is wrong.' : 'This server needs an access token.',
+      );
     }
     this.welcomed = true;
     this.iceIssuedAt = Date.now();

@@ -53,7 +53,15 @@ it('serves the web client with security headers, and lets only hashed files be c
 
 it('serves nothing else', async () => {
   const { port, open } = await siteWithWebClient();
-  for (const path of ['/metrics', '/api/x', '/peerjs/id', '/../private.txt', '/%2e%2e/private.txt', '/%00.js', '/%.js']) {
+  for (const path of [
+    '/metrics',
+    '/api/x',
+    '/peerjs/id',
+    '/../private.txt',
+    '/%2e%2e/private.txt',
+    '/%00.js',
+    '/%.js',
+  ]) {
     const response = await new Promise<IncomingMessage>((resolve) => get({ host: '127.0.0.1', port, path }, resolve));
     expect([path, response.resume().statusCode]).toEqual([path, 404]);
   }

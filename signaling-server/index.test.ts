@@ -64,7 +64,9 @@ describe('the first frame', () => {
     const client = await WireClient.open((await localServer()).port);
     client.send({ type: 'join', topic });
     expect(await client.closeCode).toBe(1008);
-    expect(client.received).toEqual([{ type: 'error', code: 'bad-frame', message: 'The first frame must be "hello".' }]);
+    expect(client.received).toEqual([
+      { type: 'error', code: 'bad-frame', message: 'The first frame must be "hello".' },
+    ]);
   });
 
   it.each([undefined, 'sesam'])('is refused with the token %s, and so is all that follows it', async (token) => {

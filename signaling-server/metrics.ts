@@ -4,7 +4,7 @@ import { pathOf } from './http-routes';
 import type { ServerEvent } from './server-event';
 
 export interface Readings {
-  topics(): number;
+  topics: () => number;
   /** Absent when the server runs alone. */
   redisUp?: () => boolean;
 }

@@ -45,6 +45,8 @@ export class RedisCluster implements Cluster {
   private readonly rosters = new Map<string, string[]>();
   /** Beats since each instance was last heard, this one included. */
   private readonly missedBeats = new Map<string, number>();
+  /** Instances given up for dead during this session. */
+  private readonly silenced = new Set<string>();
   private readonly timer: NodeJS.Timeout;
   private readonly beatMs: number;
   private session: RedisSession | undefined;
@@ -104,6 +106,7 @@ export class RedisCluster implements Cluster {
     if (this.state !== 'down') this.options.onStatus({ up: false, cause });
     this.state = 'down';
     for (const instance of this.missedBeats.keys()) this.forget(instance);
+    this.silenced.clear();
   }
 
   private beat(): void {
@@ -119,6 +122,7 @@ export class RedisCluster implements Cluster {
 
   private forget(instance: string): void {
     this.missedBeats.delete(instance);
+    this.silenced.add(instance);
     for (const topic of this.rosters.keys()) this.topics.setRemote(topic, instance, []);
   }
 
@@ -126,13 +130,15 @@ export class RedisCluster implements Cluster {
     const message = parseJson(messageSchema, text);
     if (!message) return;
     if (message.type === 'signal') return void this.topics.deliver(message.to, message.signal);
-    const isStranger = !this.missedBeats.has(message.instance);
     this.missedBeats.set(message.instance, 0);
-    // It may be an instance that only stalled, and whose members were forgotten here without its knowing.
-    if (isStranger) for (const topic of this.rosters.keys()) this.publishRoster(topic, true);
+    // It had only stalled, and does not know that its members were forgotten here.
+    if (this.silenced.delete(message.instance))
+      for (const topic of this.rosters.keys()) this.publishRoster(topic, true);
     if (message.type === 'beat' || message.instance === this.session?.name) return;
     this.topics.setRemote(message.topic, message.instance, message.peers);
-    if (message.ask && this.rosters.has(message.topic)) this.publishRoster(message.topic, false);
+    // The instance that asks is the latecomer, and is the one to give way.
+    if (!message.ask) this.topics.trim(message.topic);
+    else if (this.rosters.has(message.topic)) this.publishRoster(message.topic, false);
   }
 
   /** Asks only once subscribed, or the answers could be missed. */

@@ -102,5 +102,7 @@ function urlOf(host: string, port: number): string {
 
 function explainListenError(error: unknown, host: string, port: number): never {
   if (!(error instanceof Error && 'code' in error)) throw error;
-  throw new UsageError(`Cannot listen on ${host} port ${port}: ${LISTEN_PROBLEMS[String(error.code)] ?? error.message}.`);
+  throw new UsageError(
+    `Cannot listen on ${host} port ${port}: ${LISTEN_PROBLEMS[String(error.code)] ?? error.message}.`,
+  );
 }

@@ -13,7 +13,11 @@ describe('the default limits', () => {
     const members = await Promise.all(Array.from({ length: 32 }, () => WireClient.inTopic(port, topic)));
     const late = await WireClient.welcomed(port);
     late.send({ type: 'join', topic });
-    expect(await late.next('error')).toMatchObject({ code: 'room-full', topic, message: expect.stringContaining('32') });
+    expect(await late.next('error')).toMatchObject({
+      code: 'room-full',
+      topic,
+      message: expect.stringContaining('32'),
+    });
 
     members[0]!.socket.terminate();
     await members[1]!.next('peer-left');

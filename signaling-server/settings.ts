@@ -29,7 +29,12 @@ const list = z.string().transform((text) => text.split(/[\s,]+/).filter(Boolean)
 const iceUrls = (pattern: RegExp): z.ZodType<string[], string> =>
   list.pipe(z.array(z.string().refine((url) => hasValidPort(pattern.exec(url)))).max(16));
 const hasValidPort = (match: RegExpExecArray | null): boolean =>
-  match !== null && z.int().min(1).max(65_535).safeParse(Number(match.groups?.port ?? 3478)).success;
+  match !== null &&
+  z
+    .int()
+    .min(1)
+    .max(65_535)
+    .safeParse(Number(match.groups?.port ?? 3478)).success;
 const HOST_AND_PORT = String.raw`([\w.-]+|\[[\da-fA-F:.]+\])(:(?<port>\d+))?`;
 
 const host = { flagValue: 'ADDRESS', expected: 'an address or a host name', schema: z.string().regex(/^[\w.:%-]+$/) };
@@ -114,7 +119,8 @@ const SETTINGS = {
 
 type Table = typeof SETTINGS;
 export type Settings = {
-  [Name in keyof Table]: z.output<Table[Name]['schema']> | (Table[Name] extends { fallback: string } ? never : undefined);
+  [Name in keyof Table]:
+    z.output<Table[Name]['schema']> | (Table[Name] extends { fallback: string } ? never : undefined);
 };
 export type Command = { action: 'help' } | { action: 'version' } | { action: 'serve'; settings: Settings };
 

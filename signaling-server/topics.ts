@@ -12,7 +12,7 @@ export interface Member {
   turnAway(topic: string): void;
 }
 
-/** The other instances of a server, when there are any. They answer through `setRemote` and `deliver`. */
+/** The other instances of a server, when there are any. They answer through `setRemote`, `trim` and `deliver`. */
 export interface Cluster {
   /** The members of a topic on this instance have changed. */
   announce(topic: string, peers: string[]): void;
@@ -98,6 +98,12 @@ export class Topics {
       if (!topic.remote.has(peer)) tell(topic, { type: 'peer-joined', topic: name, peer });
       topic.remote.set(peer, instance);
     }
+  }
+
+  /** Takes back the newest seats here, if what was learned of other instances shows that there was no room. */
+  trim(name: string): void {
+    const topic = this.topics.get(name);
+    if (!topic) return;
     for (const { member, joinedAt } of [...topic.local.values()].reverse()) {
       if (sizeOf(topic) <= MAX_MEMBERS_ONLINE || performance.now() - joinedAt > PROVISIONAL_SEAT_MS) break;
       this.leave(name, member);
