@@ -1,9 +1,11 @@
 import { FerryError } from '../../../shared-kernel/ferry-error';
+import { formatBytes } from '../../../shared-kernel/format-bytes';
 
-export function storageFull(): FerryError {
+export function storageFull(neededBytes?: number): FerryError {
+  const room = neededBytes ? `no room for another ${formatBytes(neededBytes)}` : 'no room left';
   return new FerryError(
     'disk-full',
-    'This browser has no storage space left for Ferry. Free some disk space or delete a conversation, then try again.',
+    `This browser's storage for Ferry has ${room}. Free some disk space or delete a conversation, then try again.`,
   );
 }
 
@@ -12,6 +14,6 @@ export function isDomError(error: unknown, ...names: string[]): boolean {
 }
 
 /** Turns the browser's quota error into one that can be shown, and leaves any other as it is. */
-export function explainQuota(error: unknown): unknown {
-  return isDomError(error, 'QuotaExceededError') ? storageFull() : error;
+export function explainQuota(error: unknown, neededBytes?: number): unknown {
+  return isDomError(error, 'QuotaExceededError') ? storageFull(neededBytes) : error;
 }

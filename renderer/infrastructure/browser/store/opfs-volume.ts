@@ -7,6 +7,8 @@ import { unlessMissing, type OpfsTree, type SyncAccessHandle } from './opfs-tree
 
 /** Files and history share one quota. A download may not begin if it would leave history less than this. */
 const HISTORY_RESERVE_BYTES = 4 * MIB;
+/** A smaller file finds out soon enough by being written. */
+const MIN_PROBED_BYTES = MIB;
 const PROBE_PATH = 'room-probe';
 
 interface SharedFile {
@@ -25,7 +27,10 @@ export class OpfsVolume implements Volume {
   private readonly open = new Map<string, SharedFile>();
   private readonly turns = new SerialQueue();
 
-  constructor(private readonly tree: OpfsTree) {}
+  constructor(private readonly tree: OpfsTree) {
+    // A tab that was closed during a probe left its claim behind. If this fails, the next probe removes it.
+    this.remove(PROBE_PATH).catch(() => undefined);
+  }
 
   openToRead(path: string): Promise<VolumeFile | undefined> {
     return this.inTurn(() => unlessMissing(this.share(path, false)));
@@ -59,15 +64,15 @@ export class OpfsVolume implements Volume {
     });
   }
 
+  /** Claims the room for a moment: `navigator.storage.estimate()` in Chromium says 10 GiB free whatever is true. */
   async ensureRoom(bytes: number): Promise<void> {
-    const needed = bytes + HISTORY_RESERVE_BYTES;
-    const { quota = 0, usage = 0 } = await navigator.storage.estimate();
-    if (needed <= quota - usage) return;
-    // Chromium never admits to more than 10 GiB free, so a refusal is confirmed by claiming the room for a moment.
+    if (bytes < MIN_PROBED_BYTES) return;
     await this.inTurn(async () => {
       const probe = await this.tree.lock(PROBE_PATH, true);
       try {
-        probe.truncate(needed);
+        probe.truncate(bytes + HISTORY_RESERVE_BYTES);
+      } catch (error) {
+        throw explainQuota(error, bytes);
       } finally {
         probe.close();
         await this.tree.remove(PROBE_PATH);
