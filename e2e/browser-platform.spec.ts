@@ -137,7 +137,10 @@ test('IndexedDB pages, searches and deletes, and is left alone when it is newer'
       void records['commit-events']({
         conversation: { id: conversationId },
         events: rows.map((row) => ({ ...row, logId, subject: row.id })),
-        messages: rows.map((row) => ({ message: { ...row, order: order(row.seq) }, searchText: `第${row.seq}号 note` })),
+        messages: rows.map((row) => ({
+          message: { ...row, order: order(row.seq) },
+          searchText: `第${row.seq}号 note`,
+        })),
         attachments: rows.slice(0, 3).map((row) => ({ ...row, messageId: 'm', state: 'wanted', createdAt: -row.seq })),
       } as never);
     }

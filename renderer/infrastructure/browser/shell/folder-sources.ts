@@ -5,7 +5,10 @@ export function entryFolder(folder: FileSystemDirectoryEntry): FolderNode {
   const node = (entry: FileSystemEntry): TreeNode =>
     entry.isDirectory
       ? entryFolder(entry as FileSystemDirectoryEntry)
-      : { name: entry.name, file: () => new Promise((resolve, reject) => (entry as FileSystemFileEntry).file(resolve, reject)) };
+      : {
+          name: entry.name,
+          file: () => new Promise((resolve, reject) => (entry as FileSystemFileEntry).file(resolve, reject)),
+        };
   return {
     name: folder.name,
     async children() {
@@ -28,7 +31,9 @@ export function handleFolder(folder: FileSystemDirectoryHandle): FolderNode {
     async children() {
       const nodes: TreeNode[] = [];
       for await (const child of folder.values()) {
-        nodes.push(child.kind === 'directory' ? handleFolder(child) : { name: child.name, file: () => child.getFile() });
+        nodes.push(
+          child.kind === 'directory' ? handleFolder(child) : { name: child.name, file: () => child.getFile() },
+        );
       }
       return nodes;
     },
