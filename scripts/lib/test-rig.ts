@@ -8,7 +8,7 @@ import { ensurePackages, TEST_NEEDS, type Needs } from './system-packages';
 export async function runOnTestRig(command: Command, needs: Needs = TEST_NEEDS): Promise<number> {
   await ensurePackages(needs);
   const built = await build();
-  const electron = await findElectron({ allowFallback: true });
+  const electron = await findElectron({ allowFallback: process.env.FERRY_ELECTRON_FALLBACK !== '0' });
   if (electron.kind === 'unavailable') throw new Error(electron.reason);
 
   const code = await run(await isolated(onVirtualDisplay(command)), {
