@@ -104,6 +104,8 @@ export interface Files {
   cancelPreparation(messageId: string): void;
   /** Also resumes and retries. Files that are complete are passed over. */
   download(files: readonly Attachment[]): void;
+  /** Fetches only what a player reads, for a quick first frame. `download` then brings the rest. */
+  play(file: Attachment): void;
   pause(files: readonly Attachment[]): void;
   /** Stops downloads and discards what they had received; stops uploads of files that are complete. */
   cancel(files: readonly Attachment[]): void;
