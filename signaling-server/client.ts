@@ -67,10 +67,10 @@ export class Client implements Member {
     const { socket, stream } = this.link;
     if (socket.readyState !== socket.OPEN) return;
     if (socket.bufferedAmount > this.context.limits.maxBufferedBytes) return this.drop('slow-reader');
-    // Signals come in bursts, and one write for a burst costs far less than one for each frame.
+    // Writing dominates the cost of a signal, so all that one turn of the event loop sends is written together.
     if (stream.writableCorked === 0) {
       stream.cork();
-      process.nextTick(() => stream.uncork());
+      setImmediate(() => stream.uncork());
     }
     socket.send(JSON.stringify(envelope));
   }
