@@ -1,5 +1,7 @@
 const MAX_NAME_BYTES = 255;
 const RESERVED_ON_WINDOWS = /^(con|prn|aux|nul|conin\$|conout\$|(com|lpt)[0-9¹²³]) *(\.|$)/i;
+/** Windows refuses the punctuation, and macOS the noncharacters. */
+const ILLEGAL = /[<>:"/\\|?*\p{Noncharacter_Code_Point}]/gu;
 /** Control characters, line separators, and the marks that change the direction of text. */
 const DISGUISING = /[\p{Cc}\p{Cs}\p{Bidi_Control}\u2028\u2029]/gu;
 
@@ -8,11 +10,15 @@ export function displayFileName(name: string): string {
   return name.replace(DISGUISING, '\ufffd');
 }
 
-function withSuffix(name: string, suffix: string): string {
+/** Shortens the stem until the name, with `suffix` before its extension, fits. */
+function fit(name: string, suffix = ''): string {
   const [, stem = name, extension = ''] = /^(.+?)((?:\.tar)?\.[^.]{1,16})$/su.exec(name) ?? [];
   const encoder = new TextEncoder();
   const room = new Uint8Array(MAX_NAME_BYTES - encoder.encode(suffix + extension).length);
-  return (stem.slice(0, encoder.encodeInto(stem, room).read) + suffix + extension).replace(/[. ]+$/, '');
+  const kept = stem.slice(0, encoder.encodeInto(stem, room).read);
+  // Cutting `photo.exe-and-much-more` short must not give it an extension that the reader never saw.
+  const cutBare = kept !== stem && !extension;
+  return (cutBare ? kept.replaceAll('.', '_').trimEnd() : kept) + suffix + extension;
 }
 
 /** One path segment that is legal on Windows, macOS and Linux, with its extension kept. */
@@ -20,22 +26,30 @@ export function safeFileName(name: string): string {
   const legal = name
     .normalize('NFC')
     .replace(DISGUISING, '_')
-    .replace(/[<>:"/\\|?*]/g, '_')
-    .replace(/^ +|[. ]+$/g, '');
-  return withSuffix(RESERVED_ON_WINDOWS.test(legal) ? `_${legal}` : legal, '') || 'file';
+    .replace(ILLEGAL, '_')
+    .replace(/^ +|(?<![. ])[. ]+$/g, '');
+  const short = fit(legal) || 'file';
+  return RESERVED_ON_WINDOWS.test(short) ? fit(`_${short}`) : short;
 }
 
 /** `report (2).pdf` for the second `report.pdf`. */
 export function numberedName(safeName: string, number: number): string {
-  return number === 1 ? safeName : withSuffix(safeName, ` (${number})`);
+  return number === 1 ? safeName : fit(safeName, ` (${number})`);
+}
+
+/** Equal for any two paths that some file system takes for one. */
+function identity(path: readonly string[]): string {
+  const visible = path.join('/').replace(/\p{Default_Ignorable_Code_Point}/gu, '');
+  return visible.normalize('NFD').toLowerCase().toUpperCase().normalize('NFD');
 }
 
 /** Gives the files and folders of one tree safe paths that don't collide, even where case is ignored. */
 export class TreeNamer {
   private readonly taken = new Set<string>();
-  private readonly nextNumber = new Map<string, number>();
+  private readonly lastNumber = new Map<string, number>();
   private readonly folders = new Map<string, string[]>();
 
+  /** The same names give the same array each time. */
   folder(names: readonly string[]): string[] {
     const name = names.at(-1);
     if (name === undefined) return [];
@@ -45,14 +59,19 @@ export class TreeNamer {
     return path;
   }
 
+  /** A new path each time. */
   file(folder: readonly string[], name: string): string[] {
     const parent = this.folder(folder);
     const safe = safeFileName(name);
-    const keyOf = (segment: string): string => [...parent, segment].join('/').toUpperCase();
-    let number = this.nextNumber.get(keyOf(safe)) ?? 1;
-    while (this.taken.has(keyOf(numberedName(safe, number)))) number++;
-    this.nextNumber.set(keyOf(safe), number + 1);
-    this.taken.add(keyOf(numberedName(safe, number)));
-    return [...parent, numberedName(safe, number)];
+    let path = [...parent, safe];
+    while (this.taken.has(identity(path))) {
+      // Long names that differ only where the number goes count together, or each would retry all the others' numbers.
+      const series = identity([...parent, numberedName(safe, Number.MAX_SAFE_INTEGER)]);
+      const number = (this.lastNumber.get(series) ?? 1) + 1;
+      this.lastNumber.set(series, number);
+      path = [...parent, numberedName(safe, number)];
+    }
+    this.taken.add(identity(path));
+    return path;
   }
 }

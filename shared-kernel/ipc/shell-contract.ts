@@ -3,11 +3,11 @@ import { bucketSchema, conversationFolderSchema, storedFileSchema } from '../att
 import { folderPathSchema } from '../chat-events';
 import { idSchema } from '../ids';
 import { KIB, MAX_EVENT_CONTENT_LENGTH, MAX_FILE_NAME_LENGTH, MAX_FILES_PER_MESSAGE } from '../limits';
+import { MAX_LOG_TEXT_LENGTH } from '../log-entry';
 import { bytesSchema, grantSchema, type Grant } from './file-store-contract';
 import { takes, type Api } from './rpc';
 
 export const ATTACHMENT_URL_BASE = 'ferry-file://attachments/';
-export const MAX_LOG_TEXT_LENGTH = 4 * KIB;
 
 const nothing = z.object({});
 const name = z.string().max(MAX_FILE_NAME_LENGTH);
@@ -44,14 +44,7 @@ export interface WalkedFolder {
 }
 
 export type MenuCommand =
-  | 'new-room'
-  | 'join-room'
-  | 'search'
-  | 'settings'
-  | 'transfers'
-  | 'attach'
-  | 'next'
-  | 'previous';
+  'new-room' | 'join-room' | 'search' | 'settings' | 'transfers' | 'attach' | 'next' | 'previous';
 
 export type DesktopEvent =
   | { type: 'invite'; link: string }

@@ -3,13 +3,9 @@ import { storedFileOf } from '../../../shared-kernel/attachment-path';
 import { errorMessage, FerryError } from '../../../shared-kernel/ferry-error';
 import type { Grant } from '../../../shared-kernel/ipc/file-store-contract';
 import { connect, type RpcPort } from '../../../shared-kernel/ipc/rpc';
-import {
-  MAX_LOG_TEXT_LENGTH,
-  shellContract,
-  type DesktopEvent,
-  type ShellApi,
-} from '../../../shared-kernel/ipc/shell-contract';
+import { shellContract, type DesktopEvent, type ShellApi } from '../../../shared-kernel/ipc/shell-contract';
 import { MAX_FILES_PER_MESSAGE, MIB } from '../../../shared-kernel/limits';
+import { MAX_LOG_TEXT_LENGTH } from '../../../shared-kernel/log-entry';
 import { displayFileName } from '../../../shared-kernel/safe-file-name';
 import type { Picked, Shell, ShellEvent } from '../../domains/shell/shell';
 
@@ -21,7 +17,7 @@ function batchingSink(send: (bytes: Uint8Array) => Promise<void>): WritableStrea
   let filled = 0;
   return new WritableStream({
     async write(chunk) {
-      for (let rest = chunk; rest.length > 0; ) {
+      for (let rest = chunk; rest.length > 0;) {
         const part = rest.subarray(0, batch.length - filled);
         batch.set(part, filled);
         filled += part.length;

@@ -1,0 +1,49 @@
+import { expect, it } from 'vitest';
+import { FerryError } from '../../../shared-kernel/ferry-error';
+import { GIB, MIB, PIECE_BYTES } from '../../../shared-kernel/limits';
+import { saveZip } from './save-zip';
+import { zipOnDisk } from './testing/zip-on-disk';
+
+const file = (name, text, folder = []) => ({ name, folder, text, size: Buffer.byteLength(text) });
+const read = ({ text }) => new Blob([text]).stream();
+
+it('holds every file under a safe name of its own, and the empty folders', async () => {
+  const shell = zipOnDisk();
+  const files = [file('a.txt', 'lower'), file('A.txt', 'upper'), file('a:b?.txt', '', ['..']), file('写真.txt', '文')];
+  const emptyFolders = [['later', 'june'], ['later', 'june'], ['a.txt']];
+  expect(await saveZip({ shell, files: { read } }, { name: 'Trip?', files, emptyFolders })).toBe(true);
+
+  expect(shell.name).toBe('Trip_.zip');
+  expect(shell.entries()).toEqual(
+    ['a.txt', 'A (2).txt', 'file/a_b_.txt', '写真.txt', 'later/june/', 'a (3).txt/'].map((path) => `Trip_/${path}`),
+  );
+  expect(shell.unzip('-p')).toBe('lowerupper文');
+});
+
+it('fails with advice when a file has been lost', async () => {
+  const lost = () => new ReadableStream({ pull: (controller) => controller.error(new FerryError('lost', 'Lost.')) });
+  const tree = { name: 'Trip', files: [file('a.txt', 'a')], emptyFolders: [] };
+  await expect(saveZip({ shell: zipOnDisk(), files: { read: lost } }, tree)).rejects.toThrow('Download it again');
+});
+
+it('streams past 4 GiB with non-ASCII names, and unzip finds no error', { timeout: 180_000 }, async () => {
+  const shell = zipOnDisk();
+  const large = { name: '大きな動画.mov', folder: [], size: 4 * GIB + PIECE_BYTES };
+  let given = 0;
+  let furthestAhead = 0;
+  const zeros = new ReadableStream({
+    pull(controller) {
+      if (given === large.size) return controller.close();
+      controller.enqueue(new Uint8Array(PIECE_BYTES));
+      given += PIECE_BYTES;
+      furthestAhead = Math.max(furthestAhead, given - shell.written);
+    },
+  });
+  const tree = { name: 'Été', files: [large, file('über.txt', 'after')], emptyFolders: [] };
+  await saveZip({ shell, files: { read: (entry) => (entry === large ? zeros : read(entry)) } }, tree);
+
+  expect(furthestAhead).toBeLessThan(8 * MIB);
+  expect(shell.unzip('-l')).toMatch(new RegExp(`${large.size} .* Été/大きな動画\\.mov`));
+  // The entry whose offset needs ZIP64. Testing the large one too would only add half a minute of checksum.
+  expect(shell.unzip('-t', 'Été/über.txt')).toMatch(/über\.txt +OK\nNo errors detected/);
+});
