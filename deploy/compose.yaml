@@ -1,5 +1,4 @@
 # Ferry behind Caddy, with coturn for STUN and TURN. The settings go in .env: see docs/self-hosting.md.
-name: ferry
 
 # coturn needs thousands of UDP ports, and Ferry's limits need the real address of each client,
 # which Docker's port forwarding can hide. So all three use the host's network.

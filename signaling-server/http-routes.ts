@@ -87,7 +87,7 @@ function webClientRoute(webRoot: string): RequestListener {
     dev: true,
     etag: true,
     single: true,
-    ignores: ['^/(api|assets|metrics|peerjs)(/|$)', '\\.\\w+$'],
+    ignores: ['^/(api|assets|local|metrics|peerjs)(/|$)', '\\.\\w+$'],
     setHeaders: (response, path) => {
       // The names of these files hold a hash of their content.
       if (path.startsWith('/assets/')) response.setHeader('Cache-Control', 'public, max-age=31536000, immutable');
