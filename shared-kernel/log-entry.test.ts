@@ -22,7 +22,7 @@ describe('logEntry', () => {
     ['Ferry 0.1.0 started on Electron 45.8.2, read/write', 'Ferry 0.1.0 started on Electron 45.8.2, read/write'],
   ])('writes %j as %j', (message, expected) => expect(withoutTime(message)).toBe(expected));
 
-  it('never keeps a key, an id or an address, wherever it stands', () => {
+  it('never keeps a key, an id or an address, wherever it stands', async () => {
     const bytes = fc.uint8Array({ minLength: 32, maxLength: 32 }).map((key) => Buffer.from(key));
     const secret = fc.oneof(
       bytes.map((key) => key.toString('hex', 0, 16)),
@@ -31,7 +31,7 @@ describe('logEntry', () => {
       fc.ipV6().filter((address) => address.length > 6),
     );
     const around = fc.constantFrom('', ' ', 'peer ', 'key=', '(', '[', '\n', ', ');
-    fc.assert(
+    await fc.assert(
       fc.property(around, secret, around, (before, value, after) => {
         const text = `${before}${value} ${after}`;
         expect(withoutTime(text, new Error(text))).not.toContain(value);

@@ -54,8 +54,8 @@ describe('safeFileName', () => {
     [`${'x'.repeat(251)}.exe${'y'.repeat(20)}`, `${'x'.repeat(251)}_exe`],
   ])('saves %j as %j', (name, expected) => expect(safeFileName(name)).toBe(expected));
 
-  it('gives a legal name that a second pass leaves alone, numbered or not', () => {
-    fc.assert(
+  it('gives a legal name that a second pass leaves alone, numbered or not', async () => {
+    await fc.assert(
       fc.property(anyName, fc.integer({ min: 1, max: 20_000 }), (name, number) => {
         const safe = safeFileName(name);
         expectLegal(safe);
@@ -66,8 +66,8 @@ describe('safeFileName', () => {
     );
   });
 
-  it('keeps the extension', () => {
-    fc.assert(
+  it('keeps the extension', async () => {
+    await fc.assert(
       fc.property(anyName, fc.stringMatching(/^\.[a-zA-Z0-9]{1,12}$/), (stem, extension) => {
         const safe = safeFileName(`${stem}x${extension}`);
         expect(safe.slice(-extension.length)).toBe(extension);
@@ -109,9 +109,9 @@ describe('TreeNamer', () => {
     expect(namer.file(['docs'], 'b')).toEqual(['docs (2)', 'b']);
   });
 
-  it('gives every file a legal path that is neither another file nor a folder', () => {
+  it('gives every file a legal path that is neither another file nor a folder', async () => {
     const name = fc.oneof(fc.constantFrom(...PARTS, ...ODD_PARTS), anyName);
-    fc.assert(
+    await fc.assert(
       fc.property(
         fc.array(fc.tuple(fc.array(name, { maxLength: 2 }), name), { maxLength: 40, size: 'max' }),
         (files) => {

@@ -1,5 +1,5 @@
 const MAX_NAME_BYTES = 255;
-const RESERVED_ON_WINDOWS = /^(con|prn|aux|nul|conin\$|conout\$|(com|lpt)[0-9¹²³]) *(\.|$)/i;
+const RESERVED_ON_WINDOWS = /^(con|prn|aux|nul|conin\$|conout\$|(com|lpt)[0-9¹²³])\s*(\.|$)/i;
 /** Windows refuses the punctuation, and macOS the noncharacters. */
 const ILLEGAL = /[<>:"/\\|?*\p{Noncharacter_Code_Point}]/gu;
 /** Control characters, line separators, and the marks that change the direction of text. */
@@ -27,7 +27,8 @@ export function safeFileName(name: string): string {
     .normalize('NFC')
     .replace(DISGUISING, '_')
     .replace(ILLEGAL, '_')
-    .replace(/^ +|(?<![. ])[. ]+$/g, '');
+    .replace(/(?<![. ])[. ]+$/, '')
+    .replace(/^ +/, '');
   const short = fit(legal) || 'file';
   return RESERVED_ON_WINDOWS.test(short) ? fit(`_${short}`) : short;
 }

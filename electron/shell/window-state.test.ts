@@ -14,11 +14,11 @@ it('puts the window back where it was, or in the middle if that screen has gone'
   expect(placeWindow(onMonitor, laptop, [laptop])).toEqual({ ...onMonitor, x: 220, y: 125 });
 });
 
-it('always puts the whole window on one screen', () => {
+it('always puts the whole window on one screen', async () => {
   const position = fc.integer({ min: -5000, max: 5000 });
   const length = fc.integer({ min: 1, max: 5000 });
   const saved = fc.option(fc.record({ x: position, y: position, width: length, height: length }), { nil: undefined });
-  fc.assert(
+  await fc.assert(
     fc.property(saved, (bounds) => {
       const { x, y, width, height } = placeWindow(bounds, laptop, [laptop, monitor]);
       const area = x < 0 ? monitor : laptop;
