@@ -18,7 +18,7 @@ function fit(name: string, suffix = ''): string {
   const kept = stem.slice(0, encoder.encodeInto(stem, room).read);
   // Cutting `photo.exe-and-much-more` short must not give it an extension that the reader never saw.
   const cutBare = kept !== stem && !extension;
-  return (cutBare ? kept.replaceAll('.', '_').trimEnd() : kept) + suffix + extension;
+  return (cutBare ? kept.replaceAll('.', '_').replace(/ +$/, '') : kept) + suffix + extension;
 }
 
 /** One path segment that is legal on Windows, macOS and Linux, with its extension kept. */
