@@ -36,7 +36,8 @@ await main(async (args) => {
   const edition = editionOf({ isRelease: !values['test-build'] });
   const electron = await findElectron({ allowFallback: !edition.isRelease });
   if (electron.kind === 'unavailable') {
-    const hint = '\nA release needs official Electron. To try the packaging without it: npm run package -- --test-build';
+    const hint =
+      '\nA release needs official Electron. To try the packaging without it: npm run package -- --test-build';
     throw new Error(electron.reason + (edition.isRelease ? hint : ''));
   }
   if (!(await build())) return 1;
