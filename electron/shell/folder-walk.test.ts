@@ -76,13 +76,13 @@ describe.runIf(process.platform === 'linux')('what cannot be sent', () => {
     expect(folder.files.map(({ grant }) => grant.path)).toEqual([join(root, 'a.txt'), join(root, 'a.txt')]);
     expect(folder.emptyFolders).toEqual([['sub']]);
     expect(folder.skipped.map(({ path, reason }) => `${path}: ${reason}`)).toEqual([
-      'dangling: it is a link to something that is not there',
-      'outside-file: it is a link to something outside the folder',
-      'outside-folder: it is a link to something outside the folder',
-      'pipe: it is a device, a pipe or a socket',
-      'self: it is a link that leads back to itself',
-      'sub/loop: it is a link to a folder that is already included',
-      'z\ufffd: its name is not valid Unicode',
+      'dangling: It is a link to something that is not there.',
+      'outside-file: It is a link to something outside the folder.',
+      'outside-folder: It is a link to something outside the folder.',
+      'pipe: It is a device, a pipe or a socket.',
+      'self: It is a link that leads back to itself.',
+      'sub/loop: It is a link to a folder that is already included.',
+      'z\ufffd: Its name is not valid Unicode.',
     ]);
   });
 
@@ -98,8 +98,8 @@ describe.runIf(process.platform === 'linux')('what cannot be sent', () => {
 
     expect(pathsOf(folder)).toEqual(['a.txt']);
     expect(folder.skipped).toEqual([
-      { path: 'private', reason: 'permission was denied' },
-      { path: 'locked.txt', reason: 'permission was denied' },
+      { path: 'private', reason: 'Permission was denied.' },
+      { path: 'locked.txt', reason: 'Permission was denied.' },
     ]);
   });
 });

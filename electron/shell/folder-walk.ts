@@ -55,7 +55,8 @@ class Listing {
   }
 
   skip({ folder, name }: Entry, reason: string): void {
-    this.skipped.push({ path: [...folder, name].join('/'), reason });
+    const sentence = `${reason.charAt(0).toUpperCase()}${reason.slice(1)}.`;
+    this.skipped.push({ path: [...folder, name].join('/'), reason: sentence });
   }
 
   private count(kind: keyof Listing['counts']): void {
