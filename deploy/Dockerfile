@@ -8,8 +8,7 @@ RUN npm run build -- renderer service-worker server
 FROM node:24-slim
 WORKDIR /app
 COPY --from=build /src/package.json ./
-COPY --from=build /src/dist/server dist/server
-COPY --from=build /src/dist/renderer dist/renderer
+COPY --from=build /src/dist dist
 ENV NODE_ENV=production HOST=0.0.0.0 PORT=8080
 USER node
 EXPOSE 8080

@@ -1,0 +1,106 @@
+import { execFileSync } from 'node:child_process';
+import { randomBytes } from 'node:crypto';
+
+/** From a range reserved for documentation: public as far as coturn and Chromium can tell, and nobody's. */
+const PUBLIC_NETWORK = '203.0.113';
+export const SERVICES_ADDRESS = `${PUBLIC_NETWORK}.1`;
+
+/** A computer behind a home router. Start a program on it with `{ netns }`. */
+export interface Home {
+  netns: string;
+  /** Bytes that the router has passed inward, from the services' address and from other homes. */
+  received(): { fromServices: number; fromHomes: number };
+  /** From now on the router passes nothing from another home. */
+  blockOtherHomes(): void;
+  /** From now on the router passes no UDP at all, like a strict office firewall. */
+  blockUdp(): void;
+}
+
+// Without the input chain, a packet that arrives before its hole is punched takes the port that the hole needs.
+const ROUTER_RULES = `
+  table ip router {
+    counter services {}
+    counter homes {}
+    chain translate { type nat hook postrouting priority srcnat; oifname "wan" masquerade; }
+    chain input { type filter hook input priority filter; iifname "wan" drop; }
+    chain blocked {}
+    chain forward {
+      type filter hook forward priority filter; policy drop;
+      jump blocked
+      iifname "lan" accept
+      ct state established,related ip saddr ${SERVICES_ADDRESS} counter name services accept
+      ct state established,related counter name homes accept
+    }
+  }`;
+
+function run(command: string, input?: string): string {
+  const [program = '', ...args] = command.split(' ');
+  return execFileSync(program, args, { input, encoding: 'utf8' });
+}
+
+const configure = (netns: string, ...commands: string[]): string => run(`ip -n ${netns} -batch -`, commands.join('\n'));
+const nft = (netns: string, rules: string): string => run(`ip netns exec ${netns} nft -f -`, rules);
+
+/** A small internet of network namespaces, joined to nothing else: one public host, and homes behind NAT. */
+export class Internet {
+  private readonly prefix = `ferry-${randomBytes(3).toString('hex')}`;
+  private readonly namespaces: string[] = [];
+  private homes = 0;
+  /** The namespace of the public host, for servers, coturn and Redis. */
+  readonly netns = this.addNamespace('public');
+
+  constructor() {
+    configure(
+      this.netns,
+      'link add name backbone type bridge',
+      `address add ${SERVICES_ADDRESS}/24 dev backbone`,
+      'link set dev backbone up',
+    );
+  }
+
+  addHome(): Home {
+    const number = ++this.homes;
+    const router = this.addNamespace(`router${number}`);
+    const netns = this.addNamespace(`home${number}`);
+    const lan = `192.168.${number}`;
+    configure(
+      this.netns,
+      `link add name line${number} type veth peer name wan netns ${router}`,
+      `link set dev line${number} master backbone up`,
+    );
+    configure(
+      router,
+      `link add name lan type veth peer name eth0 netns ${netns}`,
+      `address add ${PUBLIC_NETWORK}.${10 + number}/24 dev wan`,
+      `address add ${lan}.1/24 dev lan`,
+      'link set dev wan up',
+      'link set dev lan up',
+      `route add default via ${SERVICES_ADDRESS}`,
+    );
+    configure(netns, `address add ${lan}.2/24 dev eth0`, 'link set dev eth0 up', `route add default via ${lan}.1`);
+    run(`ip netns exec ${router} sysctl -qw net.ipv4.ip_forward=1`);
+    nft(router, ROUTER_RULES);
+
+    const count = (name: string): number =>
+      Number(/bytes (\d+)/.exec(run(`ip netns exec ${router} nft list counter ip router ${name}`))?.[1]);
+    const block = (match: string): void => void nft(router, `add rule ip router blocked ${match} drop`);
+    return {
+      netns,
+      received: () => ({ fromServices: count('services'), fromHomes: count('homes') }),
+      blockOtherHomes: () => block(`iifname "wan" ip saddr != ${SERVICES_ADDRESS}`),
+      blockUdp: () => block('ip protocol udp'),
+    };
+  }
+
+  remove(): void {
+    for (const netns of this.namespaces) run(`ip netns delete ${netns}`);
+  }
+
+  private addNamespace(name: string): string {
+    const netns = `${this.prefix}-${name}`;
+    run(`ip netns add ${netns}`);
+    this.namespaces.push(netns);
+    configure(netns, 'link set dev lo up');
+    return netns;
+  }
+}
