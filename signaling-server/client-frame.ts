@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { type ClientEnvelope, clientEnvelopeSchema } from '../shared-kernel/signaling';
 
 const KNOWN_TYPES = new Set<string>(clientEnvelopeSchema.options.map((option) => option.shape.type.value));
+const envelopeSchema = z.compile(clientEnvelopeSchema);
 const anyEnvelopeSchema = z.object({ type: z.string() });
 
 export type ClientFrame = ClientEnvelope | { type: 'from-newer-client' } | { type: 'malformed'; why: string };
@@ -13,7 +14,7 @@ export function parseClientFrame(text: string): ClientFrame {
   } catch {
     return { type: 'malformed', why: 'A frame must be JSON text.' };
   }
-  const parsed = clientEnvelopeSchema.safeParse(json);
+  const parsed = envelopeSchema.safeParse(json);
   if (parsed.success) return parsed.data;
   const type = anyEnvelopeSchema.safeParse(json).data?.type;
   if (type === undefined) return { type: 'malformed', why: 'A frame must be an object with a "type".' };

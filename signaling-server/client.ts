@@ -72,7 +72,7 @@ export class Client implements Member {
       stream.cork();
       setImmediate(() => stream.uncork());
     }
-    socket.send(JSON.stringify(envelope));
+    socket.send(Buffer.from(JSON.stringify(envelope)), { binary: false });
   }
 
   turnAway(topic: string): void {

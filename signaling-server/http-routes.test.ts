@@ -55,7 +55,8 @@ it('serves nothing else', async () => {
   const { port, open } = await siteWithWebClient();
   for (const path of [
     '/metrics',
-    '/api/x', '/local/x',
+    '/api/x',
+    '/local/x',
     '/peerjs/id',
     '/../private.txt',
     '/%2e%2e/private.txt',
