@@ -216,7 +216,7 @@ test('folders keep their structure, in and out', async ({ launchBrowser, scratch
     const { files, folders } = await drop.evaluate(({ picked }) => picked);
     expect(files).toMatchObject([{ name: 'top.txt', size: 7 }]);
     expect(folders).toMatchObject([
-      { name: 'Trip', emptyFolders: [['a', 'empty']], skipped: [{ reason: 'It is more than 64 folders deep.' }] },
+      { name: 'Trip', emptyFolders: [['a', 'empty']], skipped: [{ reason: 'it is more than 64 folders deep' }] },
     ]);
     expect(folders[0]?.files.map(({ folder, name }) => [...folder, name].join('/'))).toEqual(paths);
   });

@@ -4,6 +4,7 @@ import { FerryError } from '../../../../shared-kernel/ferry-error';
 import { streamFile } from '../../../../shared-kernel/file-response';
 import type { FileStoreApi } from '../../../../shared-kernel/ipc/file-store-contract';
 import { MIB } from '../../../../shared-kernel/limits';
+import { logEntry } from '../../../../shared-kernel/log-entry';
 import { safeFileName } from '../../../../shared-kernel/safe-file-name';
 import type { Shell, ShellEvent } from '../../../domains/shell/shell';
 import { BlobOutlet } from '../streaming/blob-outlet';
@@ -14,8 +15,9 @@ import { hasDirectoryPicker } from './directory-picker';
 import { saveFolder } from './folder-save';
 import { enableNotifications, showNotification } from './notifications';
 import { pickFolder, takeDrop, takeFiles } from './picking';
-import { RecentLog } from './recent-log';
 import { TabStatus } from './tab-status';
+
+const MAX_LOG_ENTRIES = 200;
 
 interface Surroundings {
   read: FileStoreApi['read-file-chunk'];
@@ -46,9 +48,12 @@ async function describeStorage(): Promise<string> {
 }
 
 export function browserShell({ read, registration, notices }: Surroundings): Shell {
-  const log = new RecentLog();
-  addEventListener('error', (event) => log.add('Uncaught error', event.error));
-  addEventListener('unhandledrejection', (event) => log.add('Unhandled rejection', event.reason));
+  const entries: string[] = [];
+  const log = (message: string, error?: unknown): void => {
+    if (entries.push(logEntry(message, error)) > MAX_LOG_ENTRIES) entries.shift();
+  };
+  addEventListener('error', (event) => log('Uncaught error', event.error));
+  addEventListener('unhandledrejection', (event) => log('Unhandled rejection', event.reason));
 
   const live$ = new Subject<ShellEvent>();
   const undelivered: ShellEvent[] = [];
@@ -83,11 +88,11 @@ export function browserShell({ read, registration, notices }: Surroundings): She
     notify(notification) {
       const { conversationId } = notification;
       showNotification(notification, registration, () => emit({ type: 'show-conversation', conversationId })).catch(
-        (error: unknown) => log.add('A notification was refused', error),
+        (error: unknown) => log('A notification was refused', error),
       );
     },
     setStatus: (status) => tab.set(status),
-    log: (message, error) => log.add(message, error),
+    log,
     diagnostics: async () =>
       [
         `Ferry ${version} in a browser`,
@@ -95,7 +100,7 @@ export function browserShell({ read, registration, notices }: Surroundings): She
         `Storage: ${await describeStorage()}`,
         ...notices,
         '',
-        log.text(),
+        ...entries,
       ].join('\n'),
   };
 }

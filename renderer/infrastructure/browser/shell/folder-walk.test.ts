@@ -21,5 +21,5 @@ it('names the limit on files', async () => {
 
 it('stops at the depth limit in a folder that contains itself', async () => {
   const loop: FolderNode = { name: 'loop', children: async () => [loop] };
-  expect((await walkFolder(loop)).skipped).toMatchObject([{ reason: 'It is more than 64 folders deep.' }]);
+  expect((await walkFolder(loop)).skipped).toMatchObject([{ reason: 'it is more than 64 folders deep' }]);
 });

@@ -32,10 +32,10 @@ export async function walkFolder(root: FolderNode): Promise<PickedFolder> {
   const skip = (path: string[], reason: string): undefined => {
     picked.skipped.push({ path: path.join('/') || root.name, reason });
   };
-  const unreadable = (path: string[]) => (): undefined => skip(path, 'It could not be read.');
+  const unreadable = (path: string[]) => (): undefined => skip(path, 'it could not be read');
 
   async function visit(folder: FolderNode, path: string[]): Promise<void> {
-    if (path.length > MAX_FOLDER_DEPTH) return skip(path, `It is more than ${MAX_FOLDER_DEPTH} folders deep.`);
+    if (path.length > MAX_FOLDER_DEPTH) return skip(path, `it is more than ${MAX_FOLDER_DEPTH} folders deep`);
     const children = await folder.children().catch(unreadable(path));
     if (children?.length === 0 && path.length > 0) refuseTooMany(picked.emptyFolders.push(path), 'empty folders');
     const sorted = children?.toSorted((a, b) => (a.name < b.name ? -1 : 1)) ?? [];
