@@ -32,7 +32,11 @@ function check(bytes: Uint8Array): Uint8Array {
 /** All of it is after the `#`, which a browser never sends. What comes before only opens the web client. */
 export function formatInvite({ secret, ...details }: Invite): string {
   const json = utf8ToBytes(JSON.stringify(details));
-  const body = concatBytes(Uint8Array.of(INVITE_VERSION, json.length >> 8, json.length & 255), hexToBytes(secret), json);
+  const body = concatBytes(
+    Uint8Array.of(INVITE_VERSION, json.length >> 8, json.length & 255),
+    hexToBytes(secret),
+    json,
+  );
   return `${details.servers[0]}/#join=${base64urlnopad.encode(concatBytes(body, check(body)))}`;
 }
 

@@ -3,6 +3,8 @@ export const MIB = 1024 * KIB;
 export const GIB = 1024 * MIB;
 
 export const MAX_FILE_BYTES = 1024 * GIB;
+/** Left free by files, so that messages can still be stored. */
+export const DISK_RESERVE_BYTES = 16 * MIB;
 export const MAX_FILES_PER_MESSAGE = 10_000;
 export const MAX_MESSAGE_TEXT_BYTES = 64 * KIB;
 export const MAX_MEMBERS_ONLINE = 32;
@@ -16,6 +18,7 @@ export const MAX_BROWSER_MEMORY_FILE_BYTES = 50 * MIB;
 
 export const MAX_DISPLAY_NAME_LENGTH = 64;
 export const MAX_ROOM_NAME_LENGTH = 80;
+export const MAX_TOKEN_LENGTH = 512;
 export const MAX_FILE_NAME_LENGTH = 1024;
 export const MAX_FOLDER_DEPTH = 64;
 /** Pixels on each side of an announced image or video. */
@@ -28,6 +31,8 @@ export const MAX_EVENT_CONTENT_LENGTH = 8 * MIB;
 /** Each person has one log for each time that they joined a conversation. */
 export const MAX_LOGS_PER_CONVERSATION = 1000;
 
+/** Files up to this size have their own places in the download queue, and are sent ahead of larger ones. */
+export const SMALL_FILE_BYTES = 10 * MIB;
 export const PIECE_BYTES = 256 * KIB;
 export const CHUNK_BYTES = 64 * KIB;
 export const CHANNEL_HIGH_WATER_BYTES = 1 * MIB;
@@ -35,6 +40,6 @@ export const CHANNEL_LOW_WATER_BYTES = 256 * KIB;
 export const WATCHDOG_MS = 15_000;
 export const MAX_PARALLEL_CONNECTIONS = 8;
 export const MAX_PIECES_PER_REQUEST = 256;
-export const MAX_OPEN_REQUESTS_PER_PEER = 256;
+export const MAX_OPEN_REQUESTS_PER_PEER = 1024;
 /** Below this, a single chunk could outlast the receiver's watchdog. */
 export const MIN_RATE_LIMIT_BYTES = 64 * KIB;

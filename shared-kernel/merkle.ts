@@ -66,7 +66,8 @@ export function isBlockOf(file: Sized & { root: string }, block: number, bytes: 
   if (block >= blockCount(file) || bytes.length !== blockLength(file, block)) return false;
   const pieces = piecesInBlock(file, block);
   const root = siblingSides(file, block).reduce(
-    (node, onLeft, index) => (onLeft ? parent(hashAt(bytes, pieces + index), node) : parent(node, hashAt(bytes, pieces + index))),
+    (node, onLeft, index) =>
+      onLeft ? parent(hashAt(bytes, pieces + index), node) : parent(node, hashAt(bytes, pieces + index)),
     rootOf(Array.from({ length: pieces }, (_, index) => hashAt(bytes, index))),
   );
   return bytesToHex(root) === file.root;

@@ -66,6 +66,8 @@ export const peerMessageSchema = z.discriminatedUnion('type', [
     /** The pipe that the chunks are to come by: a lane, an extra connection, or if absent this connection. */
     pipe: idSchema.optional(),
     want: z.union([z.object({ pieces: pieceRangeSchema }), z.object({ hashes: z.int().nonnegative() })]),
+    /** A player is waiting for these pieces. */
+    urgent: z.boolean().optional(),
     /** Bytes that the asker already has, for the sender's display. */
     held: z.int().nonnegative(),
   }),
@@ -80,7 +82,6 @@ export const peerMessageSchema = z.discriminatedUnion('type', [
   /** The asker wants a lane. With `port`, it is listening itself because it could not dial. */
   z.object({ type: z.literal('lane-request'), pipe: idSchema, fingerprint: hexSchema(32), port: port.optional() }),
   z.object({ type: z.literal('lane-listening'), pipe: idSchema, fingerprint: hexSchema(32), port }),
-  z.object({ type: z.literal('lane-refused'), pipe: idSchema }),
 ]);
 export type PeerMessage = z.infer<typeof peerMessageSchema>;
 export type PeerMessageOf<T extends PeerMessage['type']> = Extract<PeerMessage, { type: T }>;

@@ -22,7 +22,7 @@ export class PieceAssembler {
     if (offset !== this.received) throw new FerryError('protocol', `Expected byte ${this.received}, got ${offset}.`);
     if (bytes.length === 0) throw new FerryError('protocol', 'A chunk was empty.');
     if (offset + bytes.length > this.total) throw new FerryError('protocol', 'More arrived than was asked for.');
-    for (let rest = bytes; rest.length > 0; ) {
+    for (let rest = bytes; rest.length > 0;) {
       const index = Math.floor(this.received / PIECE_BYTES);
       const filled = this.received % PIECE_BYTES;
       const piece = (this.piece ??= this.allocate(Math.min(PIECE_BYTES, this.total - this.received)));

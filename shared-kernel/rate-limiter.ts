@@ -12,6 +12,10 @@ export class RateLimiter {
     private readonly now: () => number,
   ) {}
 
+  get limited(): boolean {
+    return this.rate() > 0;
+  }
+
   /** Takes `bytes` of allowance, and gives the milliseconds to wait before using it. */
   reserve(bytes: number): number {
     const rate = this.rate();

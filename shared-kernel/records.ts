@@ -76,7 +76,9 @@ export const messageSchema = z.object({
   /** Files that get a card each. Empty when they are a `set`. */
   files: z.array(fileAnnounceSchema),
   /** A folder, or too many files for a card each. The files themselves are in the attachment rows. */
-  set: z.object({ name: z.string().optional(), count, size: count, emptyFolders: z.array(folderPathSchema) }).optional(),
+  set: z
+    .object({ name: z.string().optional(), count, size: count, emptyFolders: z.array(folderPathSchema) })
+    .optional(),
 });
 export type Message = z.infer<typeof messageSchema>;
 

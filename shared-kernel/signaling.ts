@@ -25,12 +25,7 @@ export const clientEnvelopeSchema = z.discriminatedUnion('type', [
 export type ClientEnvelope = z.infer<typeof clientEnvelopeSchema>;
 
 export type SignalingErrorCode =
-  | 'bad-frame'
-  | 'unauthorized'
-  | 'rate-limited'
-  | 'room-full'
-  | 'too-many-topics'
-  | 'too-many-connections';
+  'bad-frame' | 'unauthorized' | 'rate-limited' | 'room-full' | 'too-many-topics' | 'too-many-connections';
 
 export const serverEnvelopeSchema = z.discriminatedUnion('type', [
   z.object({ type: z.literal('welcome'), v: z.int().positive(), id: socketId, iceServers }),
@@ -43,6 +38,11 @@ export const serverEnvelopeSchema = z.discriminatedUnion('type', [
   z.object({ type: z.literal('signal'), topic, from: socketId, payload: z.string() }),
   z.object({ type: z.literal('pong') }),
   // `code` is a SignalingErrorCode, or one that a newer server has added.
-  z.object({ type: z.literal('error'), code: z.string().max(64), message: z.string().max(512), topic: topic.optional() }),
+  z.object({
+    type: z.literal('error'),
+    code: z.string().max(64),
+    message: z.string().max(512),
+    topic: topic.optional(),
+  }),
 ]);
 export type ServerEnvelope = z.infer<typeof serverEnvelopeSchema>;

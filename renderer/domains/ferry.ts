@@ -1,4 +1,5 @@
 import type { Observable } from 'rxjs';
+import type { StoredFile } from '../../shared-kernel/attachment-path';
 import type { Preview } from '../../shared-kernel/chat-events';
 import type { PeerId } from '../../shared-kernel/ids';
 import type { Sniffed } from '../../shared-kernel/inline-type';
@@ -110,9 +111,9 @@ export interface Files {
   /** Stops downloads and discards what they had received; stops uploads of files that are complete. */
   cancel(files: readonly Attachment[]): void;
   /** What its first bytes are. For a file that is downloading, this waits for them. */
-  inspect(file: Attachment): Promise<Sniffed>;
+  inspect(file: StoredFile): Promise<Sniffed>;
   /** Its verified bytes. */
-  read(file: Attachment): ReadableStream<Uint8Array>;
+  read(file: StoredFile): ReadableStream<Uint8Array>;
 }
 
 /** All that the interface can see and do. Failures reject with a FerryError whose message can be shown as it is. */

@@ -20,8 +20,11 @@ export const laneContract = {
   ).returns(),
   /** Stores this request's pieces when they come. */
   'lane-expect': takes(request).returns(),
-  /** Resolves when the pieces have been written to the socket, or the request has been cancelled. */
-  'lane-send': takes(request).returns(),
+  /**
+   * Sends `range`, which is part or all of a request that starts at `firstPiece`.
+   * Resolves when it has been written to the socket, or the request has been cancelled.
+   */
+  'lane-send': takes(request.extend({ firstPiece: z.int().nonnegative(), urgent: z.boolean() })).returns(),
   'lane-cancel': takes(z.object({ laneId, requestId })).returns(),
   'lane-close': takes(z.object({ laneId })).returns(),
 };

@@ -24,7 +24,7 @@ async function* readPieces(source: VolumeFile, size: number): AsyncGenerator<Uin
     reading.catch(() => undefined);
     return reading;
   };
-  for (let piece = 0, next = size > 0 ? read(0) : undefined; next; ) {
+  for (let piece = 0, next = size > 0 ? read(0) : undefined; next;) {
     const bytes = await next;
     next = ++piece < pieceCount(size) ? read(piece) : undefined;
     yield bytes;

@@ -9,7 +9,7 @@ async function readRange(store: PieceStore, file: StoredFile, offset: number, le
   const out = new Uint8Array(Math.max(0, Math.min(length, file.size - offset)));
   const reader = await store.openReader(file);
   try {
-    for (let done = 0; done < out.length; ) {
+    for (let done = 0; done < out.length;) {
       const piece = Math.floor((offset + done) / PIECE_BYTES);
       const skip = (offset + done) % PIECE_BYTES;
       const whole = pieceLength(file.size, piece);

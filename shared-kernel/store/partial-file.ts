@@ -36,7 +36,9 @@ export async function earlierProgress(volume: Volume, file: StoredFile): Promise
   const length = (await volume.size(partPath(file.relativePath))) ?? 0;
   const present = intersect(allPieces(file.size), allPieces(length));
   if (length === 0) return { flushed: NO_PIECES, written: NO_PIECES };
-  const note = decodeProgress(await readFrom(volume, notePath(file.relativePath, 'progress'), 0, MAX_PROGRESS_NOTE_BYTES));
+  const note = decodeProgress(
+    await readFrom(volume, notePath(file.relativePath, 'progress'), 0, MAX_PROGRESS_NOTE_BYTES),
+  );
   const fits = note && note.flushed.every(([, end]) => Math.min(file.size, end * PIECE_BYTES) <= length);
   return fits
     ? { flushed: intersect(note.flushed, present), written: intersect(note.written, present) }

@@ -31,7 +31,8 @@ export interface Source {
   /** The most pieces that may be asked of it and not yet stored. */
   readonly maxCredit: number;
   fetchHashes(file: Attachment, block: number): Observable<never>;
-  fetch(file: Attachment, range: PieceRange): Observable<FetchProgress>;
+  /** `held` is how many of the file's bytes are already here. */
+  fetch(file: Attachment, range: PieceRange, hints: { urgent: boolean; held: number }): Observable<FetchProgress>;
 }
 
 export interface DirectLanes {

@@ -2,6 +2,9 @@ import type { Observable } from 'rxjs';
 import type { StoredFile } from '../../../shared-kernel/attachment-path';
 import type { Grant } from '../../../shared-kernel/ipc/file-store-contract';
 
+/** Records an unexpected failure. Give it no secret, name or content. */
+export type Log = (message: string, error?: unknown) => void;
+
 export interface PickedFile {
   name: string;
   size: number;
@@ -33,7 +36,8 @@ export interface FileTree {
   emptyFolders: string[][];
 }
 
-export type ShellCommand = 'new-room' | 'join-room' | 'search' | 'settings' | 'transfers' | 'attach' | 'next' | 'previous';
+export type ShellCommand =
+  'new-room' | 'join-room' | 'search' | 'settings' | 'transfers' | 'attach' | 'next' | 'previous';
 
 export type ShellEvent =
   | { type: 'invite'; link: string }
@@ -86,8 +90,7 @@ export interface Shell {
   enableNotifications(): Promise<boolean>;
   notify(notification: { conversationId: string; title: string; body: string }): void;
   setStatus(status: ShellStatus): void;
-  /** Give it no secret, name or content. */
-  log(message: string, error?: unknown): void;
+  log: Log;
   /** Versions, the platform and the recent log. */
   diagnostics(): Promise<string>;
 }

@@ -1,0 +1,12 @@
+import { Column, Entity, Index, PrimaryColumn } from 'typeorm';
+import type { SignedEvent } from '../../shared-kernel/chat-events';
+
+@Entity('events')
+@Index('events_by_subject', ['conversationId', 'subject'])
+export class EventEntity {
+  @PrimaryColumn('text') conversationId!: string;
+  @PrimaryColumn('text') logId!: string;
+  @PrimaryColumn('integer') seq!: number;
+  @Column('text', { nullable: true }) subject!: string | null;
+  @Column('simple-json') event!: SignedEvent;
+}

@@ -1,0 +1,90 @@
+import type { PeerId } from '../../../../shared-kernel/ids';
+import { NO_PIECES, type PieceSet } from '../../../../shared-kernel/piece-set';
+import type { Attachment } from '../../../../shared-kernel/records';
+import type { Route } from '../file-view';
+import type { Request } from './piece-scheduler';
+
+/** What has been learnt of a peer that was tried. One that has not been is taken to have the whole file. */
+export interface Tried {
+  has: PieceSet;
+  fault?: 'stalled' | 'declined' | 'corrupt';
+}
+
+export interface Meter {
+  holder: PeerId;
+  route: Route;
+  /** Since the last sample. */
+  bytes: number;
+  rate: number;
+}
+
+export interface Receiving {
+  status: 'receiving';
+  blocks: PieceSet;
+  requests: readonly Request[];
+  /** By source. */
+  meters: ReadonlyMap<string, Meter>;
+}
+
+export type Phase =
+  | { status: 'offered' | 'paused' | 'cancelled' | 'cancelled-by-sender' | 'complete' | 'lost' }
+  /** For a place in the queue, or for someone who has it. */
+  | { status: 'waiting' }
+  | { status: 'opening' | 'finishing' }
+  | Receiving
+  | { status: 'failed' | 'disk-full'; problem: string };
+
+export interface Download {
+  size: number;
+  uploader: PeerId;
+  phase: Phase;
+  have: PieceSet;
+  /** Bytes held. Before the store has been opened, it is all that is known of `have`. */
+  received: number;
+  tried: ReadonlyMap<PeerId, Tried>;
+  nextRequestId: number;
+  cursor?: number;
+  onDemand: boolean;
+}
+
+/** A source as the state machine sees it. */
+export interface SourceInfo {
+  id: string;
+  holder: PeerId;
+  route: Route;
+  maxCredit: number;
+  /** Open requests, from all downloads. */
+  load: number;
+}
+
+export type DownloadEvent =
+  | { type: 'start'; onDemand: boolean }
+  | { type: 'pause' | 'cancel' | 'admitted' | 'finished' | 'lost' | 'room-retry' | 'sources-changed' }
+  | { type: 'opened'; have: PieceSet; blocks: PieceSet }
+  | { type: 'store-failed'; code: string; message: string }
+  | { type: 'progress'; requestId: number; bytes: number; stored: PieceSet }
+  | { type: 'request-done'; requestId: number }
+  | { type: 'request-failed'; requestId: number; code: string; message: string }
+  | { type: 'holder-has'; holder: PeerId; has: PieceSet }
+  | { type: 'holder-declined' | 'holder-returned'; holder: PeerId }
+  | { type: 'piece-wanted'; piece: number }
+  | { type: 'sample'; elapsedMs: number };
+
+export type Effect =
+  | { type: 'open' | 'finish' | 'close' | 'discard' | 'retry-for-room' }
+  | { type: 'fetch'; request: Request }
+  | { type: 'abort'; requestId: number }
+  | { type: 'retry-holder'; holder: PeerId }
+  | { type: 'save'; state: Attachment['state'] };
+
+export interface Step {
+  next: Download;
+  effects: Effect[];
+}
+
+/** As a row leaves it. One that was wanted still has to be started. */
+export function downloadOf({ size, uploaderPeerId, state }: Attachment, received = 0): Download {
+  const phase: Phase = { status: state === 'wanted' ? 'waiting' : state };
+  const progress = { have: NO_PIECES, received: state === 'complete' ? size : received };
+  return { size, uploader: uploaderPeerId, phase, ...progress, tried: new Map(), nextRequestId: 0, onDemand: false };
+}

@@ -1,0 +1,192 @@
+import type { PeerId } from '../../../../shared-kernel/ids';
+import { MAX_PIECES_PER_REQUEST, PIECE_BYTES } from '../../../../shared-kernel/limits';
+import { blockOf, PIECES_PER_BLOCK } from '../../../../shared-kernel/merkle';
+import { count, includes, intersect, NO_PIECES, span, subtract, union } from '../../../../shared-kernel/piece-set';
+import type { PieceRange, PieceSet } from '../../../../shared-kernel/piece-set';
+
+/** A source may owe this long's worth of its measured speed. */
+const CREDIT_SECONDS = 1;
+const MIN_CREDIT = 2;
+const URGENT_PIECES = 4;
+/** A request is not second-guessed before it has had time to show its speed. */
+const STEAL_AFTER_MS = 500;
+
+export interface Request {
+  id: number;
+  sourceId: string;
+  holder: PeerId;
+  want: { pieces: PieceRange } | { hashes: number };
+  /** Of the pieces asked for, those that this source has not yet delivered. */
+  pending: PieceSet;
+  urgent: boolean;
+  ageMs: number;
+}
+
+export interface Candidate {
+  id: string;
+  holder: PeerId;
+  /** What its holder is believed to have. */
+  has: PieceSet;
+  /** Bytes a second that it has been giving this download. */
+  rate: number;
+  maxCredit: number;
+  /** No download is waiting on it. */
+  idle: boolean;
+}
+
+export interface Swarm {
+  missing: PieceSet;
+  /** The blocks of hashes held. Pieces outside them can't be verified yet, so are not asked for. */
+  blocks: PieceSet;
+  requests: readonly Request[];
+  nextRequestId: number;
+  /** The piece that a player last asked for. */
+  cursor?: number;
+  /** Fetch nothing but what is at the cursor. */
+  onDemand: boolean;
+}
+
+/** The receiver's grant: how many pieces a source may have been asked for that the store has not yet taken. */
+export function creditOf({ rate, maxCredit }: Pick<Candidate, 'rate' | 'maxCredit'>): number {
+  const earned = Math.max(Math.ceil((rate * CREDIT_SECONDS) / PIECE_BYTES), maxCredit / 16);
+  return Math.floor(Math.min(maxCredit, Math.max(MIN_CREDIT, earned)));
+}
+
+function pendingIn(requests: readonly Request[]): PieceSet {
+  return union(
+    NO_PIECES,
+    requests.flatMap(({ pending }) => pending),
+  );
+}
+
+/** The first run of `pieces` from the cursor on, or else from the start. */
+function nextRun(pieces: PieceSet, cursor = 0, most: number): PieceRange | undefined {
+  const [start, end] = subtract(pieces, span(0, cursor))[0] ?? pieces[0] ?? [];
+  return start === undefined || end === undefined ? undefined : [start, Math.min(end, start + most)];
+}
+
+class Plan {
+  readonly requests: Request[];
+  private readonly verifiable: PieceSet;
+
+  constructor(
+    private readonly swarm: Swarm,
+    private readonly candidates: readonly Candidate[],
+  ) {
+    this.requests = [...swarm.requests];
+    this.verifiable = swarm.blocks.map(([start, end]) => [start * PIECES_PER_BLOCK, end * PIECES_PER_BLOCK]);
+  }
+
+  /** Goes over the credit, and repeats an ordinary request if need be: a player should not wait in line. */
+  serveCursor(): void {
+    const { cursor, missing } = this.swarm;
+    if (cursor === undefined) return;
+    const wanted = subtract(missing, pendingIn(this.requests.filter(({ urgent }) => urgent)));
+    const source = this.candidates.toSorted((a, b) => b.rate - a.rate).find(({ has }) => includes(has, cursor));
+    if (!source || !includes(wanted, cursor)) return;
+    this.askForHashes(source, cursor);
+    const run = intersect(
+      intersect(wanted, source.has),
+      intersect(this.verifiable, span(cursor, cursor + URGENT_PIECES)),
+    )[0];
+    if (run) this.add(source, { pieces: run }, true);
+  }
+
+  fill(source: Candidate): void {
+    const credit = creditOf(source);
+    // Two requests to a credit: one is on its way back while the other is being sent.
+    const size = Math.min(MAX_PIECES_PER_REQUEST, Math.ceil(credit / 2));
+    while (this.owedBy(source.id) + size <= credit) {
+      const open = intersect(subtract(this.swarm.missing, pendingIn(this.requests)), source.has);
+      const rare = subtract(open, this.heldByPartialHolders(source));
+      const choice = rare.length > 0 ? rare : open;
+      const [first] = nextRun(choice, this.swarm.cursor, size) ?? [];
+      if (first === undefined) return;
+      this.askForHashes(source, first);
+      const ahead = first + PIECES_PER_BLOCK / 2;
+      if (includes(open, ahead)) this.askForHashes(source, ahead);
+      const run = nextRun(intersect(choice, this.verifiable), this.swarm.cursor, size);
+      if (!run) return;
+      this.add(source, { pieces: run }, false);
+    }
+  }
+
+  /** With nothing left to ask for, an idle source takes over the tail of what a slower one still owes. */
+  steal(thief: Candidate): void {
+    if (!thief.idle || this.requests.some(({ sourceId }) => sourceId === thief.id)) return;
+    const secondsForOne = thief.rate > 0 ? PIECE_BYTES / thief.rate : 0.5;
+    const slowestFirst = this.requests
+      .filter(({ ageMs }) => ageMs >= STEAL_AFTER_MS)
+      .map((request) => ({ request, seconds: this.secondsOwedBy(request.sourceId) }))
+      .sort((a, b) => b.seconds - a.seconds || b.request.id - a.request.id);
+    for (const { request, seconds } of slowestFirst) {
+      const others = pendingIn(this.requests.filter((other) => other !== request));
+      const [start, end] =
+        intersect(intersect(subtract(request.pending, others), thief.has), this.swarm.missing).at(-1) ?? [];
+      if (start === undefined || end === undefined || seconds <= 1.5 * secondsForOne) continue;
+      const share = Math.min(creditOf(thief), MAX_PIECES_PER_REQUEST, Math.ceil(seconds / secondsForOne / 2));
+      return this.add(thief, { pieces: [Math.max(start, end - share), end] }, request.urgent);
+    }
+  }
+
+  /** Pieces that only whole holders have go first, which leaves partial holders something to give. */
+  private heldByPartialHolders({ holder }: Candidate): PieceSet {
+    const partial = this.candidates.filter(
+      (other) => other.holder !== holder && subtract(this.swarm.missing, other.has).length > 0,
+    );
+    return union(
+      NO_PIECES,
+      partial.flatMap(({ has }) => has),
+    );
+  }
+
+  /** Each holder is asked, so that a silent one holds nobody else up. */
+  private askForHashes(source: Candidate, piece: number): void {
+    const block = blockOf(piece);
+    const asked = this.requests.some(
+      ({ holder, want }) => holder === source.holder && 'hashes' in want && want.hashes === block,
+    );
+    if (!asked && !includes(this.swarm.blocks, block)) this.add(source, { hashes: block }, false);
+  }
+
+  private owedBy(sourceId: string): number {
+    return this.requests.reduce(
+      (sum, request) => sum + (request.sourceId === sourceId ? count(request.pending) : 0),
+      0,
+    );
+  }
+
+  private secondsOwedBy(sourceId: string): number {
+    return (
+      (this.owedBy(sourceId) * PIECE_BYTES) / Math.max(1, this.candidates.find(({ id }) => id === sourceId)?.rate ?? 0)
+    );
+  }
+
+  private add({ id: sourceId, holder }: Candidate, want: Request['want'], urgent: boolean): void {
+    const id = this.swarm.nextRequestId + this.requests.length - this.swarm.requests.length;
+    this.requests.push({
+      id,
+      sourceId,
+      holder,
+      want,
+      pending: 'pieces' in want ? [want.pieces] : NO_PIECES,
+      urgent,
+      ageMs: 0,
+    });
+  }
+}
+
+/** The requests to make now. Earlier candidates get the first pick. */
+export function planRequests(swarm: Swarm, candidates: readonly Candidate[]): Request[] {
+  const plan = new Plan(swarm, candidates);
+  plan.serveCursor();
+  if (!swarm.onDemand) for (const source of candidates) plan.fill(source);
+  for (const source of candidates) plan.steal(source);
+  return plan.requests.slice(swarm.requests.length);
+}
+
+/** Whether all that a request is still to bring has come by another way. */
+export function isOvertaken({ want, pending }: Request, swarm: Pick<Swarm, 'missing' | 'blocks'>): boolean {
+  if ('hashes' in want) return includes(swarm.blocks, want.hashes);
+  return pending.length > 0 && intersect(pending, swarm.missing).length === 0;
+}

@@ -1,0 +1,166 @@
+import { lookup } from 'mime-types';
+import { asyncScheduler, from, lastValueFrom, map, mergeMap, Subject, throttleTime } from 'rxjs';
+import { attachmentPath, conversationFolder } from '../../../shared-kernel/attachment-path';
+import { previewSchema, type FileAnnounce } from '../../../shared-kernel/chat-events';
+import { errorCode, errorMessage, FerryError } from '../../../shared-kernel/ferry-error';
+import { formatBytes } from '../../../shared-kernel/format-bytes';
+import { fileIdOf } from '../../../shared-kernel/ids';
+import type { FileDigest } from '../../../shared-kernel/ipc/file-store-contract';
+import { MAX_FILE_BYTES, MAX_FILES_PER_MESSAGE, MIB } from '../../../shared-kernel/limits';
+import type { Conversation } from '../../../shared-kernel/records';
+import { displayFileName } from '../../../shared-kernel/safe-file-name';
+import type { Draft, OutgoingFile } from '../ferry';
+import { live, type Live } from '../live';
+import type { Preparation } from './file-view';
+import type { FileStore } from './ports';
+
+const FILES_AT_ONCE = 8;
+const SLICE_BYTES = 2 * MIB;
+const REFRESH_MS = 100;
+/** Past this many files, thumbnails would outweigh all else in the message. */
+const MAX_PREVIEWS = 50;
+
+interface Outgoing extends Pick<Draft, 'folder'> {
+  conversation: Conversation;
+  messageId: string;
+  files: readonly OutgoingFile[];
+}
+
+interface Job {
+  view: Omit<Preparation, 'done'>;
+  /** Bytes read of each file that has been started, by its path. */
+  done: Map<string, number>;
+  failure?: FerryError;
+}
+
+function checkLimits(files: readonly OutgoingFile[]): void {
+  if (files.length > MAX_FILES_PER_MESSAGE) {
+    throw new FerryError(
+      'too-many-files',
+      `A message holds at most ${MAX_FILES_PER_MESSAGE.toLocaleString('en')} files.`,
+    );
+  }
+  const huge = files.find(({ size }) => size > MAX_FILE_BYTES);
+  if (huge)
+    throw new FerryError(
+      'too-large',
+      `${displayFileName(huge.name)} is over the limit of ${formatBytes(MAX_FILE_BYTES)} for one file.`,
+    );
+}
+
+/** Takes the files of a message into the store and works out their announces. */
+export class OutgoingFiles {
+  readonly preparations$: Live<readonly Preparation[]>;
+  private readonly jobs = new Map<string, Job>();
+  private readonly changes$ = new Subject<void>();
+
+  constructor(private readonly store: FileStore) {
+    const view = (job: Job): Preparation => ({ ...job.view, done: [...job.done.values()].reduce((a, b) => a + b, 0) });
+    this.preparations$ = live<readonly Preparation[]>(
+      this.changes$.pipe(
+        throttleTime(REFRESH_MS, asyncScheduler, { leading: true, trailing: true }),
+        map(() => [...this.jobs.values()].map(view)),
+      ),
+      [],
+    );
+    store.events$.subscribe((event) => {
+      if (event.type !== 'import-progress') return;
+      for (const job of this.jobs.values())
+        if (job.done.has(event.relativePath)) this.report(job, event.relativePath, event.bytes);
+    });
+  }
+
+  /** If anything fails, `publish` included, nothing of the files is left in the store. */
+  async prepare(
+    { conversation, messageId, files, folder }: Outgoing,
+    publish: (files: FileAnnounce[]) => Promise<void>,
+  ): Promise<void> {
+    checkLimits(files);
+    if (files.length === 0) return publish([]);
+    const name = folder?.name ?? (files.length === 1 && files[0] ? files[0].name : `${files.length} files`);
+    const size = files.reduce((sum, file) => sum + file.size, 0);
+    const job: Job = {
+      view: { messageId, conversationId: conversation.id, name, fileCount: files.length, size },
+      done: new Map(),
+    };
+    this.jobs.set(messageId, job);
+    this.changes$.next();
+    const announces: FileAnnounce[] = [];
+    const announce = async (file: OutgoingFile, index: number): Promise<void> => {
+      if (job.failure) return;
+      const mimeType = (file.name.includes('.') && lookup(file.name)) || 'application/octet-stream';
+      const named = { fileId: fileIdOf(messageId, index), name: file.name, mimeType };
+      const digest = await this.take(job, attachmentPath(conversationFolder(conversation), named), file);
+      const preview = files.length <= MAX_PREVIEWS ? previewSchema.safeParse(file.preview).data : undefined;
+      const place = file.folder.length > 0 ? file.folder : undefined;
+      if (digest) announces[index] = { type: 'file-announce', messageId, ...named, ...digest, folder: place, preview };
+    };
+    try {
+      await lastValueFrom(from(files).pipe(mergeMap(announce, FILES_AT_ONCE)));
+      if (job.failure) throw job.failure;
+      this.jobs.delete(messageId);
+      await publish(announces);
+    } catch (error) {
+      await this.discard(job);
+      throw error;
+    } finally {
+      this.jobs.delete(messageId);
+      this.changes$.next();
+    }
+  }
+
+  cancel(messageId: string): void {
+    const job = this.jobs.get(messageId);
+    if (job) this.fail(job, new FerryError('cancelled', 'The message was not sent.'));
+  }
+
+  private async take(job: Job, relativePath: string, file: OutgoingFile): Promise<FileDigest | undefined> {
+    job.done.set(relativePath, 0);
+    try {
+      const { grant, blob } = file;
+      const digest =
+        grant && this.store.importGranted
+          ? await this.store.importGranted({ relativePath, grant })
+          : await this.copy(job, relativePath, blob);
+      this.report(job, relativePath, file.size);
+      return digest;
+    } catch (error) {
+      this.fail(
+        job,
+        new FerryError(errorCode(error), `${displayFileName(file.name)} could not be sent. ${errorMessage(error)}`),
+      );
+      return undefined;
+    }
+  }
+
+  private async copy(job: Job, relativePath: string, blob: Blob | undefined): Promise<FileDigest> {
+    if (!blob) throw new FerryError('unreadable', 'Ferry has no way to read it.');
+    const { api } = this.store;
+    for (let at = 0; at === 0 || at < blob.size; at += SLICE_BYTES) {
+      const bytes = new Uint8Array(await blob.slice(at, at + SLICE_BYTES).arrayBuffer());
+      if (job.failure) throw job.failure;
+      await api[at === 0 ? 'write-file' : 'append-file']({ relativePath, bytes });
+      // Copying is most of the work; hashing the copy reports the rest.
+      this.report(job, relativePath, Math.floor(at * 0.8));
+    }
+    return api['seal-file']({ relativePath });
+  }
+
+  private report(job: Job, relativePath: string, bytes: number): void {
+    job.done.set(relativePath, Math.max(bytes, job.done.get(relativePath) ?? 0));
+    this.changes$.next();
+  }
+
+  /** Deleting the files is also what stops the store's work on them. */
+  private fail(job: Job, failure: FerryError): void {
+    if (job.failure) return;
+    job.failure = failure;
+    void this.discard(job);
+  }
+
+  private async discard(job: Job): Promise<void> {
+    await Promise.allSettled(
+      [...job.done.keys()].map((relativePath) => this.store.api['delete-file']({ relativePath })),
+    );
+  }
+}

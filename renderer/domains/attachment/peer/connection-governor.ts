@@ -1,0 +1,64 @@
+import { MAX_PARALLEL_CONNECTIONS } from '../../../../shared-kernel/limits';
+
+/** From here on, one connection's window is sure to be the limit, and measuring it would only waste time. */
+const LONG_ROUND_TRIP_MS = 20;
+const START_ON_LONG_LINK = 4;
+const SETTLE_MS = 500;
+const CONNECT_TIMEOUT_MS = 5000;
+const MEASURE_MS = 2000;
+const MIN_GAIN = 1.05;
+const FIRST_HOLD_MS = 4000;
+const MAX_HOLD_MS = 60_000;
+
+/** How many extra connections a download should have to one peer: it doubles them for as long as that pays. */
+export interface Governor {
+  target: number;
+  /** The level that this one is on trial against. */
+  before?: { target: number; rate: number };
+  phase: 'connecting' | 'waiting' | 'measuring';
+  /** Left in this phase. */
+  ms: number;
+  bytes: number;
+  holdMs: number;
+}
+
+export function startGovernor(roundTripMs: number): Governor {
+  const target = roundTripMs >= LONG_ROUND_TRIP_MS ? START_ON_LONG_LINK : 1;
+  return { target, phase: 'connecting', ms: CONNECT_TIMEOUT_MS, bytes: 0, holdMs: FIRST_HOLD_MS };
+}
+
+/** `bytes` is all that came from the peer in `elapsedMs`, and `open` how many of the connections are up. */
+export function govern(governor: Governor, sample: { elapsedMs: number; bytes: number; open: number }): Governor {
+  const { target, before, holdMs } = governor;
+  const ms = governor.ms - sample.elapsedMs;
+  switch (governor.phase) {
+    case 'connecting':
+      return sample.open >= target || ms <= 0 ? { ...governor, phase: 'waiting', ms: SETTLE_MS } : { ...governor, ms };
+    case 'waiting':
+      return ms <= 0 ? { ...governor, phase: 'measuring', ms: MEASURE_MS, bytes: 0 } : { ...governor, ms };
+    case 'measuring': {
+      const bytes = governor.bytes + sample.bytes;
+      if (ms > 0) return { ...governor, ms, bytes };
+      const rate = bytes / (MEASURE_MS - ms);
+      if (before && rate <= before.rate * MIN_GAIN) {
+        return {
+          target: before.target,
+          phase: 'waiting',
+          ms: holdMs,
+          bytes: 0,
+          holdMs: Math.min(MAX_HOLD_MS, 2 * holdMs),
+        };
+      }
+      if (target >= MAX_PARALLEL_CONNECTIONS) return { target, phase: 'waiting', ms: MAX_HOLD_MS, bytes: 0, holdMs };
+      const doubled = Math.min(MAX_PARALLEL_CONNECTIONS, 2 * target);
+      return {
+        target: doubled,
+        before: { target, rate },
+        phase: 'connecting',
+        ms: CONNECT_TIMEOUT_MS,
+        bytes: 0,
+        holdMs,
+      };
+    }
+  }
+}

@@ -1,0 +1,82 @@
+import { filter, Subscription, timer } from 'rxjs';
+import { randomHex } from '../../../../shared-kernel/ids';
+import type { PeerMessage } from '../../../../shared-kernel/peer-messages';
+import type { PeerLink } from '../../network/peer-link';
+import type { DirectLanes, FileStore } from '../ports';
+import { channelInlet, laneInlet, type Inlet } from './inlets';
+
+const OPEN_TIMEOUT_MS = 10_000;
+
+export interface PipeEvents {
+  onOpen(pipe: string, inlet: Inlet): void;
+  /** Called once, whether or not it had opened. */
+  onClose(): void;
+}
+
+/** Unsubscribing closes the pipe at both ends. */
+function openPipe(link: PeerLink, events: PipeEvents) {
+  const pipe = randomHex(16);
+  const life = new Subscription(() => {
+    link.send({ type: 'pipe-close', pipe });
+    events.onClose();
+  });
+  const close = (): void => life.unsubscribe();
+  const timeout = timer(OPEN_TIMEOUT_MS).subscribe(close);
+  life.add(timeout);
+  const listen = (onMessage: (message: PeerMessage) => void): void =>
+    life.add(
+      link.messages$
+        .pipe(filter((message) => 'pipe' in message && message.pipe === pipe))
+        .subscribe((message) => (message.type === 'pipe-close' ? close() : onMessage(message))),
+    );
+  const opened = (inlet: Inlet): void => {
+    timeout.unsubscribe();
+    if (!life.closed) events.onOpen(pipe, inlet);
+  };
+  return { pipe, life, close, listen, opened };
+}
+
+/** Its SDP goes over the authenticated channel, which binds its DTLS fingerprints to the same person. */
+export function openExtraConnection(link: PeerLink, store: FileStore, events: PipeEvents): Subscription {
+  const { pipe, life, close, listen, opened } = openPipe(link, events);
+  const connection = link.openConnection('offer', {
+    onSignal: (signal) => link.send({ type: 'pipe-signal', pipe, signal }),
+    onOpen: () => opened(channelInlet(connection, store)),
+    onClose: close,
+  });
+  life.add(() => connection.close());
+  listen((message) => message.type === 'pipe-signal' && connection.acceptSignal(message.signal));
+  return life;
+}
+
+/**
+ * We dial first, since the end that dials reads faster, and listen only if that fails.
+ * `address` is where ICE reached the peer: no address that a peer names is ever dialled.
+ */
+export function openLane(link: PeerLink, lanes: DirectLanes, address: string, events: PipeEvents): Subscription {
+  const { pipe, life, close, listen, opened } = openPipe(link, events);
+  const { api } = lanes;
+  const laneId = pipe;
+  const request = async (port?: number): Promise<void> => {
+    const fingerprint = await api['lane-fingerprint']();
+    if (!life.closed) link.send({ type: 'lane-request', pipe, fingerprint, port });
+  };
+  let answered = false;
+  listen((message) => {
+    if (message.type !== 'lane-listening' || answered) return;
+    answered = true;
+    const { fingerprint, port } = message;
+    api['lane-dial']({ laneId, fingerprint, address, port })
+      .catch(async () => !life.closed && request(await api['lane-listen']({ laneId, fingerprint })))
+      .catch(close);
+  });
+  life.add(
+    lanes.events$.pipe(filter((event) => event.laneId === laneId)).subscribe(({ type }) => {
+      if (type === 'lane-open') opened(laneInlet(laneId, lanes));
+      if (type === 'lane-closed') close();
+    }),
+  );
+  life.add(() => void api['lane-close']({ laneId }).catch(() => undefined));
+  request().catch(close);
+  return life;
+}

@@ -1,0 +1,194 @@
+import { interval, type Subscription } from 'rxjs';
+import { FerryError } from '../../../../shared-kernel/ferry-error';
+import { MIB } from '../../../../shared-kernel/limits';
+import type { PeerLink } from '../../network/peer-link';
+import type { ConnectionPath } from '../../network/ports';
+import type { DirectLanes, FileStore, Source } from '../ports';
+import { SAMPLE_MS, smoothed } from '../speed';
+import { govern, startGovernor, type Governor } from './connection-governor';
+import { openExtraConnection, openLane, type PipeEvents } from './extra-pipe';
+import { channelInlet } from './inlets';
+import { PipeSource, type PeerContext, type PipeOptions } from './pipe-source';
+
+const CHANNEL_CREDIT = 16;
+const LANE_CREDIT = 256;
+/** Less than this is over before another pipe could open. */
+const WORTH_A_PIPE_BYTES = 2 * MIB;
+const WORTH_A_PIPE_REQUESTS = 16;
+const IDLE_MS = 10_000;
+const RETRY_MS = 30_000;
+/** A lane on a long link that is slower than this is losing packets, and parallel connections may beat it. */
+const SLOW_LANE = { roundTripMs: 20, rate: 4 * MIB, afterMs: 2000 };
+/** How long a lane gets to open before WebRTC connections are made in its place. */
+const LANE_HEAD_START_MS = 500;
+
+export interface PeerSourcesOptions {
+  store: FileStore;
+  /** Undefined where there are none, or they are turned off. */
+  lanes(): DirectLanes | undefined;
+  onChange(): void;
+}
+
+interface Extra {
+  kind: 'lane' | 'connection';
+  life: Subscription;
+  source?: PipeSource;
+  /** It takes no new requests, and closes when it has answered those that it has. */
+  retired: boolean;
+  ageMs: number;
+}
+
+/**
+ * The pipes from one peer. The link's own connection carries files only until a better pipe is up, which keeps chat
+ * out of their queue; it is also what remains when all others fail.
+ */
+export class PeerSources {
+  private readonly context: PeerContext;
+  private readonly own: PipeSource;
+  private readonly extras = new Set<Extra>();
+  private readonly retryAt = { lane: 0, connection: 0 };
+  private path: ConnectionPath | undefined;
+  private governor: Governor | undefined;
+  private ticks: Subscription | undefined;
+  private burst = { requests: 0, worthPipes: false, idleMs: 0, bytes: 0, rate: 0 };
+  private closed = false;
+
+  constructor(
+    private readonly link: PeerLink,
+    private readonly options: PeerSourcesOptions,
+  ) {
+    let requestId = 0;
+    this.context = {
+      link,
+      nextRequestId: () => requestId++ >>> 0,
+      onDemand: (remaining) => this.onDemand(remaining),
+      onBytes: (bytes) => (this.burst.bytes += bytes),
+    };
+    this.own = new PipeSource(this.context, {
+      route: 'webrtc',
+      maxCredit: CHANNEL_CREDIT,
+      inlet: channelInlet(link.connection, options.store),
+    });
+    link.closed$.subscribe(() => {
+      this.closed = true;
+      this.rest();
+      this.own.close();
+    });
+  }
+
+  sources(): Source[] {
+    const extras = [...this.extras].flatMap(({ source, retired }) => (source && !retired ? [source] : []));
+    return this.closed ? [] : extras.length > 0 ? extras : [this.own];
+  }
+
+  notFound(requestId: number): void {
+    const error = new FerryError('not-found', 'They do not have that part of the file.');
+    for (const source of this.all()) source.fail(error, requestId);
+  }
+
+  private all(): PipeSource[] {
+    return [this.own, ...[...this.extras].flatMap(({ source }) => source ?? [])];
+  }
+
+  private onDemand(remaining: number): void {
+    const { burst } = this;
+    burst.idleMs = 0;
+    burst.worthPipes ||= remaining >= WORTH_A_PIPE_BYTES || ++burst.requests >= WORTH_A_PIPE_REQUESTS;
+    if (this.ticks) return;
+    this.ticks = interval(SAMPLE_MS).subscribe(() => this.tick());
+    void this.link.connection.path().then((path) => {
+      this.path = path;
+      this.own.route = path.relayed ? 'turn' : 'webrtc';
+      if (this.ticks) this.adjust();
+    });
+  }
+
+  /** Counts ticks rather than time, so that a freeze of our own does not set the watchdog off. */
+  private tick(): void {
+    const { burst } = this;
+    const busy = this.all().some((source) => source.busy);
+    if (this.own.hasStalled(SAMPLE_MS)) this.own.fail(new FerryError('stalled', 'They have stopped sending.'));
+    for (const extra of [...this.extras]) {
+      extra.ageMs += SAMPLE_MS;
+      if (extra.source?.hasStalled(SAMPLE_MS) || (extra.retired && !extra.source?.busy)) extra.life.unsubscribe();
+    }
+    const open = this.live('connection').filter(({ source }) => source).length;
+    if (this.governor && busy)
+      this.governor = govern(this.governor, { elapsedMs: SAMPLE_MS, bytes: burst.bytes, open });
+    burst.rate = smoothed(burst.rate, burst.bytes, SAMPLE_MS);
+    burst.bytes = 0;
+    if (busy) this.adjust();
+    else if ((burst.idleMs += SAMPLE_MS) >= IDLE_MS) this.rest();
+  }
+
+  private adjust(): void {
+    const { path, link } = this;
+    if (!path || !this.burst.worthPipes) return;
+    const lanes = link.can('direct-lane') ? this.options.lanes() : undefined;
+    const { address } = path;
+    if (!lanes) this.retire(this.live('lane'));
+    else if (address && this.live('lane').length === 0 && this.mayOpen('lane')) {
+      this.open('lane', { route: 'direct', maxCredit: LANE_CREDIT, hashSource: this.own }, (events) =>
+        openLane(link, lanes, address, events),
+      );
+    }
+
+    const wanted = link.can('parallel') && !this.laneSuffices(path);
+    this.governor = wanted ? (this.governor ?? startGovernor(path.roundTripMs)) : undefined;
+    const connections = this.live('connection');
+    const target = this.governor?.target ?? 0;
+    this.retire(connections.slice(target));
+    for (let count = connections.length; count < target && this.mayOpen('connection'); count++) {
+      this.open('connection', { route: this.own.route, maxCredit: CHANNEL_CREDIT }, (events) =>
+        openExtraConnection(link, this.options.store, events),
+      );
+    }
+  }
+
+  private laneSuffices({ roundTripMs }: ConnectionPath): boolean {
+    const [lane] = this.live('lane');
+    if (!lane?.source) return lane !== undefined && lane.ageMs < LANE_HEAD_START_MS && !this.governor;
+    if (roundTripMs < SLOW_LANE.roundTripMs) return true;
+    return !this.governor && (lane.ageMs < SLOW_LANE.afterMs || this.burst.rate > SLOW_LANE.rate);
+  }
+
+  private open(
+    kind: Extra['kind'],
+    traits: Omit<PipeOptions, 'inlet'>,
+    start: (events: PipeEvents) => Subscription,
+  ): void {
+    const life = start({
+      onOpen: (pipe, inlet) => {
+        extra.source = new PipeSource(this.context, { ...traits, pipe, inlet });
+        this.options.onChange();
+      },
+      onClose: () => {
+        this.extras.delete(extra);
+        if (!extra.retired) this.retryAt[kind] = performance.now() + RETRY_MS;
+        extra.source?.close();
+      },
+    });
+    const extra: Extra = { kind, life, retired: false, ageMs: 0 };
+    this.extras.add(extra);
+  }
+
+  private mayOpen(kind: Extra['kind']): boolean {
+    return performance.now() >= this.retryAt[kind];
+  }
+
+  private live(kind: Extra['kind']): Extra[] {
+    return [...this.extras].filter((extra) => extra.kind === kind && !extra.retired);
+  }
+
+  private retire(extras: readonly Extra[]): void {
+    for (const extra of extras) extra.retired = true;
+  }
+
+  private rest(): void {
+    this.ticks?.unsubscribe();
+    this.ticks = this.governor = this.path = undefined;
+    this.burst = { requests: 0, worthPipes: false, idleMs: 0, bytes: 0, rate: 0 };
+    this.retire([...this.extras]);
+    for (const { life } of [...this.extras]) life.unsubscribe();
+  }
+}

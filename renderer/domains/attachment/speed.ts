@@ -1,0 +1,7 @@
+/** Speed is sampled on a clock, not as data arrives, so that a stall decays to zero. */
+export const SAMPLE_MS = 250;
+
+export function smoothed(previous: number, bytes: number, elapsedMs: number): number {
+  const rate = 0.7 * previous + (0.3 * bytes * 1000) / Math.max(1, elapsedMs);
+  return rate < 1 ? 0 : rate;
+}

@@ -1,0 +1,74 @@
+import { firstValueFrom, timer } from 'rxjs';
+import type { StoredFile } from '../../../../shared-kernel/attachment-path';
+import { encodeChunk } from '../../../../shared-kernel/chunk-frame';
+import { FerryError } from '../../../../shared-kernel/ferry-error';
+import { CHUNK_BYTES, PIECE_BYTES } from '../../../../shared-kernel/limits';
+import type { PeerMessageOf } from '../../../../shared-kernel/peer-messages';
+import type { PieceRange } from '../../../../shared-kernel/piece-set';
+import { bytesIn } from '../../../../shared-kernel/pieces';
+import type { RateLimiter } from '../../../../shared-kernel/rate-limiter';
+import { SendQueue } from '../../../../shared-kernel/send-queue';
+import type { Connection } from '../../network/ports';
+import type { Route } from '../file-view';
+import type { DirectLanes, FileStore } from '../ports';
+
+export interface Delivery {
+  requestId: number;
+  file: StoredFile;
+  want: PeerMessageOf<'file-request'>['want'];
+  urgent: boolean;
+  signal: AbortSignal;
+  onSent: (bytes: number, route: Route) => void;
+}
+
+/** The sending end of a pipe: answers one request, in order, within the upload limit. */
+export type Outlet = (delivery: Delivery) => Promise<void>;
+
+async function pace(limiter: RateLimiter, bytes: number): Promise<void> {
+  const waitMs = limiter.reserve(bytes);
+  if (waitMs > 0) await firstValueFrom(timer(waitMs));
+}
+
+export function channelOutlet(connection: Connection, { api }: FileStore, limiter: RateLimiter): Outlet {
+  const queue = new SendQueue();
+  let route: Promise<Route> | undefined;
+  return async ({ requestId, file, want, urgent, signal, onSent }) => {
+    const way = await (route ??= connection.path().then(({ relayed }) => (relayed ? 'turn' : 'webrtc')));
+    if ('hashes' in want) {
+      return connection.sendChunk(encodeChunk(requestId, 0, await api['read-hashes']({ file, block: want.hashes })));
+    }
+    const send = async (piece: number): Promise<void> => {
+      const bytes = await api['read-file-chunk']({ file, offset: piece * PIECE_BYTES, length: PIECE_BYTES });
+      for (let at = 0; at < bytes.length && !signal.aborted; at += CHUNK_BYTES) {
+        const chunk = bytes.subarray(at, at + CHUNK_BYTES);
+        await pace(limiter, chunk.length);
+        await connection.sendChunk(encodeChunk(requestId, (piece - want.pieces[0]) * PIECE_BYTES + at, chunk));
+        onSent(chunk.length, way);
+      }
+    };
+    return queue.add({ range: want.pieces, fileSize: file.size, urgent, signal, send });
+  };
+}
+
+/** With no limit, a whole request is handed over at once; under one, a piece at a time. */
+export function laneOutlet(laneId: string, { api }: DirectLanes, limiter: RateLimiter): Outlet {
+  const queue = new SendQueue();
+  return async ({ requestId, file, want, urgent, signal, onSent }) => {
+    if (!('pieces' in want)) throw new FerryError('protocol', 'A lane carries only pieces.');
+    signal.addEventListener('abort', () => void api['lane-cancel']({ laneId, requestId }).catch(() => undefined));
+    const send = async (range: PieceRange): Promise<void> => {
+      await pace(limiter, bytesIn(file.size, [range]));
+      if (signal.aborted) return;
+      await api['lane-send']({ laneId, requestId, file, range, firstPiece: want.pieces[0], urgent });
+      if (!signal.aborted) onSent(bytesIn(file.size, [range]), 'direct');
+    };
+    if (!limiter.limited) return send(want.pieces);
+    return queue.add({
+      range: want.pieces,
+      fileSize: file.size,
+      urgent,
+      signal,
+      send: (piece) => send([piece, piece + 1]),
+    });
+  };
+}

@@ -1,0 +1,114 @@
+import { filter, Subscription } from 'rxjs';
+import { randomHex } from '../../../../shared-kernel/ids';
+import { MAX_PARALLEL_CONNECTIONS } from '../../../../shared-kernel/limits';
+import type { PeerMessageOf } from '../../../../shared-kernel/peer-messages';
+import type { RateLimiter } from '../../../../shared-kernel/rate-limiter';
+import type { PeerLink } from '../../network/peer-link';
+import type { Connection } from '../../network/ports';
+import type { DirectLanes, FileStore } from '../ports';
+import { channelOutlet, laneOutlet, type Outlet } from './outlets';
+
+/** The connections that a peer may use, a lane, and a few that it is still closing. */
+const MAX_PIPES = MAX_PARALLEL_CONNECTIONS + 5;
+
+export interface OutletOptions {
+  store: FileStore;
+  limiter: RateLimiter;
+  /** Undefined where there are none, or they are turned off. */
+  lanes(): DirectLanes | undefined;
+  isBlocked(peerId: string): boolean;
+}
+
+interface Pipe {
+  outlet: Outlet;
+  life: Subscription;
+  connection?: Connection;
+  /** Our own name for a lane, so that no peer can name another's. */
+  laneId?: string;
+  /** A lane has been dialled. Each gets one try. */
+  dialled?: boolean;
+}
+
+/** Our ends of the pipes that one peer opens to download from us. */
+export class PeerOutlets {
+  private readonly own: Outlet;
+  private readonly pipes = new Map<string, Pipe>();
+
+  constructor(
+    private readonly link: PeerLink,
+    private readonly options: OutletOptions,
+  ) {
+    this.own = channelOutlet(link.connection, options.store, options.limiter);
+    link.messages$.subscribe((message) => {
+      if (message.type === 'pipe-signal') this.onSignal(message);
+      if (message.type === 'pipe-close') this.pipes.get(message.pipe)?.life.unsubscribe();
+      if (message.type === 'lane-request') this.onLaneRequest(message).catch(() => this.refuse(message.pipe));
+    });
+    link.closed$.subscribe(() => [...this.pipes.values()].forEach(({ life }) => life.unsubscribe()));
+  }
+
+  outlet(pipe: string | undefined): Outlet | undefined {
+    return pipe === undefined ? this.own : this.pipes.get(pipe)?.outlet;
+  }
+
+  private onSignal({ pipe, signal }: PeerMessageOf<'pipe-signal'>): void {
+    if (signal.type === 'offer' && !this.pipes.has(pipe)) {
+      if (!this.hasRoom()) return this.refuse(pipe);
+      const life = this.lifeOf(pipe);
+      const connection = this.link.openConnection('answer', {
+        onSignal: (answer) => this.link.send({ type: 'pipe-signal', pipe, signal: answer }),
+        onOpen: () => undefined,
+        onClose: () => life.unsubscribe(),
+      });
+      life.add(() => connection.close());
+      this.pipes.set(pipe, {
+        life,
+        connection,
+        outlet: channelOutlet(connection, this.options.store, this.options.limiter),
+      });
+    }
+    this.pipes.get(pipe)?.connection?.acceptSignal(signal);
+  }
+
+  private async onLaneRequest({ pipe, fingerprint, port }: PeerMessageOf<'lane-request'>): Promise<void> {
+    const lanes = this.options.lanes();
+    const known = this.pipes.get(pipe);
+    if (!lanes) return this.refuse(pipe);
+    const laneId = known?.laneId ?? randomHex(16);
+    const lane = { laneId, fingerprint };
+    if (port !== undefined) {
+      if (!known?.laneId || known.dialled) return this.refuse(pipe);
+      known.dialled = true;
+      const { address } = await this.link.connection.path();
+      return address && !known.life.closed ? lanes.api['lane-dial']({ ...lane, address, port }) : this.refuse(pipe);
+    }
+    if (known || !this.hasRoom()) return this.refuse(pipe);
+    const life = this.lifeOf(pipe);
+    this.pipes.set(pipe, { life, laneId, outlet: laneOutlet(laneId, lanes, this.options.limiter) });
+    life.add(
+      lanes.events$
+        .pipe(filter((event) => event.type === 'lane-closed' && event.laneId === laneId))
+        .subscribe(() => life.unsubscribe()),
+    );
+    life.add(() => void lanes.api['lane-close'](lane).catch(() => undefined));
+    const [own, listening] = await Promise.all([lanes.api['lane-fingerprint'](), lanes.api['lane-listen'](lane)]);
+    this.link.send({ type: 'lane-listening', pipe, fingerprint: own, port: listening });
+  }
+
+  private hasRoom(): boolean {
+    return this.pipes.size < MAX_PIPES && !this.options.isBlocked(this.link.peerId);
+  }
+
+  private lifeOf(pipe: string): Subscription {
+    return new Subscription(() => {
+      this.pipes.delete(pipe);
+      this.link.send({ type: 'pipe-close', pipe });
+    });
+  }
+
+  private refuse(pipe: string): void {
+    const known = this.pipes.get(pipe);
+    if (known) known.life.unsubscribe();
+    else this.link.send({ type: 'pipe-close', pipe });
+  }
+}

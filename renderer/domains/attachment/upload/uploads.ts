@@ -1,0 +1,111 @@
+import { storedFileOf } from '../../../../shared-kernel/attachment-path';
+import { errorCode } from '../../../../shared-kernel/ferry-error';
+import {
+  MAX_FILES_PER_MESSAGE,
+  MAX_OPEN_REQUESTS_PER_PEER,
+  MAX_PIECES_PER_REQUEST,
+} from '../../../../shared-kernel/limits';
+import { PIECES_PER_BLOCK } from '../../../../shared-kernel/merkle';
+import type { PeerMessageOf } from '../../../../shared-kernel/peer-messages';
+import { count, intersect, NO_PIECES, span, subtract, type PieceSet } from '../../../../shared-kernel/piece-set';
+import type { Attachment } from '../../../../shared-kernel/records';
+import type { PeerLink } from '../../network/peer-link';
+import type { Log } from '../../shell/shell';
+import { PeerOutlets, type OutletOptions } from './peer-outlets';
+import { UploadMeters } from './upload-meters';
+
+const MAX_INTERESTS_PER_PEER = 2 * MAX_FILES_PER_MESSAGE;
+const MAX_RANGES_TOLD = 1024;
+
+export interface UploadsOptions extends OutletOptions {
+  find(fileId: string): Promise<Attachment | undefined>;
+  mayServe(link: PeerLink, file: Attachment): boolean;
+  servable(file: Attachment): PieceSet;
+  log: Log;
+}
+
+interface Peer {
+  outlets: PeerOutlets;
+  requests: Map<number, { fileId: string; stop: AbortController }>;
+  /** Files that it asked for in vain, with the number of pieces that it has been told of. */
+  interests: Map<string, number>;
+}
+
+function covers(have: PieceSet, want: PeerMessageOf<'file-request'>['want']): boolean {
+  if ('pieces' in want)
+    return count([want.pieces]) <= MAX_PIECES_PER_REQUEST && subtract([want.pieces], have).length === 0;
+  return intersect(have, span(want.hashes * PIECES_PER_BLOCK, (want.hashes + 1) * PIECES_PER_BLOCK)).length > 0;
+}
+
+/** Answers requests. Whoever has a piece serves it, to those who belong to the file's conversation. */
+export class Uploads {
+  readonly meters = new UploadMeters();
+  private readonly peers = new Map<PeerLink, Peer>();
+
+  constructor(private readonly options: UploadsOptions) {}
+
+  serve(link: PeerLink): void {
+    const peer: Peer = { outlets: new PeerOutlets(link, this.options), requests: new Map(), interests: new Map() };
+    this.peers.set(link, peer);
+    link.messages$.subscribe((message) => {
+      if (message.type === 'file-request') void this.answer(link, peer, message);
+      if (message.type === 'file-cancel' && message.requestId !== undefined)
+        peer.requests.get(message.requestId)?.stop.abort();
+    });
+    link.closed$.subscribe(() => {
+      this.peers.delete(link);
+      for (const { stop } of peer.requests.values()) stop.abort();
+    });
+  }
+
+  /** Tells those who asked in vain, if there is more of the file than they know of. */
+  offer(file: Attachment): void {
+    for (const [link, { interests }] of this.peers) {
+      const told = interests.get(file.id);
+      if (told === undefined || !this.options.mayServe(link, file)) continue;
+      const have = this.options.servable(file);
+      if (count(have) > told) link.send({ type: 'file-have', fileId: file.id, have: have.slice(0, MAX_RANGES_TOLD) });
+      interests.set(file.id, count(have));
+    }
+  }
+
+  /** Stops all of these files for everyone who is getting any of them, so that a folder stops as one. */
+  cancel(files: readonly Attachment[]): void {
+    const ids = new Set(files.map(({ id }) => id));
+    const receivers = new Set(files.flatMap(({ id }) => this.meters.of(id).map(({ peerId }) => peerId)));
+    for (const [link, { requests }] of this.peers) {
+      if (!receivers.has(link.peerId)) continue;
+      for (const { fileId, stop } of requests.values()) if (ids.has(fileId)) stop.abort();
+      for (const file of files)
+        if (this.options.mayServe(link, file)) link.send({ type: 'file-cancel', fileId: file.id });
+    }
+    for (const id of ids) this.meters.forget(id);
+  }
+
+  private async answer(link: PeerLink, peer: Peer, request: PeerMessageOf<'file-request'>): Promise<void> {
+    const { requestId, fileId, want, held, urgent = false } = request;
+    if (peer.requests.has(requestId) || peer.requests.size >= MAX_OPEN_REQUESTS_PER_PEER) return;
+    const stop = new AbortController();
+    peer.requests.set(requestId, { fileId, stop });
+    let have = NO_PIECES;
+    try {
+      const file = await this.options.find(fileId);
+      // A file of another conversation gets the very answer that an unknown one does.
+      if (file && this.options.mayServe(link, file)) have = this.options.servable(file);
+      if (file && covers(have, want)) {
+        const outlet = peer.outlets.outlet(request.pipe);
+        const delivery = { requestId, file: storedFileOf(file), want, urgent, signal: stop.signal };
+        // If its pipe has just closed, the asker learns of that by itself.
+        return await this.meters.count(file, link.peerId, held, async (onSent) => outlet?.({ ...delivery, onSent }));
+      }
+    } catch (error) {
+      if (errorCode(error) === 'closed') return;
+      if (errorCode(error) === 'unexpected') this.options.log('Could not read a file for a peer', error);
+      have = NO_PIECES;
+    } finally {
+      peer.requests.delete(requestId);
+    }
+    if (peer.interests.size < MAX_INTERESTS_PER_PEER) peer.interests.set(fileId, count(have));
+    link.send({ type: 'file-not-found', requestId, fileId, have: have.slice(0, MAX_RANGES_TOLD) });
+  }
+}

@@ -1,0 +1,149 @@
+import { defer, distinctUntilChanged, map, merge, mergeMap, takeUntil, type Observable } from 'rxjs';
+import { fitsMessageText } from '../../../shared-kernel/chat-events';
+import { FerryError } from '../../../shared-kernel/ferry-error';
+import { formatBytes } from '../../../shared-kernel/format-bytes';
+import { messageIdOf, randomHex } from '../../../shared-kernel/ids';
+import type { Records } from '../../../shared-kernel/ipc/records-contract';
+import { MAX_MESSAGE_TEXT_BYTES } from '../../../shared-kernel/limits';
+import { foldForSearch, type Conversation, type Message } from '../../../shared-kernel/records';
+import type { OutgoingFiles } from '../attachment/outgoing-files';
+import type { Chat, ConversationView, Draft, Timeline } from '../ferry';
+import { live, type Live } from '../live';
+import type { Settings } from '../settings/settings';
+import type { Log } from '../shell/shell';
+import { conversationViews, type ViewSources } from './conversation-views';
+import type { EventLog } from './event-log';
+import { MessageTimeline } from './message-timeline';
+
+const SEARCH_RESULTS = 100;
+const SEARCH_TERMS = 16;
+
+export interface ChatOptions extends ViewSources {
+  records: Records;
+  events: EventLog;
+  outgoing: OutgoingFiles;
+  settings$: Live<Settings>;
+  log: Log;
+}
+
+function checkText(text: string): void {
+  if (fitsMessageText(text)) return;
+  const limit = formatBytes(MAX_MESSAGE_TEXT_BYTES);
+  throw new FerryError('too-long', `A message holds at most ${limit} of text. Send this as a file instead.`);
+}
+
+export class ChatService implements Chat {
+  readonly conversations$: Live<readonly ConversationView[]>;
+  readonly arrivals$: Observable<Message>;
+
+  constructor(private readonly options: ChatOptions) {
+    this.conversations$ = live<readonly ConversationView[]>(conversationViews(options), []);
+    // Only the last of a batch, so that catching up on a week of history is not a week of notifications.
+    this.arrivals$ = options.events.changes$.pipe(
+      mergeMap(({ added }) =>
+        added.filter((one) => one.author !== options.me && !one.deleted && this.isShown(one)).slice(-1),
+      ),
+    );
+  }
+
+  openTimeline(conversationId: string, aroundMessageId?: string): Timeline {
+    const { records, events, settings$, log } = this.options;
+    const blocked$ = settings$.pipe(
+      map(({ blocked }) => blocked),
+      distinctUntilChanged((a, b) => a.join() === b.join()),
+    );
+    const timeline = new MessageTimeline(records, conversationId, events.changes$, blocked$);
+    timeline.open(aroundMessageId).catch((error: unknown) => log('Could not read a conversation', error));
+    return timeline;
+  }
+
+  watchMessage(messageId: string): Observable<Message | undefined> {
+    const { records, events } = this.options;
+    const updates$ = events.changes$.pipe(
+      mergeMap(({ added, changed }) => [...added, ...changed].filter(({ id }) => id === messageId)),
+    );
+    const stored$ = defer(async () => (await records['get-messages-by-id']({ ids: [messageId] }))[0]);
+    return merge(stored$.pipe(takeUntil(updates$)), updates$).pipe(
+      map((one) => (one && this.isShown(one) ? one : undefined)),
+    );
+  }
+
+  async send(conversationId: string, { text, replyTo, files = [], folder }: Draft): Promise<void> {
+    const { me, events, outgoing } = this.options;
+    const conversation = this.writable(conversationId);
+    checkText(text);
+    if (!text.trim() && files.length === 0 && !folder) throw new FerryError('empty', 'There is nothing to send.');
+    const nonce = randomHex(16);
+    const messageId = messageIdOf(conversationId, me, nonce);
+    await outgoing.prepare({ conversation, messageId, files, folder }, async (announces) => {
+      await this.introduce(this.writable(conversationId));
+      const shape = folder && { name: folder.name, emptyFolders: folder.emptyFolders };
+      const content = { text, sentAt: Date.now(), replyTo, files: announces, folder: shape };
+      await events.publish(conversationId, { type: 'message', content }, { nonce });
+    });
+  }
+
+  async edit(message: Message, text: string): Promise<void> {
+    checkText(text);
+    if (!text.trim() && message.files.length === 0 && !message.set) {
+      throw new FerryError('empty', "A message can't be left empty. Delete it instead.");
+    }
+    await this.options.events.publish(this.own(message), { type: 'edit', content: { text } }, { target: message.id });
+  }
+
+  async deleteForEveryone(message: Message): Promise<void> {
+    await this.options.events.publish(this.own(message), { type: 'delete', content: {} }, { target: message.id });
+  }
+
+  async react(message: Message, emoji: string): Promise<void> {
+    const { id } = this.writable(message.conversationId);
+    await this.options.events.publish(id, { type: 'reaction', content: { emoji } }, { target: message.id });
+  }
+
+  saveDraft(conversationId: string, draft: string): void {
+    const { conversations, typing } = this.options;
+    if (conversations.find(conversationId)?.draft === draft) return;
+    conversations.update(conversationId, { draft });
+    if (draft) typing.announce(conversationId);
+  }
+
+  markRead(conversationId: string): void {
+    const { conversations } = this.options;
+    if (conversations.find(conversationId)?.unread) conversations.update(conversationId, { unread: 0 });
+  }
+
+  async search(query: string, conversationId?: string): Promise<Message[]> {
+    const terms = foldForSearch(query)
+      .split(/[\s\0]+/)
+      .filter(Boolean)
+      .slice(0, SEARCH_TERMS);
+    if (terms.length === 0) return [];
+    const found = await this.options.records['search-messages']({ terms, conversationId, limit: SEARCH_RESULTS });
+    return found.filter((message) => this.isShown(message));
+  }
+
+  /** A direct conversation stays unknown to the other person until there is something to say. */
+  private async introduce({ id, members }: Conversation): Promise<void> {
+    const { me, events, settings$ } = this.options;
+    if (!members[me]?.name)
+      await events.publish(id, { type: 'profile', content: { name: settings$.value.displayName } });
+  }
+
+  private isShown({ author }: Message): boolean {
+    return !this.options.settings$.value.blocked.includes(author);
+  }
+
+  private writable(conversationId: string): Conversation {
+    const conversation = this.options.conversations.get(conversationId);
+    if (conversation.left) throw new FerryError('left', 'You have left this room. Join it again to write here.');
+    if (conversation.peerId && this.options.settings$.value.blocked.includes(conversation.peerId)) {
+      throw new FerryError('blocked', 'You have blocked this person. Unblock them to write here.');
+    }
+    return conversation;
+  }
+
+  private own(message: Message): string {
+    if (message.author !== this.options.me) throw new FerryError('not-yours', 'Only its author can change a message.');
+    return this.writable(message.conversationId).id;
+  }
+}

@@ -1,0 +1,117 @@
+import { BehaviorSubject, Subscription, type Observable } from 'rxjs';
+import type { PeerId } from '../../../shared-kernel/ids';
+import type { Records } from '../../../shared-kernel/ipc/records-contract';
+import type { Message } from '../../../shared-kernel/records';
+import type { Timeline, TimelineState } from '../ferry';
+import type { LogChange } from './event-log';
+
+const PAGE = 60;
+/** High enough never to reach zero, however far back the reader goes. */
+const FIRST_INDEX = 1_000_000_000;
+
+/** A contiguous run of a conversation's messages, read a page at a time. */
+export class MessageTimeline implements Timeline {
+  readonly state$ = new BehaviorSubject<TimelineState>({
+    loaded: false,
+    messages: [],
+    firstIndex: FIRST_INDEX,
+    hasOlder: false,
+    hasNewer: false,
+  });
+  private readonly subscription = new Subscription();
+  private messages: Message[] = [];
+  private blocked: readonly PeerId[] = [];
+  private ends = { loaded: false, hasOlder: false, hasNewer: false };
+  /** Changes that came while a page was being read, and that the page may or may not include. */
+  private missed: Message[] | undefined;
+
+  constructor(
+    private readonly records: Records,
+    private readonly conversationId: string,
+    changes$: Observable<LogChange>,
+    blocked$: Observable<readonly PeerId[]>,
+  ) {
+    this.subscription.add(
+      changes$.subscribe(({ conversation, added, changed }) => {
+        if (conversation.id !== conversationId || added.length + changed.length === 0) return;
+        this.missed?.push(...added, ...changed);
+        this.merge(this.within([...added, ...changed]));
+      }),
+    );
+    this.subscription.add(
+      blocked$.subscribe((blocked) => {
+        this.blocked = blocked;
+        this.merge([]);
+      }),
+    );
+  }
+
+  open(aroundMessageId?: string): Promise<void> {
+    return this.load(async () => {
+      const [centre] = aroundMessageId ? await this.records['get-messages-by-id']({ ids: [aroundMessageId] }) : [];
+      const older = await this.page({ before: centre?.order });
+      const newer = centre ? await this.page({ after: centre.order }) : [];
+      this.ends = { loaded: true, hasOlder: older.length === PAGE, hasNewer: newer.length === PAGE };
+      return [...older, ...(centre ? [centre] : []), ...newer];
+    });
+  }
+
+  loadOlder(): Promise<void> {
+    return this.extend('hasOlder', { before: this.messages[0]?.order });
+  }
+
+  loadNewer(): Promise<void> {
+    return this.extend('hasNewer', { after: this.messages.at(-1)?.order });
+  }
+
+  close(): void {
+    this.subscription.unsubscribe();
+  }
+
+  private async extend(end: 'hasOlder' | 'hasNewer', from: { before?: string; after?: string }): Promise<void> {
+    if (!this.ends[end] || this.missed) return;
+    const shown = this.state$.value.messages.length;
+    await this.load(async () => {
+      const page = await this.page(from);
+      this.ends = { ...this.ends, [end]: page.length === PAGE };
+      return page;
+    });
+    // A page of nothing but blocked people gives the list no reason to ask again.
+    if (this.state$.value.messages.length === shown) await (end === 'hasOlder' ? this.loadOlder() : this.loadNewer());
+  }
+
+  private async load(read: () => Promise<Message[]>): Promise<void> {
+    const missed: Message[] = (this.missed = []);
+    try {
+      this.absorb(await read());
+    } finally {
+      this.missed = undefined;
+    }
+    this.merge(this.within(missed));
+  }
+
+  private page(from: { before?: string; after?: string }): Promise<Message[]> {
+    return this.records['get-messages']({ conversationId: this.conversationId, ...from, limit: PAGE });
+  }
+
+  /** One that falls beyond an end that has more is left for the page that will hold it. */
+  private within(messages: readonly Message[]): Message[] {
+    const { loaded, hasOlder, hasNewer } = this.ends;
+    const [first, last] = [this.messages[0]?.order ?? '', this.messages.at(-1)?.order ?? ''];
+    return messages.filter(({ order }) => loaded && (!hasOlder || order >= first) && (!hasNewer || order <= last));
+  }
+
+  private absorb(messages: readonly Message[]): void {
+    const byId = new Map([...this.messages, ...messages].map((message) => [message.id, message]));
+    this.messages = [...byId.values()].sort((a, b) => (a.order < b.order ? -1 : 1));
+  }
+
+  private merge(incoming: readonly Message[]): void {
+    this.absorb(incoming);
+    const before = this.state$.value;
+    const messages = this.messages.filter(({ author }) => !this.blocked.includes(author));
+    const top = before.messages[0];
+    const prepended = top ? messages.filter(({ order }) => order < top.order).length : 0;
+    this.state$.next({ ...this.ends, messages, firstIndex: before.firstIndex - prepended });
+  }
+}

@@ -1,0 +1,171 @@
+import { filter, firstValueFrom, merge, timer } from 'rxjs';
+import { FerryError } from '../../../shared-kernel/ferry-error';
+import { randomHex, type PeerId } from '../../../shared-kernel/ids';
+import { formatInvite, parseInvite } from '../../../shared-kernel/invite';
+import { MAX_ROOM_NAME_LENGTH } from '../../../shared-kernel/limits';
+import type { Conversation, RoomAccess } from '../../../shared-kernel/records';
+import { RoomKeys } from '../../../shared-kernel/room-keys';
+import { parseServerAddress } from '../../../shared-kernel/server-address';
+import type { Rooms } from '../ferry';
+import type { Identity } from '../identity/identity';
+import type { Live } from '../live';
+import type { ConnectionReport } from '../network/connection-status';
+import type { Network } from '../network/network';
+import type { Realtime, ServerAccess } from '../network/ports';
+import type { Platform, RoomHost } from '../platform';
+import type { Settings } from '../settings/settings';
+import { newConversation, ownSeq } from './conversation-state';
+import type { Conversations } from './conversations';
+import type { EventLog } from './event-log';
+
+/** How long leaving waits for someone to confirm that they have been told. */
+const FAREWELL_MS = 1500;
+const HOST_RETRY_MS = 5000;
+
+export interface RoomOptions {
+  identity: Identity;
+  conversations: Conversations;
+  events: EventLog;
+  network: Network;
+  realtime: Realtime;
+  platform: Pick<Platform, 'host' | 'defaultServer' | 'shell'>;
+  settings$: Live<Settings>;
+  discardFiles(conversation: Conversation): Promise<void>;
+}
+
+/** Starting, joining and leaving conversations, and hosting rooms for as long as any needs it. */
+export class RoomService implements Rooms {
+  private readonly directIds = new Map<PeerId, string>();
+
+  constructor(private readonly options: RoomOptions) {}
+
+  async enterAll(): Promise<void> {
+    await Promise.all(this.options.conversations.all().map(({ id }) => this.enter(id)));
+  }
+
+  /** Tells each conversation that knows this person by another name. */
+  async announceName(): Promise<void> {
+    const { identity, conversations, events, settings$ } = this.options;
+    const name = settings$.value.displayName;
+    for (const { id, kind, left, members } of conversations.all()) {
+      const known = members[identity.id];
+      const outdated = known ? known.name !== name || known.left : kind === 'room';
+      if (name && !left && outdated) await events.publish(id, { type: 'profile', content: { name } });
+    }
+  }
+
+  async create(typedName: string): Promise<string> {
+    const name = typedName.trim();
+    if (!name || name.length > MAX_ROOM_NAME_LENGTH) {
+      throw new FerryError('bad-name', `A room's name has 1 to ${MAX_ROOM_NAME_LENGTH} characters.`);
+    }
+    return this.open(name, { secret: randomHex(32), ...this.serverForNewRooms() });
+  }
+
+  async join(link: string): Promise<string> {
+    const { name, ...access } = parseInvite(link);
+    return this.open(name, { ...access, hosted: false });
+  }
+
+  async openDirect(peerId: PeerId): Promise<string> {
+    const id = this.directId(peerId);
+    await this.options.conversations.add(newConversation({ id, kind: 'direct', name: '', peerId }, Date.now()));
+    return id;
+  }
+
+  async acceptDirect(peerId: PeerId, conversationId: string): Promise<void> {
+    const blocked = this.options.settings$.value.blocked.includes(peerId);
+    if (!blocked && conversationId === this.directId(peerId)) await this.openDirect(peerId);
+  }
+
+  async inviteLink(conversationId: string): Promise<string> {
+    const { room, name } = this.options.conversations.get(conversationId);
+    if (!room) throw new FerryError('no-invite', 'Nobody can be invited to a direct conversation.');
+    const servers = room.hosted ? (await this.host().start()).shared : room.servers;
+    return formatInvite({ secret: room.secret, name, servers, token: room.token });
+  }
+
+  async leave(id: string): Promise<void> {
+    const { identity, conversations, events, network } = this.options;
+    const conversation = conversations.get(id);
+    if (!conversation.room || conversation.left) return;
+    await events.publish(id, { type: 'leave', content: {} });
+    conversations.update(id, { left: true });
+    const isTold = (now = conversations.get(id)): boolean => now.deliveredSeq >= ownSeq(now, identity.id);
+    if (network.linksOf(conversation).length > 0) {
+      await firstValueFrom(merge(conversations.all$.pipe(filter(() => isTold())), timer(FAREWELL_MS)));
+    }
+    network.exit(id);
+    await this.stopHostingIfUnused();
+  }
+
+  async remove(id: string): Promise<void> {
+    const { conversations } = this.options;
+    await this.leave(id);
+    await conversations.remove(id, () => this.options.discardFiles(conversations.get(id)));
+  }
+
+  async testConnection(conversationId?: string): Promise<ConnectionReport> {
+    const room = this.options.conversations.find(conversationId ?? '')?.room ?? this.serverForNewRooms();
+    try {
+      return await this.options.realtime.testConnection(await this.accessTo(room));
+    } finally {
+      await this.stopHostingIfUnused();
+    }
+  }
+
+  private async open(name: string, offered: RoomAccess): Promise<string> {
+    const { conversations } = this.options;
+    const id = new RoomKeys(offered.secret).roomId;
+    const known = conversations.find(id);
+    // A fresh invite brings a server's new address, but a host needs no telling where it is.
+    const room = known?.room?.hosted ? known.room : offered;
+    if (known && !known.left && JSON.stringify(known.room) === JSON.stringify(room)) return id;
+    const access = await this.accessTo(room);
+    if (known) conversations.update(id, { left: false, room });
+    else await conversations.add(newConversation({ id, kind: 'room', name, room }, Date.now()));
+    await this.announceName();
+    this.options.network.enter(room.secret, access);
+    return id;
+  }
+
+  /** Hosting fails while another program has our port. Invites name that port, so we wait for it. */
+  private async enter(id: string, isRetry = false): Promise<void> {
+    const { room, left } = this.options.conversations.find(id) ?? {};
+    if (!room || left) return;
+    try {
+      this.options.network.enter(room.secret, await this.accessTo(room));
+    } catch (error) {
+      if (!isRetry) this.options.platform.shell.log('Could not host a room', error);
+      timer(HOST_RETRY_MS).subscribe(() => void this.enter(id, true));
+    }
+  }
+
+  private serverForNewRooms(): Omit<RoomAccess, 'secret'> {
+    const { server, serverToken } = this.options.settings$.value;
+    const address = server || this.options.platform.defaultServer;
+    if (!address) return { servers: [], hosted: true };
+    return { servers: [parseServerAddress(address)], token: serverToken || undefined, hosted: false };
+  }
+
+  private async accessTo({ hosted, servers, token }: Omit<RoomAccess, 'secret'>): Promise<ServerAccess> {
+    return hosted ? { servers: [(await this.host().start()).local] } : { servers, token };
+  }
+
+  private host(): RoomHost {
+    const { host } = this.options.platform;
+    if (!host) throw new FerryError('no-server', 'Name a server in Settings first.');
+    return host;
+  }
+
+  private async stopHostingIfUnused(): Promise<void> {
+    const { conversations, platform } = this.options;
+    if (!conversations.all().some(({ room, left }) => room?.hosted && !left)) await platform.host?.stop();
+  }
+
+  private directId(peerId: PeerId): string {
+    const id = this.directIds.get(peerId) ?? this.options.identity.directConversationId(peerId);
+    this.directIds.set(peerId, id);
+    return id;
+  }
+}

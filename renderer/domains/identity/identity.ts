@@ -1,0 +1,92 @@
+import { ed25519, x25519 } from '@noble/curves/ed25519.js';
+import { sha256 } from '@noble/hashes/sha2.js';
+import { bytesToHex, hexToBytes, utf8ToBytes } from '@noble/hashes/utils.js';
+import { z } from 'zod';
+import { FerryError } from '../../../shared-kernel/ferry-error';
+import { hexSchema, randomHex, type PeerId } from '../../../shared-kernel/ids';
+import type { Records } from '../../../shared-kernel/ipc/records-contract';
+import { parseJson } from '../../../shared-kernel/json';
+import { deriveKey } from '../../../shared-kernel/room-keys';
+
+/** Part of what is signed, so that a signature made for one use is worthless for another. */
+type Purpose = 'event' | 'hello';
+
+function signedBytes(purpose: Purpose, text: string): Uint8Array<ArrayBuffer> {
+  return new TextEncoder().encode(`ferry/1/${purpose}\n${text}`);
+}
+
+export class Identity {
+  readonly id: PeerId;
+  private readonly secretKey: Uint8Array;
+
+  constructor(secretKeyHex: string) {
+    this.secretKey = hexToBytes(secretKeyHex);
+    this.id = bytesToHex(ed25519.getPublicKey(this.secretKey));
+  }
+
+  sign(purpose: Purpose, text: string): string {
+    return bytesToHex(ed25519.sign(signedBytes(purpose, text), this.secretKey));
+  }
+
+  /** The same for both people, and unknown to anyone else. */
+  directConversationId(peerId: PeerId): string {
+    const shared = x25519.getSharedSecret(
+      ed25519.utils.toMontgomerySecret(this.secretKey),
+      ed25519.utils.toMontgomery(hexToBytes(peerId)),
+    );
+    return bytesToHex(deriveKey(shared, `direct-id:${[this.id, peerId].sort().join(':')}`, 16));
+  }
+}
+
+export function isSignedBy(peerId: PeerId, purpose: Purpose, text: string, signature: string): boolean {
+  try {
+    return ed25519.verify(hexToBytes(signature), signedBytes(purpose, text), hexToBytes(peerId), { zip215: false });
+  } catch {
+    return false;
+  }
+}
+
+/** For long histories: the platform's Ed25519, where there is one, is many times faster and off this thread. */
+export async function isSignedByAsync(
+  peerId: PeerId,
+  purpose: Purpose,
+  text: string,
+  signature: string,
+): Promise<boolean> {
+  try {
+    const key = await crypto.subtle.importKey('raw', new Uint8Array(hexToBytes(peerId)), 'Ed25519', false, ['verify']);
+    return await crypto.subtle.verify(
+      'Ed25519',
+      key,
+      new Uint8Array(hexToBytes(signature)),
+      signedBytes(purpose, text),
+    );
+  } catch {
+    return isSignedBy(peerId, purpose, text, signature);
+  }
+}
+
+/** Forty digits in groups of five: about 133 bits of the key's hash. */
+export function fingerprintOf(peerId: PeerId): string {
+  const digits = BigInt(`0x${bytesToHex(sha256(utf8ToBytes(`ferry/1/fingerprint:${peerId}`)))}`) % 10n ** 40n;
+  return String(digits)
+    .padStart(40, '0')
+    .replace(/\d{5}(?!$)/g, '$& ');
+}
+
+const storedIdentitySchema = z.object({ v: z.literal(1), secretKey: hexSchema(32) });
+
+export async function loadIdentity(records: Records): Promise<Identity> {
+  const stored = await records['get-setting']({ key: 'identity' });
+  if (stored === undefined) {
+    const secretKey = randomHex(32);
+    await records['save-setting']({ key: 'identity', value: JSON.stringify({ v: 1, secretKey }) });
+    return new Identity(secretKey);
+  }
+  const parsed = parseJson(storedIdentitySchema, stored);
+  if (parsed) return new Identity(parsed.secretKey);
+  throw new FerryError(
+    'bad-profile',
+    "This profile's key is damaged, or from a newer Ferry. Nothing has been changed.",
+  );
+}

@@ -1,0 +1,56 @@
+import type { Observable } from 'rxjs';
+import type { RtcSignal } from '../../../shared-kernel/peer-messages';
+import type { IceServer } from '../../../shared-kernel/signaling';
+import type { ConnectionReport, RoomStatus } from './connection-status';
+
+export interface ServerAccess {
+  /** Addresses of one server, tried in turn. */
+  servers: readonly string[];
+  token?: string;
+}
+
+export type TopicEvent =
+  | { type: 'status'; server: RoomStatus['server'] }
+  /** Everyone else whom the server now sees, by socket id. */
+  | { type: 'peers'; sockets: readonly string[] }
+  | { type: 'signal'; from: string; payload: string };
+
+/** A place in one topic on a signaling server, taken again after each reconnection. */
+export interface Topic {
+  send(to: string, payload: string): void;
+  iceServers(): readonly IceServer[];
+  leave(): void;
+}
+
+export interface ConnectionPath {
+  /** Where ICE has reached the peer, unless that is through TURN or hidden. */
+  address?: string;
+  relayed: boolean;
+  roundTripMs: number;
+}
+
+export interface ConnectionHandlers {
+  onSignal(signal: RtcSignal): void;
+  onOpen(): void;
+  onClose(): void;
+}
+
+/** One RTCPeerConnection, with a channel for text and another for chunks, so that neither waits for the other. */
+export interface Connection {
+  readonly text$: Observable<string>;
+  readonly chunks$: Observable<Uint8Array>;
+  acceptSignal(signal: RtcSignal): void;
+  sendText(text: string): void;
+  /** Resolves when the channel can take another, by its water marks, or has closed. */
+  sendChunk(frame: Uint8Array<ArrayBuffer>): Promise<void>;
+  /** Of the two DTLS certificates. */
+  fingerprints(): { local: string; remote: string };
+  path(): Promise<ConnectionPath>;
+  close(): void;
+}
+
+export interface Realtime {
+  joinTopic(access: ServerAccess, topic: string, onEvent: (event: TopicEvent) => void): Topic;
+  connect(role: 'offer' | 'answer', iceServers: readonly IceServer[], handlers: ConnectionHandlers): Connection;
+  testConnection(access: ServerAccess): Promise<ConnectionReport>;
+}

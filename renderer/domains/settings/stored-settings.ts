@@ -1,0 +1,59 @@
+import { BehaviorSubject } from 'rxjs';
+import { displayNameSchema } from '../../../shared-kernel/chat-events';
+import { FerryError } from '../../../shared-kernel/ferry-error';
+import { formatBytes } from '../../../shared-kernel/format-bytes';
+import type { Records } from '../../../shared-kernel/ipc/records-contract';
+import { parseJson } from '../../../shared-kernel/json';
+import { MAX_DISPLAY_NAME_LENGTH, MAX_TOKEN_LENGTH, MIN_RATE_LIMIT_BYTES } from '../../../shared-kernel/limits';
+import { SerialQueue } from '../../../shared-kernel/serial-queue';
+import { parseServerAddress } from '../../../shared-kernel/server-address';
+import { settingsSchema, type Settings } from './settings';
+
+function refuse(message: string): never {
+  throw new FerryError('bad-setting', message);
+}
+
+function checked(change: Partial<Settings>): Partial<Settings> {
+  const result = { ...change };
+  if (change.displayName !== undefined) {
+    result.displayName =
+      displayNameSchema.safeParse(change.displayName).data ??
+      refuse(`A display name has 1 to ${MAX_DISPLAY_NAME_LENGTH} characters.`);
+  }
+  if (change.server !== undefined) result.server = change.server.trim() && parseServerAddress(change.server);
+  if (change.serverToken !== undefined) result.serverToken = change.serverToken.trim();
+  if ((result.serverToken?.length ?? 0) > MAX_TOKEN_LENGTH)
+    refuse(`A token has at most ${MAX_TOKEN_LENGTH} characters.`);
+  for (const limit of [change.uploadLimit, change.downloadLimit]) {
+    if (limit !== undefined && limit !== 0 && !(limit >= MIN_RATE_LIMIT_BYTES && Number.isFinite(limit))) {
+      refuse(`A rate limit is at least ${formatBytes(MIN_RATE_LIMIT_BYTES)} a second. Leave it empty for no limit.`);
+    }
+  }
+  return result;
+}
+
+export class StoredSettings {
+  private readonly saves = new SerialQueue();
+
+  private constructor(
+    private readonly records: Records,
+    readonly settings$: BehaviorSubject<Settings>,
+  ) {}
+
+  static async load(records: Records): Promise<StoredSettings> {
+    const settings = parseJson(settingsSchema, (await records['get-setting']({ key: 'settings' })) ?? '{}');
+    if (settings) return new StoredSettings(records, new BehaviorSubject(settings));
+    throw new FerryError(
+      'bad-profile',
+      "This profile's settings are damaged, or from a newer Ferry. Nothing has been changed.",
+    );
+  }
+
+  update(change: Partial<Settings>): Promise<void> {
+    return this.saves.run('settings', async () => {
+      const settings = settingsSchema.parse({ ...this.settings$.value, ...checked(change) });
+      await this.records['save-setting']({ key: 'settings', value: JSON.stringify(settings) });
+      this.settings$.next(settings);
+    });
+  }
+}

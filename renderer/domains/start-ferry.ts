@@ -1,0 +1,104 @@
+import type { PeerId } from '../../shared-kernel/ids';
+import type { Capability } from '../../shared-kernel/peer-messages';
+import { AttachmentService } from './attachment/attachment-service';
+import { ChatService } from './chat/chat-service';
+import { Conversations } from './chat/conversations';
+import { EventLog } from './chat/event-log';
+import { HistorySync } from './chat/history-sync';
+import { RoomService } from './chat/room-service';
+import { Typing } from './chat/typing';
+import type { Ferry } from './ferry';
+import { fingerprintOf, loadIdentity } from './identity/identity';
+import { Network } from './network/network';
+import type { Realtime } from './network/ports';
+import type { Platform } from './platform';
+import { StoredSettings } from './settings/stored-settings';
+import { shellStatus } from './shell/shell-status';
+
+/** Opens the profile, builds the domains on the given ports, and goes online. `hangUp` tells the peers goodbye. */
+export async function startFerry(
+  platform: Platform,
+  realtime: Realtime,
+): Promise<{ ferry: Ferry; hangUp: () => void }> {
+  const { records, shell } = platform;
+  const log = (message: string, error?: unknown): void => shell.log(message, error);
+  const [identity, settings, stored] = await Promise.all([
+    loadIdentity(records),
+    StoredSettings.load(records),
+    records['get-conversations'](),
+  ]);
+  const { settings$ } = settings;
+  const me = identity.id;
+  const isBlocked = (peerId: PeerId): boolean => settings$.value.blocked.includes(peerId);
+  const capabilities: Capability[] = platform.lanes ? ['parallel', 'direct-lane'] : ['parallel'];
+
+  const conversations = new Conversations(records, stored, log);
+  const network = new Network(identity, realtime, capabilities, isBlocked);
+  const files = new AttachmentService({
+    platform,
+    network,
+    settings$,
+    findConversation: (id) => conversations.find(id),
+  });
+  const events = new EventLog({
+    identity,
+    records,
+    conversations,
+    isBlocked,
+    now: () => Date.now(),
+    discardFiles: (id) => files.discardMessage(id),
+  });
+  events.changes$.subscribe(({ added, attachments }) => {
+    for (const message of added) {
+      const rows = attachments.filter(({ messageId }) => messageId === message.id);
+      if (rows.length > 0) files.announced(message, rows);
+    }
+  });
+  const rooms = new RoomService({
+    identity,
+    conversations,
+    events,
+    network,
+    realtime,
+    platform,
+    settings$,
+    discardFiles: (one) => files.discardConversation(one),
+  });
+  const sync = new HistorySync({
+    me,
+    records,
+    conversations,
+    events,
+    network,
+    log,
+    acceptDirect: (peerId, id) => rooms.acceptDirect(peerId, id),
+  });
+  const typing = new Typing(network, conversations, events);
+  const chat = new ChatService({
+    me,
+    records,
+    conversations,
+    events,
+    network,
+    typing,
+    settings$,
+    log,
+    outgoing: files.outgoing,
+  });
+
+  const ferry: Ferry = {
+    ...{ me: { id: me, fingerprint: fingerprintOf(me) }, settings$, rooms, chat, files, shell },
+    async updateSettings(change) {
+      await settings.update(change);
+      if (change.blocked) sync.greetAll();
+      await rooms.announceName();
+    },
+  };
+  shellStatus(ferry).subscribe((status) => shell.setStatus(status));
+  await files.resume();
+  rooms
+    .enterAll()
+    .then(() => rooms.announceName())
+    .catch((error: unknown) => log('Could not go online', error));
+  return { ferry, hangUp: () => network.close() };
+}

@@ -1,0 +1,39 @@
+import { filter } from 'rxjs';
+import { PORTS_CHANNEL, type DesktopBridge } from '../../../shared-kernel/ipc/desktop-bridge';
+import { engineContract, mainContract, type EngineEvent } from '../../../shared-kernel/ipc/desktop-contract';
+import { connect, type RpcPort } from '../../../shared-kernel/ipc/rpc';
+import type { Platform } from '../../domains/platform';
+import { rpcPort } from '../rpc-port';
+import { openDesktopShell } from './desktop-shell';
+
+function requestPorts(bridge: DesktopBridge): Promise<Record<'main' | 'engine' | 'shell', RpcPort>> {
+  return new Promise((resolve) => {
+    addEventListener('message', ({ source, data, ports }) => {
+      const [main, engine, shell] = ports.map(rpcPort);
+      if (source === window && data === PORTS_CHANNEL && main && engine && shell) resolve({ main, engine, shell });
+    });
+    bridge.requestPorts();
+  });
+}
+
+export async function openDesktopPlatform(bridge: DesktopBridge): Promise<Platform> {
+  const ports = await requestPorts(bridge);
+  const main = connect(ports.main, mainContract).api;
+  const { api, events$ } = connect<typeof engineContract, EngineEvent>(ports.engine, engineContract);
+  const [shell, { server }] = await Promise.all([
+    openDesktopShell(ports.shell, (files) => bridge.grantFiles(files)),
+    main['get-launch-options'](),
+  ]);
+  return {
+    records: main,
+    store: {
+      api,
+      events$: events$.pipe(filter((event) => 'relativePath' in event)),
+      importGranted: api['import-file'],
+    },
+    lanes: { api, events$: events$.pipe(filter((event) => 'laneId' in event)) },
+    host: { start: () => main['start-hosting'](), stop: () => main['stop-hosting']() },
+    shell,
+    defaultServer: server,
+  };
+}

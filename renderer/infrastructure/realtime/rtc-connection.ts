@@ -1,0 +1,162 @@
+import { Subject } from 'rxjs';
+import SimplePeer from 'simple-peer';
+import { CHANNEL_HIGH_WATER_BYTES, CHANNEL_LOW_WATER_BYTES, MIB } from '../../../shared-kernel/limits';
+import { rtcSignalSchema, type RtcSignal } from '../../../shared-kernel/peer-messages';
+import type { IceServer } from '../../../shared-kernel/signaling';
+import type { Connection, ConnectionHandlers, ConnectionPath } from '../../domains/network/ports';
+
+/** A peer that leaves this much text unread is dropped rather than buffered for. */
+const MAX_UNSENT_TEXT = 64 * MIB;
+const CHANNEL_IDS = { own: 0, text: 1, chunks: 2 };
+
+function fingerprintIn(description: RTCSessionDescription | null): string {
+  const lines = description?.sdp.toLowerCase().match(/^a=fingerprint:.*\S/gm) ?? [];
+  return [...new Set(lines.map((line) => line.slice('a=fingerprint:'.length)))].sort().join(',');
+}
+
+interface Stat {
+  type: string;
+  selected?: boolean;
+  selectedCandidatePairId?: string;
+  localCandidateId?: string;
+  remoteCandidateId?: string;
+  currentRoundTripTime?: number;
+  candidateType?: string;
+  relayProtocol?: string;
+  address?: string;
+}
+
+/**
+ * The one place that knows simple-peer. It does the negotiation; the data goes over channels of our own, because
+ * its stream has no back-pressure in either direction.
+ */
+export class RtcConnection implements Connection {
+  readonly text$ = new Subject<string>();
+  readonly chunks$ = new Subject<Uint8Array>();
+  private readonly peer: SimplePeer.Instance;
+  private readonly pc: RTCPeerConnection;
+  private readonly text: RTCDataChannel;
+  private readonly chunks: RTCDataChannel;
+  private readonly unsentText: string[] = [];
+  private unsentLength = 0;
+  private waitingToSend: (() => void)[] = [];
+  private closed = false;
+
+  constructor(
+    role: 'offer' | 'answer',
+    iceServers: readonly IceServer[],
+    private readonly handlers: ConnectionHandlers,
+  ) {
+    this.peer = new SimplePeer({
+      initiator: role === 'offer',
+      // Without a list, even an empty one, simple-peer would contact public STUN servers.
+      config: { iceServers: [...iceServers] },
+      channelConfig: { negotiated: true, id: CHANNEL_IDS.own },
+    });
+    const own = this.peer as unknown as { _pc: RTCPeerConnection; _channel: RTCDataChannel };
+    this.pc = own._pc;
+    // It would keep all that a peer sent here, for a reader who never comes.
+    own._channel.onmessage = null;
+    this.text = this.channel('chat', CHANNEL_IDS.text);
+    this.chunks = this.channel('files', CHANNEL_IDS.chunks);
+
+    this.text.onmessage = ({ data }) => typeof data === 'string' && this.text$.next(data);
+    this.text.onbufferedamountlow = () => this.flushText();
+    this.text.onopen = () => {
+      this.flushText();
+      if (!this.closed) handlers.onOpen();
+    };
+    this.chunks.onmessage = ({ data }) => data instanceof ArrayBuffer && this.chunks$.next(new Uint8Array(data));
+    this.chunks.onopen = this.chunks.onbufferedamountlow = () => this.wakeSenders();
+    this.peer.on('signal', (data) => {
+      const signal = rtcSignalSchema.safeParse(data).data;
+      if (signal) handlers.onSignal(signal);
+    });
+    this.peer.on('error', () => this.close());
+    this.peer.on('close', () => this.close());
+  }
+
+  acceptSignal(signal: RtcSignal): void {
+    if (!this.closed && !this.peer.destroyed) this.peer.signal(signal as SimplePeer.SignalData);
+  }
+
+  sendText(text: string): void {
+    if (this.closed) return;
+    this.unsentText.push(text);
+    this.unsentLength += text.length;
+    if (this.unsentLength > MAX_UNSENT_TEXT) this.close();
+    else this.flushText();
+  }
+
+  async sendChunk(frame: Uint8Array<ArrayBuffer>): Promise<void> {
+    while (!this.closed && !this.hasRoom(this.chunks, frame.length)) {
+      await new Promise<void>((resolve) => this.waitingToSend.push(resolve));
+    }
+    if (!this.closed) this.send(() => this.chunks.send(frame));
+  }
+
+  fingerprints(): { local: string; remote: string } {
+    return { local: fingerprintIn(this.pc.localDescription), remote: fingerprintIn(this.pc.remoteDescription) };
+  }
+
+  async path(): Promise<ConnectionPath> {
+    const report = await this.pc.getStats().catch(() => []);
+    const stats = new Map<string | undefined, Stat>(report as Iterable<[string, Stat]>);
+    const all = [...stats.values()];
+    // Firefox marks the pair itself; the others name it on the transport.
+    const pair =
+      stats.get(all.find((stat) => stat.selectedCandidatePairId)?.selectedCandidatePairId) ??
+      all.find((stat) => stat.selected);
+    const [local, remote] = [stats.get(pair?.localCandidateId), stats.get(pair?.remoteCandidateId)];
+    const relayed = [local, remote].some((end) => end?.candidateType === 'relay' || end?.relayProtocol !== undefined);
+    const address =
+      relayed || remote?.address?.endsWith('.local') ? undefined : remote?.address?.replace(/^\[|\]$/g, '');
+    return { address: address || undefined, relayed, roundTripMs: (pair?.currentRoundTripTime ?? 0) * 1000 };
+  }
+
+  close(): void {
+    if (this.closed) return;
+    this.closed = true;
+    this.peer.destroy();
+    this.wakeSenders();
+    this.text$.complete();
+    this.chunks$.complete();
+    this.handlers.onClose();
+  }
+
+  private channel(label: string, id: number): RTCDataChannel {
+    const channel = this.pc.createDataChannel(label, { negotiated: true, id });
+    channel.binaryType = 'arraybuffer';
+    channel.bufferedAmountLowThreshold = CHANNEL_LOW_WATER_BYTES;
+    channel.onclose = () => this.close();
+    return channel;
+  }
+
+  private hasRoom(channel: RTCDataChannel, bytes: number): boolean {
+    return channel.readyState === 'open' && channel.bufferedAmount + bytes <= CHANNEL_HIGH_WATER_BYTES;
+  }
+
+  private flushText(): void {
+    while (!this.closed && this.hasRoom(this.text, 0)) {
+      const text = this.unsentText.shift();
+      if (text === undefined) return;
+      this.unsentLength -= text.length;
+      this.send(() => this.text.send(text));
+    }
+  }
+
+  /** A channel can fail a moment before it says so. */
+  private send(write: () => void): void {
+    try {
+      write();
+    } catch {
+      this.close();
+    }
+  }
+
+  private wakeSenders(): void {
+    const waiting = this.waitingToSend;
+    this.waitingToSend = [];
+    for (const wake of waiting) wake();
+  }
+}

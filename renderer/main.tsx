@@ -1,0 +1,28 @@
+import './no-eval';
+import { errorMessage } from '../shared-kernel/ferry-error';
+import type { DesktopBridge } from '../shared-kernel/ipc/desktop-bridge';
+import type { Platform } from './domains/platform';
+import { startFerry } from './domains/start-ferry';
+import { createRealtime } from './infrastructure/realtime/realtime';
+import { renderApp, renderStartupError } from './ui/render';
+
+async function openPlatform(): Promise<Platform> {
+  const { ferryDesktop } = window as { ferryDesktop?: DesktopBridge };
+  return ferryDesktop
+    ? (await import('./infrastructure/desktop/desktop-platform')).openDesktopPlatform(ferryDesktop)
+    : (await import('./infrastructure/browser/browser-platform')).openBrowserPlatform();
+}
+
+async function start(root: HTMLElement): Promise<void> {
+  const platform = await openPlatform();
+  addEventListener('error', ({ error }) => platform.shell.log('Uncaught error', error));
+  addEventListener('unhandledrejection', ({ reason }) => platform.shell.log('Unhandled rejection', reason));
+  const { ferry, hangUp } = await startFerry(platform, createRealtime());
+  addEventListener('pagehide', hangUp);
+  // A page that comes back from the browser's cache has hung up, and has lost its sockets.
+  addEventListener('pageshow', ({ persisted }) => persisted && location.reload());
+  renderApp(root, ferry);
+}
+
+const root = document.getElementById('root') ?? document.body;
+start(root).catch((error: unknown) => renderStartupError(root, errorMessage(error)));
