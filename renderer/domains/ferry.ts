@@ -69,8 +69,8 @@ export interface Rooms {
   leave(conversationId: string): Promise<void>;
   /** Leaves, and removes the history and files from this computer. */
   remove(conversationId: string): Promise<void>;
-  /** Tests that room's server, or else the one for new rooms. */
-  testConnection(conversationId?: string): Promise<ConnectionReport>;
+  /** Tests the server of the room with this id, or the one that these settings name, or the one for new rooms. */
+  testConnection(target?: string | Pick<Settings, 'server' | 'serverToken'>): Promise<ConnectionReport>;
 }
 
 export interface Chat {

@@ -16,6 +16,8 @@ export interface Platform {
   shell: Shell;
   lanes?: DirectLanes;
   host?: RoomHost;
-  /** The server for new rooms when Settings names none: `--server`, or the page's own origin. */
+  /** From `--server`: it stands in for the one in Settings until the app quits. */
+  launchServer?: string;
+  /** The server for new rooms when Settings names none: the page's own origin. */
   defaultServer?: string;
 }

@@ -24,7 +24,7 @@ export async function startFerry(
   const log = (message: string, error?: unknown): void => shell.log(message, error);
   const [identity, settings, stored] = await Promise.all([
     loadIdentity(records),
-    StoredSettings.load(records),
+    StoredSettings.load(records, platform.launchServer),
     records['get-conversations'](),
   ]);
   const { settings$ } = settings;

@@ -22,6 +22,8 @@ import type { EventLog } from './event-log';
 const FAREWELL_MS = 1500;
 const HOST_RETRY_MS = 5000;
 
+type ServerSettings = Pick<Settings, 'server' | 'serverToken'>;
+
 export interface RoomOptions {
   identity: Identity;
   conversations: Conversations;
@@ -105,8 +107,11 @@ export class RoomService implements Rooms {
     await conversations.remove(id, () => this.options.discardFiles(conversations.get(id)));
   }
 
-  async testConnection(conversationId?: string): Promise<ConnectionReport> {
-    const room = this.options.conversations.find(conversationId ?? '')?.room ?? this.serverForNewRooms();
+  async testConnection(target?: string | ServerSettings): Promise<ConnectionReport> {
+    const room =
+      typeof target === 'string'
+        ? (this.options.conversations.get(target).room ?? this.serverForNewRooms())
+        : this.serverForNewRooms(target);
     try {
       return await this.options.realtime.testConnection(await this.accessTo(room));
     } finally {
@@ -141,8 +146,9 @@ export class RoomService implements Rooms {
     }
   }
 
-  private serverForNewRooms(): Omit<RoomAccess, 'secret'> {
-    const { server, serverToken } = this.options.settings$.value;
+  private serverForNewRooms(
+    { server, serverToken }: ServerSettings = this.options.settings$.value,
+  ): Omit<RoomAccess, 'secret'> {
     const address = server || this.options.platform.defaultServer;
     if (!address) return { servers: [], hosted: true };
     return { servers: [parseServerAddress(address)], token: serverToken || undefined, hosted: false };

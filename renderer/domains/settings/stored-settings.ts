@@ -32,17 +32,23 @@ function checked(change: Partial<Settings>): Partial<Settings> {
   return result;
 }
 
+/** A token that was saved for one server is not shown to another. */
+function withServer(settings: Settings, server = settings.server): Settings {
+  return { ...settings, server, serverToken: [server, ''].includes(settings.server) ? settings.serverToken : '' };
+}
+
 export class StoredSettings {
   private readonly saves = new SerialQueue();
 
   private constructor(
     private readonly records: Records,
+    private saved: Settings,
     readonly settings$: BehaviorSubject<Settings>,
   ) {}
 
-  static async load(records: Records): Promise<StoredSettings> {
+  static async load(records: Records, launchServer?: string): Promise<StoredSettings> {
     const settings = parseJson(settingsSchema, (await records['get-setting']({ key: 'settings' })) ?? '{}');
-    if (settings) return new StoredSettings(records, new BehaviorSubject(settings));
+    if (settings) return new StoredSettings(records, settings, new BehaviorSubject(withServer(settings, launchServer)));
     throw new FerryError(
       'bad-profile',
       "This profile's settings are damaged, or from a newer Ferry. Nothing has been changed.",
@@ -51,9 +57,11 @@ export class StoredSettings {
 
   update(change: Partial<Settings>): Promise<void> {
     return this.saves.run('settings', async () => {
-      const settings = settingsSchema.parse({ ...this.settings$.value, ...checked(change) });
-      await this.records['save-setting']({ key: 'settings', value: JSON.stringify(settings) });
-      this.settings$.next(settings);
+      const valid = checked(change);
+      const saved = settingsSchema.parse({ ...this.saved, ...valid });
+      await this.records['save-setting']({ key: 'settings', value: JSON.stringify(saved) });
+      this.saved = saved;
+      this.settings$.next(settingsSchema.parse({ ...this.settings$.value, ...valid }));
     });
   }
 }

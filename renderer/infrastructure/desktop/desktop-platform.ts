@@ -34,6 +34,6 @@ export async function openDesktopPlatform(bridge: DesktopBridge): Promise<Platfo
     lanes: { api, events$: events$.pipe(filter((event) => 'laneId' in event)) },
     host: { start: () => main['start-hosting'](), stop: () => main['stop-hosting']() },
     shell,
-    defaultServer: server,
+    launchServer: server,
   };
 }
