@@ -19,8 +19,8 @@ it.each([
   expect(clientAddress(socket, forwardedFor, proxies)).toBe(expected);
 });
 
-it('ignores whatever a client writes in front of the address that the proxy adds', () => {
-  fc.assert(
+it('ignores whatever a client writes in front of the address that the proxy adds', async () => {
+  await fc.assert(
     fc.property(fc.oneof(fc.string(), fc.ipV4(), fc.ipV6()), fc.ipV6(), (claim, real) => {
       fc.pre(!proxies.check(real, 'ipv6'));
       expect(clientAddress('127.0.0.1', `${claim}, ${real}`, proxies)).toBe(clientAddress(real, '', undefined));

@@ -9,13 +9,13 @@ const nearMiss = fc.record(
   { requiredKeys: ['type'] },
 );
 
-it('turns any text into a valid envelope, a frame to ignore, or a short reason', () => {
+it('turns any text into a valid envelope, a frame to ignore, or a short reason', async () => {
   const text = fc.oneof(
     fc.string(),
     fc.json(),
     nearMiss.map((frame) => JSON.stringify(frame)),
   );
-  fc.assert(
+  await fc.assert(
     fc.property(text, (input) => {
       const frame = parseClientFrame(input);
       if (frame.type === 'malformed') expect(frame.why).toMatch(/^(A frame must|The "(v|topic|to|payload)").{1,80}$/);

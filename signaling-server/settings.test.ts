@@ -33,9 +33,9 @@ it.each([
   expect(() => parseCommand(args, env)).toThrow(message);
 });
 
-it('meets any arguments with a command or a one-line complaint', () => {
+it('meets any arguments with a command or a one-line complaint', async () => {
   const word = fc.oneof(fc.string(), fc.constantFrom('--port', '--host', '--stun', '--trust-proxy', '--', '-h', '80'));
-  fc.assert(
+  await fc.assert(
     fc.property(fc.array(word, { maxLength: 4 }), (args) => {
       let outcome: unknown;
       try {

@@ -4,8 +4,8 @@ import { TokenBucket } from './token-bucket';
 
 const steps = fc.array(fc.record({ waitMs: fc.nat(3000), cost: fc.integer({ min: 1, max: 9 }) }), { size: 'medium' });
 
-it('never grants more than the burst and the rate allow, however long it was idle before', () => {
-  fc.assert(
+it('never grants more than the burst and the rate allow, however long it was idle before', async () => {
+  await fc.assert(
     fc.property(steps, fc.nat(), (requests, start) => {
       const bucket = new TokenBucket(2, 5);
       let elapsed = 0;
@@ -20,8 +20,8 @@ it('never grants more than the burst and the rate allow, however long it was idl
   );
 });
 
-it('never refuses a caller who keeps to the rate', () => {
-  fc.assert(
+it('never refuses a caller who keeps to the rate', async () => {
+  await fc.assert(
     fc.property(steps, (requests) => {
       const bucket = new TokenBucket(2, 5);
       let now = 0;
