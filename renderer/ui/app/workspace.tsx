@@ -1,0 +1,124 @@
+import { MessageCircle } from 'lucide-react';
+import { Fragment, useMemo, useRef, useState, type ReactElement, type ReactNode } from 'react';
+import { flushSync } from 'react-dom';
+import type { ShellCommand } from '../../domains/shell/shell';
+import { Compositions } from '../composer/composition';
+import { EmptyState } from '../controls/empty-state';
+import { ConversationPane, type Visit } from '../conversation/conversation-pane';
+import { FilesPanel } from '../files/files-panel';
+import { MembersPanel } from '../members/members-panel';
+import { JoinDialog } from '../rooms/join-dialog';
+import { NewRoomDialog } from '../rooms/new-room-dialog';
+import { SettingsDialog } from '../settings/settings-dialog';
+import { Sidebar } from '../sidebar/sidebar';
+import { TransfersPanel } from '../transfers/transfers-panel';
+import { useFerry } from './ferry-context';
+import { NavigationContext, type Navigation, type PanelName } from './navigation';
+import { useAttention } from './use-attention';
+import { useLive } from './use-observable';
+import { useShellEvents } from './use-shell-events';
+import './workspace.css';
+
+/** The widths, as in workspace.css, up to which the list and a panel each take the conversation's place. */
+const LIST_COVERS = '(max-width: 700px)';
+const PANEL_COVERS = '(max-width: 1040px)';
+
+export function Workspace({ invite }: { invite?: string }): ReactNode {
+  const ferry = useFerry();
+  const conversations = useLive(ferry.chat.conversations$);
+  const [compositions] = useState(() => new Compositions(ferry));
+  const [visit, setVisit] = useState<Visit | undefined>(() =>
+    conversations[0] && !matchMedia(LIST_COVERS).matches ? { conversationId: conversations[0].id } : undefined,
+  );
+  const [chosenPanel, setPanel] = useState<PanelName>();
+  const [dialog, setDialog] = useState<{ key: number; element?: ReactElement }>({
+    key: 0,
+    element: invite ? <JoinDialog invite={invite} /> : undefined,
+  });
+  const searchInput = useRef<HTMLInputElement>(null);
+  const fileInput = useRef<HTMLInputElement>(null);
+
+  const open = conversations.find(({ id }) => id === visit?.conversationId);
+  const panel = open || chosenPanel === 'transfers' ? chosenPanel : undefined;
+  useAttention(open);
+
+  const navigation = useMemo(
+    (): Navigation => ({
+      openConversation(conversationId, messageId) {
+        setVisit((now) => (now?.conversationId === conversationId && !messageId ? now : { conversationId, messageId }));
+        if (matchMedia(PANEL_COVERS).matches) setPanel(undefined);
+      },
+      closeConversation: () => setVisit(undefined),
+      togglePanel: (name) => setPanel((now) => (now === name ? undefined : name)),
+      closePanel: () => setPanel(undefined),
+      showDialog: (element) => setDialog(({ key }) => ({ key: key + 1, element })),
+      closeDialog: () => setDialog(({ key }) => ({ key })),
+    }),
+    [],
+  );
+
+  function step(by: number): void {
+    const from = open ? conversations.indexOf(open) : Math.min(0, -by);
+    const next = conversations.at((from + by) % conversations.length);
+    if (next) navigation.openConversation(next.id);
+  }
+
+  function focusSearch(): void {
+    if (matchMedia(LIST_COVERS).matches) {
+      flushSync(() => {
+        navigation.closeConversation();
+        navigation.closePanel();
+      });
+    }
+    searchInput.current?.focus();
+    searchInput.current?.select();
+  }
+
+  const commands: Record<ShellCommand, () => void> = {
+    'new-room': () => navigation.showDialog(<NewRoomDialog />),
+    'join-room': () => navigation.showDialog(<JoinDialog />),
+    settings: () => navigation.showDialog(<SettingsDialog />),
+    transfers: () => navigation.togglePanel('transfers'),
+    search: focusSearch,
+    attach: () => fileInput.current?.click(),
+    next: () => step(1),
+    previous: () => step(-1),
+  };
+
+  useShellEvents((event) => {
+    if (event.type === 'invite') navigation.showDialog(<JoinDialog invite={event.link} />);
+    else if (event.type === 'show-conversation') navigation.openConversation(event.conversationId);
+    // A shortcut must not throw away what is being typed in a dialog.
+    else if (!dialog.element) commands[event.command]();
+  });
+
+  return (
+    <NavigationContext value={navigation}>
+      <div className="workspace" data-showing={panel ? 'panel' : open ? 'conversation' : 'list'}>
+        <Sidebar conversations={conversations} openId={open?.id} panel={panel} searchRef={searchInput} />
+        {open && visit ? (
+          <ConversationPane
+            key={open.id}
+            conversation={open}
+            visit={visit}
+            panel={panel}
+            composition={compositions.of(open)}
+            fileInputRef={fileInput}
+          />
+        ) : (
+          <main className="conversation">
+            <EmptyState icon={MessageCircle} title="Welcome to Ferry">
+              {conversations.length > 0
+                ? 'Choose a conversation from the list.'
+                : 'Chat and send files of any size, straight from your computer to theirs. Start a room and invite people, or join one with a link that you were sent.'}
+            </EmptyState>
+          </main>
+        )}
+        {panel === 'transfers' && <TransfersPanel />}
+        {panel === 'members' && open && <MembersPanel conversation={open} />}
+        {panel === 'files' && open && <FilesPanel conversationId={open.id} />}
+      </div>
+      <Fragment key={dialog.key}>{dialog.element}</Fragment>
+    </NavigationContext>
+  );
+}

@@ -1,0 +1,116 @@
+import { Files, Folder, MapPin, MapPinOff, X } from 'lucide-react';
+import { memo, type ReactNode } from 'react';
+import { formatBytes } from '../../../shared-kernel/format-bytes';
+import { displayFileName } from '../../../shared-kernel/safe-file-name';
+import type { PickedFolder } from '../../domains/shell/shell';
+import { Button, IconButton } from '../controls/button';
+import { Notice } from '../controls/notice';
+import { useAttempt } from '../controls/toasts';
+import { FileIcon, FileName } from '../files/file-label';
+import type { ExaminedFile } from '../media/examine';
+import { Thumbnail } from '../media/picture';
+import { counted } from '../wording';
+import type { Composition, CompositionState } from './composition';
+
+const MAX_CHIPS = 20;
+const MAX_LISTED = 200;
+
+function totalOf(files: readonly { size: number }[]): string {
+  return `${counted(files.length, 'file')} · ${formatBytes(files.reduce((sum, { size }) => sum + size, 0))}`;
+}
+
+function Chip(props: { picture: ReactNode; name: string; detail: string; remove: () => void }): ReactNode {
+  return (
+    <li className="chip">
+      <span className="file-icon">{props.picture}</span>
+      <div className="grow">
+        <FileName name={props.name} />
+        <p className="hint truncate">{props.detail}</p>
+      </div>
+      <IconButton icon={X} label="Remove" aria-description={displayFileName(props.name)} onClick={props.remove} />
+    </li>
+  );
+}
+
+function Skipped({ folder: { name, skipped } }: { folder: PickedFolder }): ReactNode {
+  return (
+    <Notice tone="warning">
+      <details open={skipped.length <= 5}>
+        <summary>
+          {counted(skipped.length, 'item')} in “{displayFileName(name)}” will be skipped. The rest will be sent.
+        </summary>
+        <ul className="skipped" tabIndex={0}>
+          {skipped.slice(0, MAX_LISTED).map(({ path, reason }, index) => (
+            <li key={index}>
+              <strong>{displayFileName(path)}</strong>: {reason}
+            </li>
+          ))}
+          {skipped.length > MAX_LISTED && <li>…and {skipped.length - MAX_LISTED} more</li>}
+        </ul>
+      </details>
+    </Notice>
+  );
+}
+
+function LocationNotice({ files, remove }: { files: readonly ExaminedFile[]; remove: () => void }): ReactNode {
+  const [first, ...others] = files.filter(({ location }) => location === 'present');
+  if (!first) {
+    if (!files.some(({ location }) => location === 'removed')) return null;
+    return <Notice icon={MapPinOff}>Location removed from what you send. The original is unchanged.</Notice>;
+  }
+  return (
+    <Notice tone="warning" icon={MapPin} action={<Button onClick={remove}>Remove location</Button>}>
+      {others.length === 0
+        ? `“${displayFileName(first.name)}” contains the location where it was taken.`
+        : `${others.length + 1} photos contain the location where they were taken.`}
+    </Notice>
+  );
+}
+
+type TrayProps = Pick<CompositionState, 'files' | 'folders' | 'busy'> & { composition: Composition };
+
+export const AttachmentTray = memo(function AttachmentTray({
+  composition,
+  files,
+  folders,
+  busy,
+}: TrayProps): ReactNode {
+  const attempt = useAttempt();
+  const rest = files.slice(MAX_CHIPS);
+  return (
+    <>
+      {folders.map((folder, index) => folder.skipped.length > 0 && <Skipped key={index} folder={folder} />)}
+      <LocationNotice files={files} remove={() => attempt(composition.removeLocations())} />
+      {files.length + folders.length > 0 && (
+        <ul className="tray" aria-label="Attachments">
+          {folders.map((folder, index) => (
+            <Chip
+              key={`folder-${index}`}
+              picture={<Folder />}
+              name={folder.name}
+              detail={totalOf(folder.files)}
+              remove={() => composition.detach([folder])}
+            />
+          ))}
+          {files.slice(0, MAX_CHIPS).map((file, index) => (
+            <Chip
+              key={index}
+              picture={file.preview?.thumbnail ? <Thumbnail preview={file.preview} /> : <FileIcon name={file.name} />}
+              name={file.name}
+              detail={formatBytes(file.size)}
+              remove={() => composition.detach([file])}
+            />
+          ))}
+          {rest.length > 0 && (
+            <Chip picture={<Files />} name="And more" detail={totalOf(rest)} remove={() => composition.detach(rest)} />
+          )}
+        </ul>
+      )}
+      {busy && (
+        <p className="hint" role="status">
+          Reading files…
+        </p>
+      )}
+    </>
+  );
+});

@@ -1,0 +1,195 @@
+import { BehaviorSubject, Subject } from 'rxjs';
+import { errorCode, FerryError } from '../../../shared-kernel/ferry-error';
+import { MAX_FILES_PER_MESSAGE } from '../../../shared-kernel/limits';
+import type { Conversation, Message } from '../../../shared-kernel/records';
+import type { Chat, Draft, Ferry } from '../../domains/ferry';
+import type { Picked, PickedFolder } from '../../domains/shell/shell';
+import { examine, withoutLocation, type ExaminedFile } from '../media/examine';
+
+/** Beyond this many, files are sent as a set, which shows no previews. */
+const MAX_PREVIEWS = 20;
+
+export interface CompositionState {
+  text: string;
+  replyTo?: Message;
+  /** While a message is edited, the draft waits in `text`. */
+  editing?: { message: Message; text: string };
+  files: readonly ExaminedFile[];
+  folders: readonly PickedFolder[];
+  /** Files are being listed, examined or cleaned. */
+  busy: boolean;
+}
+
+/** What one conversation's composer holds. It outlives the composer, which goes when another conversation opens. */
+export class Composition {
+  readonly state$: BehaviorSubject<CompositionState>;
+  readonly sent$ = new Subject<void>();
+  readonly focusWanted$ = new Subject<void>();
+  private work: Promise<unknown> = Promise.resolve();
+  private lastOwn?: Message;
+
+  constructor(
+    private readonly chat: Pick<Chat, 'send' | 'edit' | 'saveDraft'>,
+    private readonly conversation: Pick<Conversation, 'id' | 'draft'>,
+  ) {
+    this.state$ = new BehaviorSubject<CompositionState>({
+      text: conversation.draft,
+      files: [],
+      folders: [],
+      busy: false,
+    });
+  }
+
+  type(text: string): void {
+    const { editing } = this.state$.value;
+    if (editing) return this.change({ editing: { ...editing, text } });
+    this.change({ text });
+    this.chat.saveDraft(this.conversation.id, text);
+  }
+
+  reply(message: Message): void {
+    this.changeAndFocus({ replyTo: message, editing: undefined });
+  }
+
+  edit(message = this.lastOwn): void {
+    if (message) this.changeAndFocus({ editing: { message, text: message.text } });
+  }
+
+  /** The message that `edit` takes when it is given none. */
+  offerForEditing(message: Message | undefined): void {
+    this.lastOwn = message;
+  }
+
+  /** Stops editing, or else stops replying. */
+  backOut(): void {
+    this.changeAndFocus(this.state$.value.editing ? { editing: undefined } : { replyTo: undefined });
+  }
+
+  attach(picking: Promise<Picked>): Promise<void> {
+    // Its failure is reported when its turn comes, and must not count as unhandled until then.
+    picking.catch(() => undefined);
+    return this.inTurn(async () => {
+      const picked = await picking;
+      const count = this.state$.value.files.length + picked.files.length;
+      if (count > MAX_FILES_PER_MESSAGE) {
+        const limit = MAX_FILES_PER_MESSAGE.toLocaleString('en');
+        throw new FerryError('too-many-files', `One message can hold at most ${limit} files.`);
+      }
+      const examined: ExaminedFile[] = [];
+      for (const file of picked.files) examined.push(await examine(file, count <= MAX_PREVIEWS));
+      const { files, folders } = this.state$.value;
+      this.changeAndFocus({ files: [...files, ...examined], folders: [...folders, ...picked.folders] });
+    });
+  }
+
+  detach(items: readonly (ExaminedFile | PickedFolder)[]): void {
+    const { files, folders } = this.state$.value;
+    const gone = new Set(items);
+    this.changeAndFocus({
+      files: files.filter((file) => !gone.has(file)),
+      folders: folders.filter((folder) => !gone.has(folder)),
+    });
+  }
+
+  removeLocations(): Promise<void> {
+    return this.inTurn(async () => {
+      for (const file of this.state$.value.files.filter(({ location }) => location === 'present')) {
+        const cleaned = await withoutLocation(file);
+        this.changeAndFocus({ files: this.state$.value.files.map((other) => (other === file ? cleaned : other)) });
+      }
+    });
+  }
+
+  async submit(): Promise<void> {
+    const { editing, busy, files: shown } = this.state$.value;
+    if (editing) {
+      if (editing.text !== editing.message.text) await this.chat.edit(editing.message, editing.text);
+      return this.changeAndFocus({ editing: undefined });
+    }
+    if (busy) {
+      const succeeded = await this.work;
+      // A photo must not leave with a location that the person has had no chance to see.
+      const unseen = (file: ExaminedFile): boolean => file.location === 'present' && !shown.includes(file);
+      if (!succeeded || this.state$.value.files.some(unseen)) return;
+    }
+    await this.send();
+  }
+
+  /** The composer empties at once, as hashing can take minutes. Whatever is not sent comes back. */
+  private async send(): Promise<void> {
+    const { text, replyTo, files, folders } = this.state$.value;
+    // A message holds loose files or one folder. The text goes with the first.
+    const parts: (PickedFolder | undefined)[] =
+      files.length > 0 || folders.length === 0 ? [undefined, ...folders] : [...folders];
+    if (!text.trim() && files.length + folders.length === 0) return;
+    this.changeAndFocus({ replyTo: undefined, files: [], folders: [] });
+    this.type('');
+    this.sent$.next();
+
+    for (const [index, folder] of parts.entries()) {
+      const words: Draft =
+        index === 0 ? { text: text.replace(/^\s*\n|\s+$/g, ''), replyTo: replyTo?.id } : { text: '' };
+      try {
+        await this.chat.send(this.conversation.id, { ...words, files: folder?.files ?? files, folder });
+      } catch (error) {
+        const cancelled = errorCode(error) === 'cancelled';
+        const unsent = parts.slice(cancelled ? index + 1 : index);
+        this.restore({
+          ...(index === 0 ? { text, replyTo } : { text: '' }),
+          files: unsent.includes(undefined) ? files : [],
+          folders: unsent.filter((part) => part !== undefined),
+        });
+        if (cancelled) return;
+        throw error;
+      }
+    }
+  }
+
+  private restore(unsent: Omit<CompositionState, 'busy'>): void {
+    const now = this.state$.value;
+    const text = [unsent.text, now.text].filter(Boolean).join('\n');
+    this.change({
+      text,
+      replyTo: now.replyTo ?? unsent.replyTo,
+      files: [...unsent.files, ...now.files],
+      folders: [...unsent.folders, ...now.folders],
+    });
+    this.chat.saveDraft(this.conversation.id, text);
+  }
+
+  private inTurn(task: () => Promise<void>): Promise<void> {
+    this.change({ busy: true });
+    const done = this.work.then(task);
+    const work = done
+      .then(
+        () => true,
+        () => false,
+      )
+      .finally(() => this.work === work && this.change({ busy: false }));
+    this.work = work;
+    return done;
+  }
+
+  private change(change: Partial<CompositionState>): void {
+    this.state$.next({ ...this.state$.value, ...change });
+  }
+
+  private changeAndFocus(change: Partial<CompositionState>): void {
+    this.change(change);
+    this.focusWanted$.next();
+  }
+}
+
+export class Compositions {
+  private readonly all = new Map<string, Composition>();
+
+  constructor(private readonly ferry: Pick<Ferry, 'chat'>) {}
+
+  of(conversation: Conversation): Composition {
+    // A conversation that is deleted and joined again has a new log, and starts with an empty composer.
+    const key = `${conversation.id}:${conversation.log}`;
+    const composition = this.all.get(key) ?? new Composition(this.ferry.chat, conversation);
+    this.all.set(key, composition);
+    return composition;
+  }
+}

@@ -1,0 +1,60 @@
+import { X } from 'lucide-react';
+import { createContext, useEffect, useMemo, useState, type ReactNode } from 'react';
+import { createPortal } from 'react-dom';
+import { errorCode, errorMessage } from '../../../shared-kernel/ferry-error';
+import { useFerry, useProvided } from '../app/ferry-context';
+import { IconButton } from './button';
+
+const CONFIRMATION_MS = 3000;
+
+/** Shows why `work` failed, or else `confirmation`, unless it gave false because the person backed out. */
+type Attempt = (work: Promise<unknown>, confirmation?: string) => void;
+
+const AttemptContext = createContext<Attempt | undefined>(undefined);
+
+export function useAttempt(): Attempt {
+  return useProvided(AttemptContext);
+}
+
+export function ToastProvider({ children }: { children: ReactNode }): ReactNode {
+  const { shell } = useFerry();
+  const [toast, setToast] = useState<{ text: string; failed: boolean }>();
+
+  const attempt = useMemo(
+    (): Attempt => (work, confirmation) => {
+      work.then(
+        (result) => confirmation && result !== false && setToast({ text: confirmation, failed: false }),
+        (error: unknown) => {
+          if (errorCode(error) === 'unexpected') shell.log('An action failed', error);
+          setToast({ text: errorMessage(error), failed: true });
+        },
+      );
+    },
+    [shell],
+  );
+
+  useEffect(() => {
+    // A failure stays until it is dismissed: the person may have been away.
+    if (!toast || toast.failed) return;
+    const timer = setTimeout(() => setToast(undefined), CONFIRMATION_MS);
+    return () => clearTimeout(timer);
+  }, [toast]);
+
+  return (
+    <AttemptContext value={attempt}>
+      {children}
+      {createPortal(
+        // The attribute keeps it readable and clickable above a modal dialog.
+        <div className="toasts" aria-live="polite" data-react-aria-top-layer>
+          {toast && (
+            <div className="toast" role={toast.failed ? 'alert' : 'status'}>
+              <span>{toast.text}</span>
+              {toast.failed && <IconButton icon={X} label="Dismiss" onClick={() => setToast(undefined)} />}
+            </div>
+          )}
+        </div>,
+        document.body,
+      )}
+    </AttemptContext>
+  );
+}

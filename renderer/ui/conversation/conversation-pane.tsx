@@ -1,0 +1,93 @@
+import { Upload } from 'lucide-react';
+import { useState, type DragEvent, type ReactNode, type Ref } from 'react';
+import type { ConversationView } from '../../domains/ferry';
+import { useFerry } from '../app/ferry-context';
+import { useNavigation, type PanelName } from '../app/navigation';
+import { useNameOf } from '../app/people';
+import { Composer } from '../composer/composer';
+import type { Composition } from '../composer/composition';
+import { Preparations } from '../composer/preparations';
+import { Button } from '../controls/button';
+import { EmptyState } from '../controls/empty-state';
+import { Notice } from '../controls/notice';
+import { useAttempt } from '../controls/toasts';
+import { setBlocked } from '../members/set-blocked';
+import { JoinDialog } from '../rooms/join-dialog';
+import { Timeline } from '../timeline/timeline';
+import { ConnectionBanner } from './connection-banner';
+import { ConversationHeader } from './conversation-header';
+import './conversation.css';
+import { typingText } from './presence';
+
+/** One request to show a conversation, perhaps at a message. */
+export interface Visit {
+  conversationId: string;
+  messageId?: string;
+}
+
+interface PaneProps {
+  conversation: ConversationView;
+  visit: Visit;
+  panel?: PanelName;
+  composition: Composition;
+  fileInputRef: Ref<HTMLInputElement>;
+}
+
+export function ConversationPane({ conversation, visit, panel, composition, fileInputRef }: PaneProps): ReactNode {
+  const ferry = useFerry();
+  const { showDialog } = useNavigation();
+  const attempt = useAttempt();
+  const nameOf = useNameOf();
+  const [dragging, setDragging] = useState(false);
+  const blocked = conversation.people.find(({ id, blocked }) => blocked && id === conversation.peerId);
+  const writable = !conversation.left && !blocked;
+  const takes = (event: DragEvent): boolean => writable && event.dataTransfer.types.includes('Files');
+
+  function onDragOver(event: DragEvent): void {
+    if (!takes(event)) return;
+    event.preventDefault();
+    event.dataTransfer.dropEffect = 'copy';
+    setDragging(true);
+  }
+
+  function onDragLeave({ currentTarget, relatedTarget }: DragEvent): void {
+    if (!(relatedTarget instanceof Node && currentTarget.contains(relatedTarget))) setDragging(false);
+  }
+
+  function onDrop(event: DragEvent): void {
+    setDragging(false);
+    if (!takes(event)) return;
+    event.preventDefault();
+    attempt(composition.attach(ferry.shell.takeDrop(event.dataTransfer)));
+  }
+
+  return (
+    <main className="conversation" onDragOver={onDragOver} onDragLeave={onDragLeave} onDrop={onDrop}>
+      <ConversationHeader conversation={conversation} panel={panel} />
+      <ConnectionBanner conversation={conversation} />
+      <Timeline conversation={conversation} visit={visit} composition={writable ? composition : undefined} />
+      <p className="typing hint truncate">{typingText(conversation, nameOf)}</p>
+      <div className="conversation-foot">
+        <Preparations conversationId={conversation.id} />
+        {writable && <Composer composition={composition} fileInputRef={fileInputRef} />}
+        {conversation.left && (
+          <Notice action={<Button onClick={() => showDialog(<JoinDialog />)}>Use a link</Button>}>
+            You left this room. An invite link lets you back in.
+          </Notice>
+        )}
+        {blocked && (
+          <Notice action={<Button onClick={() => attempt(setBlocked(ferry, blocked.id, false))}>Unblock</Button>}>
+            You blocked <bdi>{blocked.name}</bdi>. Unblock them to see their messages and to write.
+          </Notice>
+        )}
+      </div>
+      {dragging && (
+        <div className="drop-target">
+          <EmptyState icon={Upload} title="Drop to attach">
+            Files and whole folders, of any size.
+          </EmptyState>
+        </div>
+      )}
+    </main>
+  );
+}

@@ -1,0 +1,38 @@
+import { ExternalLink, FolderOpen, Save } from 'lucide-react';
+import { memo, type ReactNode } from 'react';
+import { displayFileName } from '../../../shared-kernel/safe-file-name';
+import type { FileView } from '../../domains/attachment/file-view';
+import { useFerry } from '../app/ferry-context';
+import { useAttempt } from '../controls/toasts';
+import { Thumbnail } from '../media/picture';
+import { FileIcon } from './file-label';
+import { CardButton, TransferCard } from './transfer-card';
+
+interface FileCardProps {
+  view: FileView;
+  media?: ReactNode;
+  detail?: string;
+  note?: string;
+}
+
+export const FileCard = memo(function FileCard({ view, ...rest }: FileCardProps): ReactNode {
+  const { shell } = useFerry();
+  const attempt = useAttempt();
+  const file = view.attachment;
+  const { openFile, showInFolder } = shell;
+  const icon =
+    !rest.media && file.preview?.thumbnail ? <Thumbnail preview={file.preview} /> : <FileIcon name={file.name} />;
+  return (
+    <TransferCard name={displayFileName(file.name)} icon={icon} progress={view} files={[file]} {...rest}>
+      {view.status === 'complete' && (
+        <>
+          {openFile && <CardButton icon={ExternalLink} label="Open" onClick={() => attempt(openFile(file))} />}
+          {showInFolder && (
+            <CardButton icon={FolderOpen} label="Show in folder" onClick={() => attempt(showInFolder(file))} />
+          )}
+          <CardButton icon={Save} label="Save as" onClick={() => attempt(shell.saveFile(file), 'Saved')} />
+        </>
+      )}
+    </TransferCard>
+  );
+});

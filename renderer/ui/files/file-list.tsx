@@ -1,0 +1,22 @@
+import type { ReactNode } from 'react';
+import { Virtuoso } from 'react-virtuoso';
+import type { Attachment } from '../../../shared-kernel/records';
+import { displayFileName } from '../../../shared-kernel/safe-file-name';
+import type { FileView } from '../../domains/attachment/file-view';
+import { FileCard } from './file-card';
+
+export function folderOf({ folder }: Attachment): string {
+  return displayFileName(folder.join('/'));
+}
+
+export function FileList(props: { views: readonly FileView[]; detailOf: (file: Attachment) => string }): ReactNode {
+  return (
+    <Virtuoso
+      className="card-list"
+      data={props.views}
+      increaseViewportBy={200}
+      computeItemKey={(_, { attachment }) => attachment.id}
+      itemContent={(_, view) => <FileCard view={view} detail={props.detailOf(view.attachment)} />}
+    />
+  );
+}

@@ -1,0 +1,47 @@
+import { Files } from 'lucide-react';
+import { useMemo, useState, type ReactNode } from 'react';
+import { useFerry } from '../app/ferry-context';
+import { useNameOf } from '../app/people';
+import { useObservable } from '../app/use-observable';
+import { EmptyState } from '../controls/empty-state';
+import { Choice } from '../controls/fields';
+import { Panel } from '../controls/panel';
+import { briefTime } from '../wording';
+import { FileList } from './file-list';
+
+const KINDS = [
+  ['all', 'All'],
+  ['image', 'Images'],
+  ['video', 'Video'],
+  ['audio', 'Audio'],
+  ['files', 'Other'],
+] as const;
+
+export function FilesPanel({ conversationId }: { conversationId: string }): ReactNode {
+  const { files } = useFerry();
+  const nameOf = useNameOf();
+  const [kind, setKind] = useState<(typeof KINDS)[number][0]>('all');
+  const all = useObservable(useMemo(() => files.watchConversation(conversationId), [files, conversationId]));
+  const views = useMemo(
+    () => all?.filter(({ attachment }) => kind === 'all' || attachment.bucket === kind).reverse(),
+    [all, kind],
+  );
+
+  return (
+    <Panel title="Shared files">
+      <div className="files-filter">
+        <Choice label="Kind of file" options={KINDS} value={kind} onChange={setKind} />
+      </div>
+      {views?.length === 0 ? (
+        <EmptyState icon={Files} title={kind === 'all' ? 'No files yet' : 'None of this kind'}>
+          Files that anyone sends in this conversation are listed here.
+        </EmptyState>
+      ) : (
+        <FileList
+          views={views ?? []}
+          detailOf={(file) => `${nameOf(file.uploaderPeerId)} · ${briefTime(file.createdAt)}`}
+        />
+      )}
+    </Panel>
+  );
+}

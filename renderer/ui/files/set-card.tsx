@@ -1,0 +1,78 @@
+import { FileArchive, Files, Folder, FolderDown, List } from 'lucide-react';
+import { useState, type ReactNode } from 'react';
+import type { Message } from '../../../shared-kernel/records';
+import { summarize, type FileView } from '../../domains/attachment/file-view';
+import { treeOf } from '../../domains/export/file-tree';
+import { saveZip } from '../../domains/export/save-zip';
+import type { FileTree } from '../../domains/shell/shell';
+import { useFerry } from '../app/ferry-context';
+import { useNavigation } from '../app/navigation';
+import { Dialog } from '../controls/dialog';
+import { useAttempt } from '../controls/toasts';
+import { counted } from '../wording';
+import { FileList, folderOf } from './file-list';
+import { CardButton, TransferCard } from './transfer-card';
+import { useFileViews } from './use-file-views';
+
+function SetDialog({ messageId, name }: { messageId: string; name: string }): ReactNode {
+  const views = useFileViews(messageId) ?? [];
+  return (
+    <Dialog title={name} size="large">
+      <FileList views={views} detailOf={folderOf} />
+    </Dialog>
+  );
+}
+
+export function SetCard({
+  message,
+  name,
+  views,
+}: {
+  message: Message;
+  name: string;
+  views: readonly FileView[];
+}): ReactNode {
+  const ferry = useFerry();
+  const { showDialog } = useNavigation();
+  const attempt = useAttempt();
+  const [saving, setSaving] = useState(false);
+  const progress = summarize(views);
+  const files = views.map(({ attachment }) => attachment);
+  const done = views.filter(({ status }) => status === 'complete').length;
+  const total = counted(views.length, 'file');
+  const { saveFolder } = ferry.shell;
+
+  function save(how: (tree: FileTree) => Promise<boolean>): void {
+    if (saving) return;
+    setSaving(true);
+    attempt(
+      how(treeOf(message, files)).finally(() => setSaving(false)),
+      'Saved',
+    );
+  }
+
+  return (
+    <TransferCard
+      name={name}
+      icon={message.set?.name === undefined ? <Files /> : <Folder />}
+      progress={progress}
+      files={files}
+      detail={done > 0 && done < views.length ? `${done.toLocaleString('en')} of ${total}` : total}
+      note={saving ? 'Saving…' : undefined}
+    >
+      {progress.status === 'complete' && (
+        <>
+          {saveFolder && <CardButton icon={FolderDown} label="Save as folder" onClick={() => save(saveFolder)} />}
+          <CardButton icon={FileArchive} label="Save as ZIP" onClick={() => save((tree) => saveZip(ferry, tree))} />
+        </>
+      )}
+      {views.length > 0 && (
+        <CardButton
+          icon={List}
+          label="Show files"
+          onClick={() => showDialog(<SetDialog messageId={message.id} name={name} />)}
+        />
+      )}
+    </TransferCard>
+  );
+}

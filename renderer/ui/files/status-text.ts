@@ -1,0 +1,60 @@
+import { formatBytes } from '../../../shared-kernel/format-bytes';
+import type { Progress, Route } from '../../domains/attachment/file-view';
+import { listed, timeLeft } from '../wording';
+
+export const ROUTE_NAMES: Record<Route, string> = { direct: 'Direct', webrtc: 'WebRTC', turn: 'TURN' };
+
+export function speedText(rate: number): string {
+  return `${formatBytes(Math.round(rate))}/s`;
+}
+
+function joined(...parts: (string | false)[]): string {
+  return parts.filter(Boolean).join(' · ');
+}
+
+/** The lines under a file's name. `sender` is absent for this person's own file. */
+export function statusLines(progress: Progress, sender?: string): string[] {
+  const { status, size, received, rate, routes, sources, problem } = progress;
+  const total = formatBytes(size);
+  const amount = received > 0 ? `${formatBytes(received)} of ${total}` : total;
+  switch (status) {
+    case 'offered':
+      return [amount];
+    case 'complete':
+      return [total];
+    case 'queued':
+      return [amount, 'Waiting for its turn'];
+    case 'receiving': {
+      const route = [
+        listed(routes.map((one) => ROUTE_NAMES[one])),
+        sources.length > 1 && `from ${sources.length} people`,
+      ];
+      // The smoothed rate decays toward zero in a stall without ever reaching it.
+      const pace = rate >= 1 ? joined(speedText(rate), timeLeft((size - received) / rate)) : 'Waiting for data…';
+      return [joined(`${formatBytes(received)} of ${total}`, route.filter(Boolean).join(' ').trim()), pace];
+    }
+    case 'paused':
+      return [amount, 'Paused'];
+    case 'not-found':
+      return [
+        amount,
+        problem ??
+          `Nobody who has this file is online. Ferry will fetch it when ${sender ?? 'someone who has it'} returns.`,
+      ];
+    case 'disk-full':
+      return [amount, `${problem ?? 'The disk is full.'} Ferry goes on when there is room.`];
+    case 'cancelled':
+      return [total, 'Cancelled'];
+    case 'cancelled-by-sender':
+      return [amount, 'The sender cancelled this transfer. You can try again.'];
+    case 'failed':
+      return [amount, problem ?? 'The download failed. You can try again.'];
+    case 'lost':
+      return [
+        total,
+        sender
+          ? 'This file was changed, moved or deleted on this computer. You can download it again.'
+          : 'This file was changed, moved or deleted, so Ferry no longer offers it. Send it again, or download it from someone who has it.',
+      ];
+  }
+}

@@ -1,0 +1,127 @@
+import { ArrowUp, Download, Pause, Play, RotateCw, X } from 'lucide-react';
+import type { ComponentProps, ReactNode } from 'react';
+import type { Attachment } from '../../../shared-kernel/records';
+import type { FileStatus, Progress } from '../../domains/attachment/file-view';
+import { useFerry } from '../app/ferry-context';
+import { useNameOf } from '../app/people';
+import { IconButton } from '../controls/button';
+import { ProgressBar } from '../controls/progress-bar';
+import { FileName } from './file-label';
+import './files.css';
+import { ROUTE_NAMES, speedText, statusLines } from './status-text';
+
+const CONTROLS = {
+  Download: { icon: Download, call: 'download', tone: 'primary' },
+  Resume: { icon: Play, call: 'download', tone: 'primary' },
+  Retry: { icon: RotateCw, call: 'download', tone: 'plain' },
+  Pause: { icon: Pause, call: 'pause', tone: 'plain' },
+  Cancel: { icon: X, call: 'cancel', tone: 'plain' },
+} as const;
+
+const CONTROLS_FOR: Record<FileStatus, readonly (keyof typeof CONTROLS)[]> = {
+  offered: ['Download'],
+  queued: ['Pause', 'Cancel'],
+  receiving: ['Pause', 'Cancel'],
+  paused: ['Resume', 'Cancel'],
+  'not-found': ['Retry', 'Cancel'],
+  'disk-full': ['Resume', 'Cancel'],
+  cancelled: ['Retry'],
+  'cancelled-by-sender': ['Retry'],
+  failed: ['Retry'],
+  complete: [],
+  lost: ['Download'],
+};
+
+/** A button that is replaced while it has the focus leaves the focus on its card, not at the top of the page. */
+function handFocusToCard(button: HTMLButtonElement): () => void {
+  return () => {
+    if (document.activeElement === button) button.closest<HTMLElement>('.card')?.focus({ preventScroll: true });
+  };
+}
+
+export function CardButton(props: ComponentProps<typeof IconButton>): ReactNode {
+  return <IconButton ref={handFocusToCard} {...props} />;
+}
+
+function Uploads({ progress, files }: Pick<TransferCardProps, 'progress' | 'files'>): ReactNode {
+  const ferry = useFerry();
+  const nameOf = useNameOf();
+  return (
+    <div className="card-uploads">
+      <ArrowUp />
+      <ul className="grow">
+        {progress.uploads.map(({ peerId, sent, rate, route }) => {
+          // Only the files of a set that are moving now are counted, which gives no share of the whole.
+          const share = files.length === 1 && `${Math.floor((100 * sent) / Math.max(1, progress.size))}%`;
+          return (
+            <li key={peerId} className="hint">
+              <bdi>{nameOf(peerId)}</bdi> is downloading ·{' '}
+              {[share, speedText(rate), ROUTE_NAMES[route]].filter(Boolean).join(' · ')}
+            </li>
+          );
+        })}
+      </ul>
+      {progress.status === 'complete' && (
+        <CardButton icon={X} label="Cancel" onClick={() => ferry.files.cancel(files)} />
+      )}
+    </div>
+  );
+}
+
+interface TransferCardProps {
+  name: string;
+  icon: ReactNode;
+  progress: Progress;
+  files: readonly Attachment[];
+  /** Goes before the size, such as the number of files. */
+  detail?: string;
+  note?: string;
+  media?: ReactNode;
+  /** Buttons beyond those that steer the transfer. */
+  children?: ReactNode;
+}
+
+/** A file or a set with its progress and controls, wherever one is shown. */
+export function TransferCard({
+  name,
+  icon,
+  progress,
+  files,
+  detail,
+  note,
+  media,
+  children,
+}: TransferCardProps): ReactNode {
+  const ferry = useFerry();
+  const nameOf = useNameOf();
+  const { status, received, size, uploads } = progress;
+  const uploader = files[0]?.uploaderPeerId ?? ferry.me.id;
+  const [amount, state] = statusLines(progress, uploader === ferry.me.id ? undefined : nameOf(uploader));
+  const hasProgress = CONTROLS_FOR[status].includes('Cancel') && (received > 0 || status === 'receiving');
+
+  return (
+    // A log reads out what changes in it, which must not include the speed.
+    <div className="card" role="group" aria-label={name} aria-live="off" tabIndex={-1} data-status={status}>
+      {media}
+      <div className="card-main">
+        <span className="file-icon">{icon}</span>
+        <div className="grow">
+          <FileName name={name} />
+          <p className="hint">{detail ? `${detail} · ${amount}` : amount}</p>
+          {(state ?? note) && <p className="hint card-state">{state ?? note}</p>}
+        </div>
+        <div className="card-buttons">
+          {CONTROLS_FOR[status].map((label) => {
+            const { icon, call, tone } = CONTROLS[label];
+            return (
+              <CardButton key={label} icon={icon} label={label} tone={tone} onClick={() => ferry.files[call](files)} />
+            );
+          })}
+          {children}
+        </div>
+        {hasProgress && <ProgressBar label="Received" done={received} size={size} />}
+      </div>
+      {uploads.length > 0 && <Uploads progress={progress} files={files} />}
+    </div>
+  );
+}

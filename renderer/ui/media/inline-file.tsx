@@ -1,0 +1,99 @@
+import { Play } from 'lucide-react';
+import { memo, useEffect, useEffectEvent, useState, type ReactNode } from 'react';
+import { displayFileName } from '../../../shared-kernel/safe-file-name';
+import type { FileStatus, FileView } from '../../domains/attachment/file-view';
+import { useFerry } from '../app/ferry-context';
+import { useNavigation } from '../app/navigation';
+import { Button } from '../controls/button';
+import { FileCard } from '../files/file-card';
+import { playingTime } from '../wording';
+import { Lightbox } from './lightbox';
+import { MAX_IMAGE_PIXELS, MediaFrame, Picture } from './picture';
+import { Player } from './player';
+import { useInlineSource } from './use-inline-source';
+
+/** In these states there is nothing to play, and nothing on its way. */
+const STOPPED: readonly FileStatus[] = ['offered', 'cancelled', 'cancelled-by-sender', 'failed', 'lost'];
+
+/** A file in the timeline: its card, under its picture or player if it has one. */
+export const InlineFile = memo(function InlineFile({ view }: { view: FileView }): ReactNode {
+  const { files } = useFerry();
+  const { showDialog } = useNavigation();
+  const { attachment: file, status } = view;
+  const name = displayFileName(file.name);
+  /** `starting` lasts until the first frame, while only what the player reads is fetched. */
+  const [playback, setPlayback] = useState<'starting' | 'playing'>();
+  const [seenStatus, setSeenStatus] = useState(status);
+  if (seenStatus !== status) {
+    setSeenStatus(status);
+    if (STOPPED.includes(status)) setPlayback(undefined);
+  }
+
+  const readable = status === 'complete' || (playback !== undefined && !STOPPED.includes(status));
+  const [source, refuse] = useInlineSource(file, readable);
+  const awaitsFrame = playback === 'starting' && source?.kind !== 'card' && source?.kind !== 'image';
+
+  // However the wait ends (a frame, a format that can't be played, scrolling away), the rest is then wanted.
+  const fetchRest = useEffectEvent(() => {
+    if (status !== 'paused' && !STOPPED.includes(status)) files.download([file]);
+  });
+  useEffect(() => (awaitsFrame ? () => fetchRest() : undefined), [awaitsFrame]);
+
+  function play(): void {
+    files.play(file);
+    setPlayback('starting');
+  }
+
+  const player = (source?.kind === 'video' || source?.kind === 'audio') && (
+    <Player
+      {...source}
+      kind={source.kind}
+      name={name}
+      autoPlay={playback !== undefined}
+      onFirstFrame={() => setPlayback((now) => now && 'playing')}
+      onUndecodable={refuse}
+    />
+  );
+  const playButton = !readable && (
+    <Button icon={Play} className="button play-button" onClick={play}>
+      Play
+    </Button>
+  );
+  const waiting = playback && !source && <span className="media-label">Starting…</span>;
+
+  function media(): ReactNode {
+    const kind = source?.kind ?? file.bucket;
+    if (kind === 'audio') return file.size > 0 && <div className="audio-frame">{player || playButton || waiting}</div>;
+    if (kind === 'video' && (source || file.preview || (!readable && file.size > 0) || playback)) {
+      const duration = file.preview?.durationMs;
+      return (
+        <MediaFrame preview={file.preview}>
+          {player || playButton || waiting}
+          {!readable && duration !== undefined && (
+            <span className="media-label media-duration">{playingTime(duration)}</span>
+          )}
+        </MediaFrame>
+      );
+    }
+    if (source?.kind === 'image') {
+      const enlarge = (): void => showDialog(<Lightbox first={file} />);
+      return (
+        <MediaFrame preview={file.preview}>
+          <Picture
+            src={source.url}
+            alt={name}
+            maxPixels={MAX_IMAGE_PIXELS}
+            onClick={enlarge}
+            onRefused={(reason) =>
+              refuse(reason === 'too-large' ? 'it has too many pixels' : 'it could not be decoded')
+            }
+          />
+          <button className="media-enlarge" aria-label="View larger" onClick={enlarge} />
+        </MediaFrame>
+      );
+    }
+    return kind !== 'card' && file.preview && <MediaFrame preview={file.preview} />;
+  }
+
+  return <FileCard view={view} media={media() || undefined} note={source?.kind === 'card' ? source.note : undefined} />;
+});

@@ -1,0 +1,108 @@
+import { ChevronLeft, ChevronRight, Save, ZoomIn, ZoomOut } from 'lucide-react';
+import { useEffect, useEffectEvent, useMemo, useState, type ReactNode } from 'react';
+import { first as firstValue, map } from 'rxjs';
+import type { Attachment } from '../../../shared-kernel/records';
+import { displayFileName } from '../../../shared-kernel/safe-file-name';
+import { useFerry } from '../app/ferry-context';
+import { useObservable } from '../app/use-observable';
+import { IconButton } from '../controls/button';
+import { Dialog } from '../controls/dialog';
+import { useAttempt } from '../controls/toasts';
+import { MAX_IMAGE_PIXELS, Picture } from './picture';
+import { useInlineSource } from './use-inline-source';
+
+function Slide({ file }: { file: Attachment }): ReactNode {
+  const [source, refuse] = useInlineSource(file, true);
+  if (!source) return null;
+  if (source.kind !== 'image')
+    return <p>{(source.kind === 'card' && source.note) || 'Ferry can’t show this image.'}</p>;
+  return (
+    <Picture
+      src={source.url}
+      alt={displayFileName(file.name)}
+      maxPixels={MAX_IMAGE_PIXELS}
+      onRefused={() => refuse()}
+    />
+  );
+}
+
+/** One image as large as the window allows, with the conversation's other downloaded images to either side. */
+export function Lightbox({ first }: { first: Attachment }): ReactNode {
+  const { files, shell } = useFerry();
+  const attempt = useAttempt();
+  const [file, setFile] = useState(first);
+  const [zoomed, setZoomed] = useState(false);
+  const images =
+    useObservable(
+      useMemo(
+        () =>
+          files.watchConversation(first.conversationId).pipe(
+            firstValue(),
+            map((views) =>
+              views
+                .filter(
+                  ({ status, attachment: { id, bucket } }) =>
+                    id === first.id || (status === 'complete' && bucket === 'image'),
+                )
+                .map(({ attachment }) => attachment),
+            ),
+          ),
+        [files, first],
+      ),
+    ) ?? [];
+  const index = images.findIndex(({ id }) => id === file.id);
+
+  function step(by: number): void {
+    const next = images[index + by];
+    if (!next) return;
+    setFile(next);
+    setZoomed(false);
+  }
+
+  // While zoomed, the arrows move about the image.
+  const onKeyDown = useEffectEvent(({ key }: KeyboardEvent) => {
+    if (!zoomed && (key === 'ArrowLeft' || key === 'ArrowRight')) step(key === 'ArrowLeft' ? -1 : 1);
+  });
+  useEffect(() => {
+    const listening = new AbortController();
+    window.addEventListener('keydown', (event) => onKeyDown(event), { capture: true, signal: listening.signal });
+    return () => listening.abort();
+  }, []);
+
+  const tools = (
+    <>
+      {images.length > 1 && (
+        <>
+          <IconButton icon={ChevronLeft} label="Previous" aria-disabled={index <= 0} onClick={() => step(-1)} />
+          <span className="hint">
+            {index + 1} / {images.length}
+          </span>
+          <IconButton
+            icon={ChevronRight}
+            label="Next"
+            aria-disabled={index >= images.length - 1}
+            onClick={() => step(1)}
+          />
+        </>
+      )}
+      <IconButton
+        icon={zoomed ? ZoomOut : ZoomIn}
+        label={zoomed ? 'Fit to window' : 'Actual size'}
+        onClick={() => setZoomed(!zoomed)}
+      />
+      <IconButton icon={Save} label="Save as" onClick={() => attempt(shell.saveFile(file), 'Saved')} />
+    </>
+  );
+  return (
+    <Dialog title={displayFileName(file.name)} size="full" tools={tools}>
+      <div
+        className="lightbox"
+        data-zoomed={zoomed || undefined}
+        tabIndex={zoomed ? 0 : undefined}
+        onClick={() => setZoomed(!zoomed)}
+      >
+        <Slide key={file.id} file={file} />
+      </div>
+    </Dialog>
+  );
+}

@@ -1,0 +1,22 @@
+import { useMemo, useState } from 'react';
+import { defer } from 'rxjs';
+import type { Attachment } from '../../../shared-kernel/records';
+import { useFerry } from '../app/ferry-context';
+import { useObservable } from '../app/use-observable';
+import { cannotShow, inlineSource, type InlineSource } from './inline-source';
+
+/** Gives how to show a file once it is `readable`, and a function to call if it then can't be decoded. */
+export function useInlineSource(
+  attachment: Attachment,
+  readable: boolean,
+): [InlineSource | undefined, (why?: string) => void] {
+  const ferry = useFerry();
+  // The row is replaced when its state changes, which must not restart a player.
+  const [file] = useState(attachment);
+  const source = useObservable(
+    useMemo(() => (readable ? defer(() => inlineSource(ferry, file)) : undefined), [ferry, file, readable]),
+  );
+  const [failure, setFailure] = useState<{ of?: InlineSource; instead: InlineSource }>();
+  const refuse = (why?: string): void => setFailure({ of: source, instead: cannotShow(file, why) });
+  return [source && failure?.of === source ? failure.instead : source, refuse];
+}

@@ -1,0 +1,28 @@
+import './theme.css';
+import { createRoot } from 'react-dom/client';
+import type { Ferry } from '../domains/ferry';
+import { App } from './app/app';
+import { FerryContext } from './app/ferry-context';
+import { ToastProvider } from './controls/toasts';
+import { StartupError } from './first-run/startup-error';
+
+export function renderApp(root: HTMLElement, ferry: Ferry): void {
+  const reactRoot = createRoot(root, {
+    onUncaughtError(error) {
+      ferry.shell.log('The interface failed', error);
+      const message = 'Ferry could not draw its window. Your messages and files are safe.';
+      queueMicrotask(() => reactRoot.render(<StartupError title="Something went wrong" message={message} />));
+    },
+  });
+  reactRoot.render(
+    <FerryContext value={ferry}>
+      <ToastProvider>
+        <App />
+      </ToastProvider>
+    </FerryContext>,
+  );
+}
+
+export function renderStartupError(root: HTMLElement, message: string): void {
+  createRoot(root).render(<StartupError title="Ferry can’t start" message={message} />);
+}

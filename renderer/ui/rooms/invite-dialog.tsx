@@ -1,0 +1,48 @@
+import { Copy } from 'lucide-react';
+import { useEffect, useState, type ReactNode } from 'react';
+import { errorMessage } from '../../../shared-kernel/ferry-error';
+import type { ConversationView } from '../../domains/ferry';
+import { useFerry } from '../app/ferry-context';
+import { Button } from '../controls/button';
+import { Dialog } from '../controls/dialog';
+import { Field } from '../controls/fields';
+import { Notice } from '../controls/notice';
+import { useAttempt } from '../controls/toasts';
+import { HostedNotice } from './new-room-dialog';
+
+export function InviteDialog({ conversation }: { conversation: ConversationView }): ReactNode {
+  const { rooms, shell } = useFerry();
+  const attempt = useAttempt();
+  const [{ link, error }, setResult] = useState<{ link?: string; error?: string }>({});
+
+  useEffect(() => {
+    rooms.inviteLink(conversation.id).then(
+      (link) => setResult({ link }),
+      (error: unknown) => setResult({ error: errorMessage(error) }),
+    );
+  }, [rooms, conversation.id]);
+
+  return (
+    <Dialog title={`Invite people to ${conversation.title}`}>
+      <div className="dialog-body stack">
+        {error && <Notice tone="error">{error}</Notice>}
+        {link && (
+          <>
+            <Field
+              label="Invite link"
+              hint="Anyone who has this link can join and read the whole history, so send it privately."
+              value={link}
+              readOnly
+              autoFocus
+              onFocus={(event) => event.target.setSelectionRange(0, link.length, 'backward')}
+            />
+            <Button tone="primary" icon={Copy} onClick={() => attempt(shell.copyText(link), 'Link copied')}>
+              Copy link
+            </Button>
+          </>
+        )}
+        {conversation.room?.hosted && <HostedNotice />}
+      </div>
+    </Dialog>
+  );
+}

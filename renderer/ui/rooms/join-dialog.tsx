@@ -1,0 +1,30 @@
+import { useState, type ReactNode } from 'react';
+import { useFerry } from '../app/ferry-context';
+import { FormDialog } from '../controls/dialog';
+import { Field } from '../controls/fields';
+import { Notice } from '../controls/notice';
+import { DesktopLink } from './desktop-link';
+import { readInvite } from './read-invite';
+import { useEnterRoom } from './use-enter-room';
+
+export function JoinDialog({ invite = '' }: { invite?: string }): ReactNode {
+  const { rooms, shell } = useFerry();
+  const enter = useEnterRoom();
+  const [link, setLink] = useState(invite);
+  const room = readInvite(link);
+  return (
+    <FormDialog title="Join a room" submitLabel="Join" onSubmit={() => enter(rooms.join(link))}>
+      <Field label="Invite link" hint="Paste the link that you were sent." value={link} onChange={setLink} autoFocus />
+      {room && (
+        <Notice>
+          This is an invite to{' '}
+          <strong>
+            <bdi>{room.name}</bdi>
+          </strong>
+          , which meets at {room.servers[0]}. Its members will see your name and your network address.
+        </Notice>
+      )}
+      {shell.kind === 'browser' && <DesktopLink invite={link} />}
+    </FormDialog>
+  );
+}

@@ -1,0 +1,81 @@
+import { Activity, CircleCheck, CircleMinus, CircleX } from 'lucide-react';
+import { useEffect, useRef, useState, type ReactNode } from 'react';
+import type { ConnectionReport } from '../../domains/network/connection-status';
+import { useFerry } from '../app/ferry-context';
+import { Button } from '../controls/button';
+import { Dialog } from '../controls/dialog';
+import { Notice } from '../controls/notice';
+import { useSubmit } from '../controls/use-submit';
+import './settings.css';
+
+const CHECKS = [
+  ['server', 'Server'],
+  ['stun', 'STUN'],
+  ['turn', 'TURN'],
+] as const;
+const OUTCOMES = {
+  ok: { icon: CircleCheck, word: 'working' },
+  failed: { icon: CircleX, word: 'not working' },
+  absent: { icon: CircleMinus, word: 'not available' },
+};
+
+export function ConnectionTest({
+  test,
+  atOnce,
+}: {
+  test: () => Promise<ConnectionReport>;
+  atOnce?: boolean;
+}): ReactNode {
+  const [report, setReport] = useState<ConnectionReport>();
+  const button = useRef<HTMLButtonElement>(null);
+  const { busy, error, submit } = useSubmit(async () => {
+    setReport(undefined);
+    setReport(await test());
+  });
+
+  useEffect(() => {
+    if (atOnce) button.current?.click();
+  }, [atOnce]);
+
+  return (
+    <div className="connection-test">
+      <Button ref={button} icon={Activity} aria-disabled={busy} onClick={submit}>
+        Test connection
+      </Button>
+      {error && <Notice tone="error">{error}</Notice>}
+      <div role="status" aria-label="Connection report">
+        {busy && <p className="hint">Testing the server, STUN and TURN. This can take a few seconds…</p>}
+        {report && (
+          <ul>
+            {CHECKS.map(([key, name]) => {
+              const { outcome, detail } = report[key];
+              const { icon: Icon, word } = OUTCOMES[outcome];
+              return (
+                <li key={key} data-check={key} data-outcome={outcome}>
+                  <Icon />
+                  <div>
+                    <strong>
+                      {name}: {word}
+                    </strong>
+                    <p className="hint">{detail}</p>
+                  </div>
+                </li>
+              );
+            })}
+          </ul>
+        )}
+      </div>
+    </div>
+  );
+}
+
+export function ConnectionDialog({ roomId }: { roomId: string }): ReactNode {
+  const { rooms } = useFerry();
+  return (
+    <Dialog title="This room’s connection">
+      <div className="dialog-body">
+        <ConnectionTest test={() => rooms.testConnection(roomId)} atOnce />
+      </div>
+    </Dialog>
+  );
+}

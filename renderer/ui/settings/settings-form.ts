@@ -1,0 +1,51 @@
+import { FerryError } from '../../../shared-kernel/ferry-error';
+import { formatBytes } from '../../../shared-kernel/format-bytes';
+import { MIB, MIN_RATE_LIMIT_BYTES } from '../../../shared-kernel/limits';
+import { parseServerAddress } from '../../../shared-kernel/server-address';
+import type { Settings } from '../../domains/settings/settings';
+
+type Kept =
+  'displayName' | 'server' | 'serverToken' | 'directLane' | 'notifications' | 'keepInTray' | 'theme' | 'blocked';
+
+/** The settings as they are typed: rate limits are text, in MiB/s. */
+export type SettingsForm = Pick<Settings, Kept> & { uploadLimit: string; downloadLimit: string };
+
+export function checkedName(typed: string): string {
+  const name = typed.trim();
+  if (!name) throw new FerryError('bad-name', 'Enter a display name, so that people know who you are.');
+  return name;
+}
+
+function rateOf(label: string, typed: string): number {
+  const text = typed.trim().replace(',', '.');
+  const bytes = Math.round(Number(text) * MIB);
+  if (!/^\d*\.?\d*$/.test(text) || !Number.isSafeInteger(bytes)) {
+    throw new FerryError('bad-limit', `${label} must be a number of MiB/s, such as 2.5, or empty for no limit.`);
+  }
+  if (Number(text) > 0 && bytes < MIN_RATE_LIMIT_BYTES) {
+    const least = `${MIN_RATE_LIMIT_BYTES / MIB} MiB/s (${formatBytes(MIN_RATE_LIMIT_BYTES)}/s)`;
+    throw new FerryError('bad-limit', `${label} must be at least ${least}.`);
+  }
+  return bytes;
+}
+
+export function formOf(settings: Settings): SettingsForm {
+  const typed = (bytes: number): string => (bytes ? String(Number((bytes / MIB).toFixed(4))) : '');
+  return { ...settings, uploadLimit: typed(settings.uploadLimit), downloadLimit: typed(settings.downloadLimit) };
+}
+
+export function serverOf(form: SettingsForm): Pick<Settings, 'server' | 'serverToken'> {
+  return { server: form.server.trim() && parseServerAddress(form.server), serverToken: form.serverToken.trim() };
+}
+
+/** Only what the person changed, so that a value given for one run, such as `--server`, is not stored with the rest. */
+export function changesOf(form: SettingsForm, before: Settings): Partial<Settings> {
+  const after = {
+    ...form,
+    ...serverOf(form),
+    displayName: checkedName(form.displayName),
+    uploadLimit: rateOf('Upload limit', form.uploadLimit),
+    downloadLimit: rateOf('Download limit', form.downloadLimit),
+  };
+  return Object.fromEntries(Object.entries(after).filter(([key, value]) => value !== before[key]));
+}

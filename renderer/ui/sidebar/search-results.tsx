@@ -1,0 +1,93 @@
+import { useEffect, useMemo, useState, type ReactNode } from 'react';
+import { switchMap, timer } from 'rxjs';
+import { errorMessage } from '../../../shared-kernel/ferry-error';
+import { foldForSearch, type Message } from '../../../shared-kernel/records';
+import { displayFileName } from '../../../shared-kernel/safe-file-name';
+import type { ConversationView } from '../../domains/ferry';
+import { useFerry } from '../app/ferry-context';
+import { useNavigation } from '../app/navigation';
+import { useNameOf } from '../app/people';
+import { Notice } from '../controls/notice';
+import { ConversationAvatar, useTitleOf } from '../conversation/presence';
+import { describeMessage } from '../timeline/describe-message';
+import { briefTime } from '../wording';
+import { excerpt } from './excerpt';
+
+const TYPING_PAUSE_MS = 150;
+
+function Match({ message, query }: { message: Message; query: string }): ReactNode {
+  const found = useMemo(() => {
+    const names = [message.set?.name ?? '', ...message.files.map(({ name }) => name)].map(displayFileName);
+    return excerpt([message.text, ...names].join(' ').trim(), query);
+  }, [message, query]);
+  if (!found) return describeMessage(message);
+  return (
+    <>
+      {found.before}
+      <mark>{found.match}</mark>
+      {found.after}
+    </>
+  );
+}
+
+export function SearchResults(props: { query: string; conversations: readonly ConversationView[] }): ReactNode {
+  const { query, conversations } = props;
+  const { chat } = useFerry();
+  const { openConversation } = useNavigation();
+  const nameOf = useNameOf();
+  const titleOf = useTitleOf();
+  const [result, setResult] = useState<{ query: string; messages: Message[]; error?: string }>();
+
+  useEffect(() => {
+    const subscription = timer(TYPING_PAUSE_MS)
+      .pipe(switchMap(() => chat.search(query)))
+      .subscribe({
+        next: (messages) => setResult({ query, messages }),
+        error: (error: unknown) => setResult({ query, messages: [], error: errorMessage(error) }),
+      });
+    return () => subscription.unsubscribe();
+  }, [chat, query]);
+
+  const named = conversations.filter(({ title }) => foldForSearch(title).includes(foldForSearch(query)));
+  return (
+    <section className="sidebar-list" aria-label="Search results">
+      {result?.error && <Notice tone="error">{result.error}</Notice>}
+      {result && !result.error && result.messages.length + named.length === 0 && (
+        <p className="sidebar-empty" role="status">
+          Nothing found for “<bdi>{result.query}</bdi>”.
+        </p>
+      )}
+      <ul>
+        {named.map((conversation) => (
+          <li key={conversation.id}>
+            <button className="list-row" onClick={() => openConversation(conversation.id)}>
+              <ConversationAvatar conversation={conversation} />
+              <strong className="truncate">{titleOf(conversation)}</strong>
+            </button>
+          </li>
+        ))}
+        {result?.messages.map((message) => {
+          const conversation = conversations.find(({ id }) => id === message.conversationId);
+          if (!conversation) return null;
+          return (
+            <li key={message.id}>
+              <button className="list-row" onClick={() => openConversation(conversation.id, message.id)}>
+                <span className="grow">
+                  <span className="row">
+                    <strong className="grow truncate">
+                      <bdi>{nameOf(message.author)}</bdi> in <bdi>{titleOf(conversation)}</bdi>
+                    </strong>
+                    <span className="hint">{briefTime(message.time)}</span>
+                  </span>
+                  <span className="list-summary search-match" dir="auto">
+                    <Match message={message} query={result.query} />
+                  </span>
+                </span>
+              </button>
+            </li>
+          );
+        })}
+      </ul>
+    </section>
+  );
+}

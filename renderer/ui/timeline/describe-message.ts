@@ -1,0 +1,17 @@
+import type { Message } from '../../../shared-kernel/records';
+import { displayFileName } from '../../../shared-kernel/safe-file-name';
+import { counted } from '../wording';
+
+const LENGTH = 200;
+
+export function setName(set: NonNullable<Message['set']>): string {
+  return set.name === undefined ? counted(set.count, 'file') : displayFileName(set.name);
+}
+
+/** One line that stands for a message, in a quote or a notification. */
+export function describeMessage({ deleted, text, files, set }: Message): string {
+  if (deleted) return 'Deleted message';
+  const attached = set ? setName(set) : files.map(({ name }) => displayFileName(name)).join(', ');
+  const line = (text.trim() || attached).slice(0, 2 * LENGTH).replace(/\s+/g, ' ');
+  return [...line].slice(0, LENGTH).join('');
+}

@@ -1,0 +1,110 @@
+import { Copy, Download, Ellipsis, FileArchive, FolderDown, Pencil, Reply, Trash2 } from 'lucide-react';
+import type { ReactNode } from 'react';
+import { firstValueFrom } from 'rxjs';
+import { FerryError } from '../../../shared-kernel/ferry-error';
+import type { Message } from '../../../shared-kernel/records';
+import { treeOf } from '../../domains/export/file-tree';
+import { saveZip } from '../../domains/export/save-zip';
+import type { FileTree } from '../../domains/shell/shell';
+import { useFerry } from '../app/ferry-context';
+import { useNavigation } from '../app/navigation';
+import type { Composition } from '../composer/composition';
+import { IconButton } from '../controls/button';
+import { FormDialog } from '../controls/dialog';
+import { MenuButton, type Action } from '../controls/menu';
+import { useAttempt } from '../controls/toasts';
+import { ReactionPicker } from './reactions';
+
+export type Popup = 'reactions' | 'menu' | undefined;
+
+/** What a set's card offers, for files that have a card each. */
+function useAllFilesActions(message: Message): Action[] {
+  const ferry = useFerry();
+  const attempt = useAttempt();
+  if (message.files.length < 2) return [];
+
+  async function download(): Promise<void> {
+    const views = await firstValueFrom(ferry.files.watchMessage(message.id));
+    ferry.files.download(views.map(({ attachment }) => attachment));
+  }
+
+  async function tree(): Promise<FileTree> {
+    const views = await firstValueFrom(ferry.files.watchMessage(message.id));
+    if (views.some(({ status }) => status !== 'complete')) {
+      throw new FerryError('incomplete', 'Download all the files of this message first.');
+    }
+    return treeOf(
+      message,
+      views.map(({ attachment }) => attachment),
+    );
+  }
+
+  const saving = (label: string, icon: Action['icon'], save: (tree: FileTree) => Promise<boolean>): Action => ({
+    label,
+    icon,
+    run: () => attempt(tree().then(save), 'Saved'),
+  });
+  const { saveFolder } = ferry.shell;
+  return [
+    { label: 'Download all', icon: Download, run: () => attempt(download()) },
+    ...(saveFolder ? [saving('Save as folder', FolderDown, saveFolder)] : []),
+    saving('Save as ZIP', FileArchive, (files) => saveZip(ferry, files)),
+  ];
+}
+
+interface MessageActionsProps {
+  message: Message;
+  composition?: Composition;
+  popup: Popup;
+  setPopup: (popup: Popup) => void;
+}
+
+export function MessageActions({ message, composition, popup, setPopup }: MessageActionsProps): ReactNode {
+  const { chat, me, shell } = useFerry();
+  const { showDialog } = useNavigation();
+  const attempt = useAttempt();
+  const fileActions = useAllFilesActions(message);
+  const mayChange = composition && message.author === me.id;
+
+  const deleteDialog = (
+    <FormDialog
+      title="Delete for everyone?"
+      submitLabel="Delete"
+      danger
+      onSubmit={() => chat.deleteForEveryone(message)}
+    >
+      <p>This removes the message and its files from Ferry for everyone. Copies that people saved elsewhere remain.</p>
+    </FormDialog>
+  );
+  const actions = [
+    composition && { label: 'Reply', icon: Reply, run: () => composition.reply(message) },
+    !!message.text && { label: 'Copy text', icon: Copy, run: () => attempt(shell.copyText(message.text), 'Copied') },
+    ...fileActions,
+    mayChange && { label: 'Edit', icon: Pencil, run: () => composition.edit(message) },
+    mayChange && { label: 'Delete for everyone', icon: Trash2, danger: true, run: () => showDialog(deleteDialog) },
+  ];
+
+  return (
+    <div className="message-actions">
+      {composition && (
+        <>
+          <ReactionPicker
+            message={message}
+            isOpen={popup === 'reactions'}
+            onOpenChange={(open) => setPopup(open ? 'reactions' : undefined)}
+          />
+          <IconButton icon={Reply} label="Reply" onClick={() => composition.reply(message)} />
+        </>
+      )}
+      {actions.some(Boolean) && (
+        <MenuButton
+          icon={Ellipsis}
+          label="More actions"
+          actions={actions}
+          isOpen={popup === 'menu'}
+          onOpenChange={(open) => setPopup(open ? 'menu' : undefined)}
+        />
+      )}
+    </div>
+  );
+}

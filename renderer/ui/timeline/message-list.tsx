@@ -1,0 +1,106 @@
+import { ArrowDown } from 'lucide-react';
+import { useCallback, useEffect, useState, type ReactNode } from 'react';
+import { Virtuoso } from 'react-virtuoso';
+import type { Message } from '../../../shared-kernel/records';
+import { deliveryOf } from '../../domains/chat/delivery';
+import type { ConversationView, Timeline, TimelineState } from '../../domains/ferry';
+import { useFerry } from '../app/ferry-context';
+import type { Composition } from '../composer/composition';
+import { IconButton } from '../controls/button';
+import { useAttempt } from '../controls/toasts';
+import type { Visit } from '../conversation/conversation-pane';
+import { dayName, dayOf } from '../wording';
+import { MessageRow } from './message-row';
+import { useStickToBottom } from './use-stick-to-bottom';
+
+const RUN_GAP_MS = 5 * 60_000;
+const OVERSCAN_PX = 1200;
+
+export interface MessageListProps {
+  conversation: ConversationView;
+  visit: Visit;
+  composition?: Composition;
+  timeline: Timeline;
+  state: TimelineState;
+  /** How many were unread when the conversation was opened. */
+  unread: number;
+  /** For when the newest messages are not among those loaded. */
+  reopenAtLatest: () => void;
+}
+
+export function MessageList(props: MessageListProps): ReactNode {
+  const { conversation, visit, composition, timeline, state, unread, reopenAtLatest } = props;
+  const { messages, firstIndex, hasOlder, hasNewer } = state;
+  const { me } = useFerry();
+  const attempt = useAttempt();
+  const [scroller, setScroller] = useState<HTMLElement>();
+
+  const [start] = useState(() => {
+    const theirs = messages.filter(({ author }) => author !== me.id);
+    const firstUnread = unread > 0 ? theirs[Math.max(0, theirs.length - unread)]?.id : undefined;
+    return { firstUnread, index: messages.findIndex(({ id }) => id === (visit.messageId ?? firstUnread)) };
+  });
+  const { atBottom, stick, follow } = useStickToBottom(scroller, start.index < 0, !hasNewer);
+  const toLatest = hasNewer ? reopenAtLatest : stick;
+
+  useEffect(() => {
+    const subscription = composition?.sent$.subscribe(toLatest);
+    return () => subscription?.unsubscribe();
+  }, [composition, toLatest]);
+
+  const keepScroller = useCallback((element: HTMLElement | Window | null) => {
+    setScroller(element instanceof HTMLElement ? element : undefined);
+  }, []);
+
+  function row(index: number, message: Message): ReactNode {
+    const previous = messages[index - firstIndex - 1];
+    const newDay = previous ? dayOf(previous.time) !== dayOf(message.time) : !hasOlder;
+    const startsUnread = message.id === start.firstUnread;
+    const continues = previous?.author === message.author && Math.abs(message.time - previous.time) < RUN_GAP_MS;
+    return (
+      <div className="timeline-row">
+        {newDay && <h3 className="divider">{dayName(message.time)}</h3>}
+        {startsUnread && (
+          <p className="divider" data-unread>
+            Unread
+          </p>
+        )}
+        <MessageRow
+          message={message}
+          delivery={message.author === me.id ? deliveryOf(message, conversation) : undefined}
+          inRoom={conversation.kind === 'room'}
+          first={newDay || startsUnread || !continues}
+          highlighted={message.id === visit.messageId}
+          composition={composition}
+        />
+      </div>
+    );
+  }
+
+  return (
+    <>
+      <Virtuoso
+        className="timeline-scroller"
+        scrollerRef={keepScroller}
+        data={messages}
+        firstItemIndex={firstIndex}
+        initialTopMostItemIndex={
+          start.index < 0 ? { index: 'LAST', align: 'end' } : { index: start.index, align: 'center' }
+        }
+        computeItemKey={(_, { id }) => id}
+        itemContent={row}
+        alignToBottom
+        increaseViewportBy={OVERSCAN_PX}
+        skipAnimationFrameInResizeObserver
+        totalListHeightChanged={follow}
+        startReached={() => attempt(timeline.loadOlder())}
+        endReached={() => attempt(timeline.loadNewer())}
+      />
+      {(!atBottom || hasNewer) && (
+        <div className="to-latest">
+          <IconButton icon={ArrowDown} label="Go to the latest" onClick={toLatest} />
+        </div>
+      )}
+    </>
+  );
+}

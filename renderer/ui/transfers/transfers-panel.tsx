@@ -1,0 +1,66 @@
+import { ArrowUpDown, Folder, MessageCircle } from 'lucide-react';
+import type { ReactNode } from 'react';
+import { Virtuoso } from 'react-virtuoso';
+import { displayFileName } from '../../../shared-kernel/safe-file-name';
+import type { TransferView } from '../../domains/attachment/file-view';
+import { useFerry } from '../app/ferry-context';
+import { useNavigation } from '../app/navigation';
+import { useLive } from '../app/use-observable';
+import { EmptyState } from '../controls/empty-state';
+import { Panel } from '../controls/panel';
+import { FileIcon } from '../files/file-label';
+import { speedText } from '../files/status-text';
+import { CardButton, TransferCard } from '../files/transfer-card';
+
+function isFinished({ status, uploads }: TransferView): boolean {
+  return status === 'complete' && uploads.length === 0;
+}
+
+function Transfer({ transfer }: { transfer: TransferView }): ReactNode {
+  const { conversations$ } = useFerry().chat;
+  const { openConversation } = useNavigation();
+  const { name, files, conversationId, messageId } = transfer;
+  const title = conversations$.value.find(({ id }) => id === conversationId)?.title;
+  return (
+    <TransferCard
+      name={displayFileName(name)}
+      icon={files.length === 1 ? <FileIcon name={name} /> : <Folder />}
+      progress={transfer}
+      files={files}
+      note={isFinished(transfer) ? ['Finished', title].filter(Boolean).join(' · ') : title}
+    >
+      <CardButton
+        icon={MessageCircle}
+        label="Show in conversation"
+        onClick={() => openConversation(conversationId, messageId)}
+      />
+    </TransferCard>
+  );
+}
+
+export function TransfersPanel(): ReactNode {
+  const transfers = useLive(useFerry().files.transfers$);
+  const down = transfers.reduce((sum, { rate }) => sum + rate, 0);
+  const up = transfers.flatMap(({ uploads }) => uploads).reduce((sum, { rate }) => sum + rate, 0);
+  return (
+    <Panel title="Transfers">
+      {transfers.length === 0 ? (
+        <EmptyState icon={ArrowUpDown} title="No transfers">
+          Downloads and uploads from all your conversations appear here.
+        </EmptyState>
+      ) : (
+        <>
+          <Virtuoso
+            className="card-list"
+            data={transfers.toSorted((a, b) => Number(isFinished(a)) - Number(isFinished(b)))}
+            computeItemKey={(_, { key }) => key}
+            itemContent={(_, transfer) => <Transfer transfer={transfer} />}
+          />
+          <p className="transfers-total hint">
+            Down {speedText(down)} · Up {speedText(up)}
+          </p>
+        </>
+      )}
+    </Panel>
+  );
+}
