@@ -5,7 +5,7 @@ import { MAX_FILE_BYTES } from './limits';
 export const bucketSchema = z.enum(['image', 'video', 'audio', 'files']);
 export type Bucket = z.infer<typeof bucketSchema>;
 
-const FOLDER = '(?:server|direct-messages)/[0-9a-f]{32}';
+const FOLDER = '(?:server|direct-messages|received)/[0-9a-f]{32}';
 const EXTENSION = '\\.[a-z0-9]{1,12}';
 
 /** These two patterns are what confines every file operation: nothing that matches can leave the profile. */
@@ -33,6 +33,10 @@ export function bucketOf(mimeType: string): Bucket {
 export function conversationFolder({ kind, id }: { kind: 'room' | 'direct'; id: string }): string {
   return `${kind === 'room' ? 'server' : 'direct-messages'}/${id}`;
 }
+
+/** The `conversationId` of files that came by a code or a link. Their `messageId` names the transfer. */
+export const NO_CONVERSATION = '0'.repeat(32);
+export const RECEIVED_FOLDER = `received/${NO_CONVERSATION}`;
 
 /** The name gives only its extension, and only a short alphanumeric one, so that other programs can open the file. */
 export function attachmentPath(folder: string, file: { fileId: string; name: string; mimeType: string }): string {

@@ -20,7 +20,7 @@ import type { FileView, Preparation, TransferView } from './file-view';
 import { FileViews } from './file-views';
 import { OutgoingFiles } from './outgoing-files';
 import { PeerSources } from './peer/peer-sources';
-import type { DirectLanes, Source } from './ports';
+import type { DirectLanes, Source, SourceProvider } from './ports';
 import { Uploads } from './upload/uploads';
 
 /** Of a larger set, a missing file is noticed when it is read. */
@@ -43,6 +43,7 @@ export class AttachmentService implements Files {
   private readonly uploads: Uploads;
   private readonly views: FileViews;
   private readonly peers = new Map<PeerLink, PeerSources>();
+  private readonly providers: SourceProvider[] = [];
   private ledger = EMPTY_LEDGER;
 
   constructor(private readonly options: AttachmentOptions) {
@@ -103,6 +104,19 @@ export class AttachmentService implements Files {
       files.map((file) => store.api['get-file-size']({ file: storedFileOf(file) }).catch(() => 0)),
     );
     files.forEach((file, index) => this.downloads.restore(file, sizes[index] ?? 0));
+  }
+
+  /** Adds sources that are not peers. */
+  addSources(provider: SourceProvider): void {
+    this.providers.push(provider);
+    provider.returned$.subscribe((holder) => this.downloads.tellAll({ type: 'holder-returned', holder }));
+  }
+
+  /** Gives rows to files that came with no message, by a code or a link, so that they have cards like any other. */
+  async adopt(rows: readonly Attachment[]): Promise<void> {
+    await this.options.platform.records['save-attachment']({ attachments: [...rows] });
+    this.catalog.remember(rows);
+    for (const id of new Set(rows.flatMap((row) => [row.conversationId, row.messageId]))) this.views.listChanged(id);
   }
 
   /** For the files of a message that has just been stored. */
@@ -218,7 +232,7 @@ export class AttachmentService implements Files {
     for (const [link, peer] of this.peers) {
       if (this.shares(link, file) && !byHolder.get(link.peerId)?.length) byHolder.set(link.peerId, peer.sources());
     }
-    return [...byHolder.values()].flat();
+    return [...byHolder.values(), ...this.providers.map((provider) => provider.sourcesFor(file))].flat();
   }
 
   private onLink(link: PeerLink): void {

@@ -35,6 +35,13 @@ export interface Source {
   fetch(file: Attachment, range: PieceRange, hints: { urgent: boolean; held: number }): Observable<FetchProgress>;
 }
 
+export interface SourceProvider {
+  /** Called at every step of a download, so it must be quick, and give the same ids each time. */
+  sourcesFor(file: Attachment): readonly Source[];
+  /** A holder that is new, or worth asking again. */
+  returned$: Observable<PeerId>;
+}
+
 export interface DirectLanes {
   api: LaneApi;
   events$: Observable<LaneEvent>;
