@@ -1,7 +1,8 @@
-import { filter, fromEvent, map, merge, startWith, type Observable } from 'rxjs';
+import { defer, startWith, Subject, type Observable } from 'rxjs';
 import { z } from 'zod';
 
 const CHANNEL = 'ferry/invites';
+const WAITING_KEY = 'ferry/1/waiting-invite';
 const handedOverSchema = z.object({ v: z.literal(1), link: z.string() });
 
 export function addressHasInvite(): boolean {
@@ -23,12 +24,23 @@ export function handInviteToOpenTab(): void {
   channel.close();
 }
 
-/** Invites in this tab's address, now and later, and those handed over by other tabs. */
+/**
+ * Invites in this tab's address, now and later, and those handed over by other tabs. One that nobody listens for yet
+ * waits in the tab's session, so that a reload while a new guest is choosing a name does not lose it.
+ */
 export function addressInvites(): Observable<string> {
-  return merge(
-    fromEvent(window, 'hashchange').pipe(startWith(undefined), map(takeInvite)),
-    fromEvent<MessageEvent>(new BroadcastChannel(CHANNEL), 'message').pipe(
-      map(({ data }) => handedOverSchema.safeParse(data).data?.link),
-    ),
-  ).pipe(filter((link) => link !== undefined));
+  const live$ = new Subject<string>();
+  const receive = (link: string | undefined): void => {
+    if (link === undefined) return;
+    if (live$.observed) live$.next(link);
+    else sessionStorage.setItem(WAITING_KEY, link);
+  };
+  receive(takeInvite());
+  addEventListener('hashchange', () => receive(takeInvite()));
+  new BroadcastChannel(CHANNEL).onmessage = ({ data }) => receive(handedOverSchema.safeParse(data).data?.link);
+  return defer(() => {
+    const waiting = sessionStorage.getItem(WAITING_KEY);
+    sessionStorage.removeItem(WAITING_KEY);
+    return waiting === null ? live$ : live$.pipe(startWith(waiting));
+  });
 }

@@ -1,4 +1,4 @@
-import { defer, merge, Subject } from 'rxjs';
+import { map, merge, Subject } from 'rxjs';
 import { version } from '../../../../package.json';
 import { FerryError } from '../../../../shared-kernel/ferry-error';
 import { streamFile } from '../../../../shared-kernel/file-response';
@@ -52,19 +52,16 @@ export function browserShell({ read, registration, notices }: Surroundings): She
   const log = (message: string, error?: unknown): void => {
     if (entries.push(logEntry(message, error)) > MAX_LOG_ENTRIES) entries.shift();
   };
-  addEventListener('error', (event) => log('Uncaught error', event.error));
-  addEventListener('unhandledrejection', (event) => log('Unhandled rejection', event.reason));
 
-  const live$ = new Subject<ShellEvent>();
-  const undelivered: ShellEvent[] = [];
-  const emit = (event: ShellEvent): void => (live$.observed ? live$.next(event) : void undelivered.push(event));
-  addressInvites().subscribe((link) => emit({ type: 'invite', link }));
+  const clicks$ = new Subject<ShellEvent>();
+  const show = (conversationId: string): void => clicks$.next({ type: 'show-conversation', conversationId });
+  const invites$ = addressInvites().pipe(map((link): ShellEvent => ({ type: 'invite', link })));
 
   const tab = new TabStatus();
   const outlet: FileOutlet = registration
     ? new ServiceWorkerOutlet(registration, {
         'read-file-chunk': read,
-        'show-conversation': async ({ conversationId }) => emit({ type: 'show-conversation', conversationId }),
+        'show-conversation': async ({ conversationId }) => show(conversationId),
       })
     : new BlobOutlet(read);
   const save: FileOutlet['save'] = ({ name, size }, write) =>
@@ -74,7 +71,7 @@ export function browserShell({ read, registration, notices }: Surroundings): She
     kind: 'browser',
     version,
     notices,
-    events$: defer(() => merge(live$, undelivered.splice(0))),
+    events$: merge(clicks$, invites$),
     takeFiles,
     takeDrop,
     pickFolder,
@@ -86,9 +83,8 @@ export function browserShell({ read, registration, notices }: Surroundings): She
     copyText,
     enableNotifications,
     notify(notification) {
-      const { conversationId } = notification;
-      showNotification(notification, registration, () => emit({ type: 'show-conversation', conversationId })).catch(
-        (error: unknown) => log('A notification was refused', error),
+      showNotification(notification, registration, () => show(notification.conversationId)).catch((error: unknown) =>
+        log('A notification was refused', error),
       );
     },
     setStatus: (status) => tab.set(status),
