@@ -1,8 +1,10 @@
 import { ChevronLeft, ChevronRight, Save, ZoomIn, ZoomOut } from 'lucide-react';
 import { useEffect, useEffectEvent, useMemo, useState, type ReactNode } from 'react';
-import { first as firstValue, map } from 'rxjs';
+import { map, take, type Observable } from 'rxjs';
 import type { Attachment } from '../../../shared-kernel/records';
 import { displayFileName } from '../../../shared-kernel/safe-file-name';
+import type { FileView } from '../../domains/attachment/file-view';
+import type { Files } from '../../domains/ferry';
 import { useFerry } from '../app/ferry-context';
 import { useObservable } from '../app/use-observable';
 import { IconButton } from '../controls/button';
@@ -10,6 +12,15 @@ import { Dialog } from '../controls/dialog';
 import { useAttempt } from '../controls/toasts';
 import { MAX_IMAGE_PIXELS, Picture } from './picture';
 import { useInlineSource } from './use-inline-source';
+
+function imagesAround(files: Files, shown: Attachment): Observable<Attachment[]> {
+  const isImage = ({ status, attachment: { id, bucket } }: FileView): boolean =>
+    id === shown.id || (status === 'complete' && bucket === 'image');
+  return files.watchConversation(shown.conversationId).pipe(
+    take(1),
+    map((views) => views.filter(isImage).map(({ attachment }) => attachment)),
+  );
+}
 
 function Slide({ file }: { file: Attachment }): ReactNode {
   const [source, refuse] = useInlineSource(file, true);
@@ -32,24 +43,8 @@ export function Lightbox({ first }: { first: Attachment }): ReactNode {
   const attempt = useAttempt();
   const [file, setFile] = useState(first);
   const [zoomed, setZoomed] = useState(false);
-  const images =
-    useObservable(
-      useMemo(
-        () =>
-          files.watchConversation(first.conversationId).pipe(
-            firstValue(),
-            map((views) =>
-              views
-                .filter(
-                  ({ status, attachment: { id, bucket } }) =>
-                    id === first.id || (status === 'complete' && bucket === 'image'),
-                )
-                .map(({ attachment }) => attachment),
-            ),
-          ),
-        [files, first],
-      ),
-    ) ?? [];
+  const images$ = useMemo(() => imagesAround(files, first), [files, first]);
+  const images = useObservable(images$) ?? [];
   const index = images.findIndex(({ id }) => id === file.id);
 
   function step(by: number): void {

@@ -16,7 +16,8 @@ function countMoving(transfers: readonly TransferView[]): number {
 export function TransfersButton({ pressed }: { pressed: boolean }): ReactNode {
   const { transfers$ } = useFerry().files;
   const { togglePanel } = useNavigation();
-  const moving = useObservable(useMemo(() => transfers$.pipe(map(countMoving)), [transfers$])) ?? 0;
+  const moving$ = useMemo(() => transfers$.pipe(map(countMoving)), [transfers$]);
+  const moving = useObservable(moving$) ?? 0;
   return (
     <IconButton
       icon={ArrowUpDown}
