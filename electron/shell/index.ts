@@ -8,6 +8,7 @@ import {
   ATTACHMENT_URL_BASE,
   shellContract,
   type DesktopEvent,
+  type MenuCommand,
   type ShellApi,
 } from '../../shared-kernel/ipc/shell-contract';
 import { installAppMenu } from './app-menu';
@@ -62,13 +63,18 @@ export function startShell(options: ShellOptions): DesktopShell {
     if (event) events.send(event);
   };
   const logFailure = (error: unknown): void => log.write('A shell action failed', error);
+  const runCommand = async (command: MenuCommand): Promise<void> => {
+    // A page may open a file chooser only after a gesture, and it does not see those made in the menu.
+    if (command === 'attach') await window.webContents.executeJavaScript('undefined', true);
+    show({ type: 'command', command });
+  };
   const copyDiagnostics = async (): Promise<void> => clipboard.writeText(await diagnostics(profileDir, log));
   const readFolder = (path: string): ReturnType<typeof readPicked> => readPicked(path, (file) => grants.issue(file));
 
   claimInviteLinks();
   installContextMenu(window, (url) => void openLink(url).catch(logFailure));
   installAppMenu({
-    command: (command) => show({ type: 'command', command }),
+    command: (command) => void runCommand(command).catch(logFailure),
     copyDiagnostics: () => void copyDiagnostics().catch(logFailure),
     showLog: () => shell.showItemInFolder(log.path),
     quit,

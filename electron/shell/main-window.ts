@@ -84,7 +84,7 @@ export function openMainWindow(options: WindowOptions): BrowserWindow {
     minHeight: 480,
     title: 'Ferry',
     icon: join(options.assetsDir, 'icon.png'),
-    backgroundColor: nativeTheme.shouldUseDarkColors ? '#1b1c1f' : '#ffffff',
+    backgroundColor: nativeTheme.shouldUseDarkColors ? '#151718' : '#ffffff',
     webPreferences: {
       preload: options.preloadPath,
       sandbox: true,

@@ -1,4 +1,4 @@
-import { Notification } from 'electron';
+import { app, Notification } from 'electron';
 
 const MAX_TEXT_LENGTH = 300;
 
@@ -16,7 +16,10 @@ export class Notifications {
   /** Also keeps each from being collected, which would lose its click. */
   private readonly shown = new Map<string, Notification>();
 
-  constructor(private readonly icon: string) {}
+  constructor(private readonly icon: string) {
+    // Windows drops the notifications of an app whose id is not that of an installed shortcut.
+    if (process.platform === 'win32') app.setAppUserModelId(app.isPackaged ? 'app.ferry.desktop' : process.execPath);
+  }
 
   /** Replaces the last one with the same key, so that a busy room does not fill the screen. */
   show(key: string, { title, body }: { title: string; body: string }, onClick: () => void): void {
