@@ -3,12 +3,8 @@ import path from 'node:path';
 import { desktopCommand, type Desktop } from './support/desktop';
 import { MiB, writeRandomFile } from './support/files';
 import { expect, test } from './support/fixtures';
-import { Native } from './support/native';
+import { desktopPerson } from './support/native';
 import { meet, Person } from './support/person';
-
-async function desktopPerson(name: string, desktop: Desktop): Promise<[Person<Desktop>, Native]> {
-  return [await Person.named(name, desktop), await Native.of(desktop.app)];
-}
 
 const hasEnded = (desktop: Desktop) => expect.poll(() => desktop.pids()).toEqual([]);
 const titleOf = ({ page }: Person) => page.getByRole('main').getByRole('heading', { level: 2 }).first();

@@ -1,4 +1,6 @@
 import type { ElectronApplication, JSHandle } from '@playwright/test';
+import type { Desktop } from './desktop';
+import { Person } from './person';
 
 interface Call {
   name: string;
@@ -141,3 +143,8 @@ export class Native {
     return this.app.evaluate(({ clipboard }) => clipboard.readText());
   }
 }
+
+export async function desktopPerson(name: string, desktop: Desktop): Promise<[Person<Desktop>, Native]> {
+  return [await Person.named(name, desktop), await Native.of(desktop.app)];
+}
+

@@ -1,6 +1,7 @@
-import { BehaviorSubject, of } from 'rxjs';
+import { BehaviorSubject, NEVER, of } from 'rxjs';
 import { expect, it } from 'vitest';
 import { FerryError } from '../../../shared-kernel/ferry-error';
+import { MessageTimeline } from '../chat/message-timeline';
 import { exportConversation } from './export-conversation';
 import { zipOnDisk } from './testing/zip-on-disk';
 
@@ -21,23 +22,23 @@ const view = (messageId, name, status = 'complete', fields = {}) => ({
   attachment: { messageId, name, folder: [], size: Buffer.byteLength(name), mimeType: 'text/plain', ...fields },
 });
 
-/** A window of 30 messages that moves back 20 at a time. */
-function timelineOver(messages) {
-  let start = Math.max(0, messages.length - 30);
-  const state = () => ({ loaded: true, messages: messages.slice(start, start + 30), hasOlder: start > 0 });
-  const state$ = new BehaviorSubject({ loaded: false, messages: [], hasOlder: false });
-  setTimeout(() => state$.next(state()));
-  const loadOlder = async () => {
-    start = Math.max(0, start - 20);
-    state$.next(state());
+function timelineOver(messages, around) {
+  const records = {
+    'get-messages-by-id': async ({ ids }) => messages.filter(({ id }) => ids.includes(id)),
+    'get-messages': async ({ before, after, limit }) =>
+      after
+        ? messages.filter(({ order }) => order > after).slice(0, limit)
+        : messages.filter(({ order }) => !before || order < before).slice(-limit),
   };
-  return { state$, loadOlder, close: () => state$.complete() };
+  const timeline = new MessageTimeline(records, 'room', NEVER, of([]));
+  void timeline.open(around);
+  return timeline;
 }
 
 async function exported(messages, views = [], { title = 'Club', name = 'Ana' } = {}) {
   const shell = zipOnDisk();
   const conversation = { id: 'room', kind: 'room', title, people: [{ id: 'ana', name, fingerprint: '12 34' }] };
-  const chat = { conversations$: new BehaviorSubject([conversation]), openTimeline: () => timelineOver(messages) };
+  const chat = { conversations$: new BehaviorSubject([conversation]), openTimeline: (_id, around) => timelineOver(messages, around) };
   const files = {
     watchConversation: () => of(views),
     read: (file) => new Blob([file.name]).stream(),
@@ -50,7 +51,7 @@ async function exported(messages, views = [], { title = 'Club', name = 'Ana' } =
   return { shell, json, html: shell.unzip('-p', '*/conversation.html') };
 }
 
-it.each([0, 1, 2000])('holds each of %i messages once, oldest first', async (count) => {
+it.each([0, 1, 60, 1020, 3000])('holds each of %i messages once, oldest first', async (count) => {
   const messages = Array.from({ length: count }, (_, number) => message(number));
   const { json, html } = await exported(messages);
   expect(json).toMatchObject({ format: 'ferry-conversation', version: 1, conversation: { title: 'Club' } });

@@ -1,10 +1,10 @@
-import { filter, firstValueFrom } from 'rxjs';
+import { filter, firstValueFrom, timeout } from 'rxjs';
 import { errorCode, FerryError } from '../../../shared-kernel/ferry-error';
 import { KIB } from '../../../shared-kernel/limits';
 import type { Message } from '../../../shared-kernel/records';
 import { safeFileName, TreeNamer } from '../../../shared-kernel/safe-file-name';
 import type { FileView } from '../attachment/file-view';
-import type { Chat, ConversationView, Files, Timeline } from '../ferry';
+import type { Chat, ConversationView, Files, Timeline, TimelineState } from '../ferry';
 import type { Shell } from '../shell/shell';
 import { transcriptJson, type Transcript, type TranscriptFile, type TranscriptMessage } from './transcript';
 import { transcriptHtml } from './transcript-html';
@@ -16,21 +16,32 @@ export interface Exporter {
   shell: Pick<Shell, 'saveStream'>;
 }
 
-/** Pages back from the newest. A timeline lets go of its far end as it moves, so each page is kept here. */
-async function allMessages(timeline: Timeline): Promise<Message[]> {
+/** A timeline sorts all that it holds at each page, so a long history is read through several short ones. */
+const MESSAGES_PER_TIMELINE = 1000;
+const LOAD_WAIT_MS = 60_000;
+
+async function readBack(timeline: Timeline): Promise<TimelineState> {
+  const { state$ } = timeline;
   try {
-    await firstValueFrom(timeline.state$.pipe(filter(({ loaded }) => loaded)));
-    const newestFirst: Message[] = [];
-    for (;;) {
-      const { messages, hasOlder } = timeline.state$.value;
-      const oldest = newestFirst.at(-1);
-      const page = oldest ? messages.filter(({ order }) => order < oldest.order) : messages;
-      newestFirst.push(...page.toReversed());
-      if (!hasOlder) return newestFirst.reverse();
-      await timeline.loadOlder();
-    }
+    // A timeline whose first page can't be read stays unloaded, and reports nothing.
+    const giveUp = (): never => {
+      throw new FerryError('unreadable', 'The conversation’s history could not be read, so nothing was exported.');
+    };
+    await firstValueFrom(state$.pipe(filter(({ loaded }) => loaded), timeout({ first: LOAD_WAIT_MS, with: giveUp })));
+    while (state$.value.hasOlder && state$.value.messages.length < MESSAGES_PER_TIMELINE) await timeline.loadOlder();
+    return state$.value;
   } finally {
     timeline.close();
+  }
+}
+
+async function allMessages(ferry: Exporter, conversationId: string): Promise<Message[]> {
+  const newestFirst: Message[] = [];
+  for (;;) {
+    const oldest = newestFirst.at(-1);
+    const { messages, hasOlder } = await readBack(ferry.chat.openTimeline(conversationId, oldest?.id));
+    newestFirst.push(...messages.filter(({ order }) => !oldest || order < oldest.order).reverse());
+    if (!hasOlder) return newestFirst.reverse();
   }
 }
 
@@ -80,7 +91,7 @@ function transcribe(message: Message, files: TranscriptFile[]): TranscriptMessag
 
 /** The files come first, because the transcript says which of them could be read. */
 async function* entriesOf(ferry: Exporter, { id, kind, title, people }: ConversationView): AsyncGenerator<ZipEntry> {
-  const history = await allMessages(ferry.chat.openTimeline(id));
+  const history = await allMessages(ferry, id);
   const views = await filesByMessage(ferry, id);
   const top = safeFileName(title);
   const namer = new TreeNamer();
