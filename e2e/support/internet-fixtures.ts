@@ -2,8 +2,10 @@ import { randomBytes } from 'node:crypto';
 import { readFile, writeFile } from 'node:fs/promises';
 import { inCheckout } from '../../scripts/lib/locations';
 import { test as base, expect } from './fixtures';
-import { Internet, SERVICES_ADDRESS } from './internet';
+import { type Home, Internet, SERVICES_ADDRESS } from './internet';
+import { Person } from './person';
 import type { RunningProcess } from './processes';
+import type { Server } from './server';
 
 export interface Coturn extends RunningProcess {
   /** The environment that makes a Ferry server offer it for STUN, and for TURN. */
@@ -13,12 +15,18 @@ export interface Coturn extends RunningProcess {
 
 interface InternetFixtures {
   internet: Internet;
+  /** On the public host, at `SERVER_URL` unless another port is given. */
+  startPublicServer: (env: NodeJS.ProcessEnv, port?: number) => Promise<Server>;
+  /** Someone with the desktop app, whose new rooms go on `SERVER_URL`. */
+  personAt: (home: Home, name: string) => Promise<Person>;
   /** On the public host, with the configuration that deploy/ ships. */
   startCoturn: () => Promise<Coturn>;
   /** On the public host's loopback, at `REDIS_URL`. */
   startRedis: () => Promise<RunningProcess>;
 }
 
+export const SERVER_PORT = 8080;
+export const SERVER_URL = `http://${SERVICES_ADDRESS}:${SERVER_PORT}`;
 export const REDIS_URL = 'redis://127.0.0.1:6379';
 const COTURN = `${SERVICES_ADDRESS}:3478`;
 
@@ -28,6 +36,10 @@ export const test = base.extend<InternetFixtures>({
     await use(internet);
     internet.remove();
   },
+  startPublicServer: ({ internet: { netns }, startServer }, use) =>
+    use((env, port = SERVER_PORT) => startServer({ netns, host: SERVICES_ADDRESS, port, env })),
+  personAt: ({ launchDesktop }, use) =>
+    use(async ({ netns }, name) => Person.named(name, await launchDesktop({ netns, server: SERVER_URL }))),
   startCoturn: ({ internet: { netns }, scratch, startProcess }, use) =>
     use(async () => {
       const secret = randomBytes(16).toString('hex');

@@ -14,6 +14,8 @@ export interface Home {
   blockOtherHomes(): void;
   /** From now on the router passes no UDP at all, like a strict office firewall. */
   blockUdp(): void;
+  /** Sends this home's connections for one port to another, as a load balancer picks an instance. */
+  steer(fromPort: number, toPort: number): void;
 }
 
 // Without the input chain, a packet that arrives before its hole is punched takes the port that the hole needs.
@@ -22,6 +24,7 @@ const ROUTER_RULES = `
     counter services {}
     counter homes {}
     chain translate { type nat hook postrouting priority srcnat; oifname "wan" masquerade; }
+    chain steer { type nat hook prerouting priority dstnat; }
     chain input { type filter hook input priority filter; iifname "wan" drop; }
     chain blocked {}
     chain forward {
@@ -89,6 +92,8 @@ export class Internet {
       received: () => ({ fromServices: count('services'), fromHomes: count('homes') }),
       blockOtherHomes: () => block(`iifname "wan" ip saddr != ${SERVICES_ADDRESS}`),
       blockUdp: () => block('ip protocol udp'),
+      steer: (from, to) =>
+        void nft(router, `add rule ip router steer tcp dport ${from} dnat to ${SERVICES_ADDRESS}:${to}`),
     };
   }
 
