@@ -68,6 +68,8 @@ export class PartialFile {
   static async open(volume: Volume, hashes: PieceHashes, file: StoredFile): Promise<PartialFile> {
     const { flushed, written } = await earlierProgress(volume, file);
     await volume.ensureRoom(file.size - bytesIn(file.size, written));
+    // A note that was not believed would seem to fit again once the part file had grown.
+    if (flushed.length === 0 && file.size > PIECE_BYTES) await volume.remove(notePath(file.relativePath, 'progress'));
     const data = await volume.openToWrite(partPath(file.relativePath));
     try {
       // Pieces that were not flushed count only once they have been read back and hashed again.
