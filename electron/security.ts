@@ -2,8 +2,7 @@ import { app, session } from 'electron';
 
 /** Call before the app is ready. */
 export function restrictWebContents(pageUrl: string): void {
-  // With every permission denied, Chromium would hide local addresses behind mDNS names, and the direct lane would
-  // not know where ICE had reached a peer.
+  // Behind mDNS names, the direct lane would not know where ICE had reached a peer.
   const disabled = [app.commandLine.getSwitchValue('disable-features'), 'WebRtcHideLocalIpsWithMdns'];
   app.commandLine.appendSwitch('disable-features', disabled.filter(Boolean).join(','));
 
@@ -18,7 +17,9 @@ export function restrictWebContents(pageUrl: string): void {
     const { defaultSession } = session;
     // A video's own full-screen button is the one thing that needs asking for.
     defaultSession.setPermissionRequestHandler((_contents, permission, answer) => answer(permission === 'fullscreen'));
-    defaultSession.setPermissionCheckHandler((_contents, permission) => permission === 'fullscreen');
+    // Unless its check for `media` passes, WebRTC uses only the default route, and so misses a peer on any other
+    // network. Opening a camera or microphone is a request, and stays denied.
+    defaultSession.setPermissionCheckHandler((_contents, permission) => ['fullscreen', 'media'].includes(permission));
     defaultSession.on('will-download', (event) => event.preventDefault());
   });
 }

@@ -73,6 +73,12 @@ export class Person<C extends Client = Client> {
     await expect(this.page.getByRole('dialog')).toBeHidden();
   }
 
+  async leaveRoom(): Promise<void> {
+    await this.button('Conversation options').click();
+    await this.page.getByRole('menuitem', { name: 'Leave room' }).click();
+    await this.button('Leave').click();
+  }
+
   async open(conversation: string): Promise<void> {
     await this.page.getByRole('navigation', { name: 'Conversations' }).getByText(conversation, { exact: true }).click();
   }
@@ -102,6 +108,14 @@ export class Person<C extends Client = Client> {
   async download(name: string, timeout = 60_000): Promise<void> {
     await this.press('Download', name);
     await this.expectStatus(name, 'complete', timeout);
+  }
+
+  /** For a file that has been lost. */
+  async fetchAgain(name: string): Promise<void> {
+    await this.expectStatus(name, 'lost');
+    await this.card(name)
+      .getByRole('button', { name: /^(Download|Retry)/ })
+      .click();
   }
 
   async expectStatus(name: string, status: string, timeout = 30_000): Promise<void> {

@@ -5,7 +5,9 @@ import type { PieceSet } from '../piece-set';
 import { takes, type Api } from './rpc';
 
 export const MAX_IPC_BYTES = 4 * MIB;
-export const bytesSchema = z.custom<Uint8Array>((value) => value instanceof Uint8Array && value.length <= MAX_IPC_BYTES);
+export const bytesSchema = z.custom<Uint8Array>(
+  (value) => value instanceof Uint8Array && value.length <= MAX_IPC_BYTES,
+);
 
 const file = storedFileSchema;
 const relativePath = attachmentPathSchema;
@@ -40,6 +42,8 @@ export const fileStoreContract = {
   ).returns<Uint8Array>(),
   /** Whether the whole file is there. */
   'file-exists': takes(z.object({ file })).returns<boolean>(),
+  /** What is held of it, without opening it. Some may yet fail the check when it is opened or read. */
+  'get-file-pieces': takes(z.object({ file })).returns<PieceSet>(),
   /** How many of its bytes are held. */
   'get-file-size': takes(z.object({ file })).returns<number>(),
   /** Removes all that is kept for the file and stops any work on it. An original served in place is left alone. */

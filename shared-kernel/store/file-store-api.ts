@@ -2,7 +2,7 @@ import type { StoredFile } from '../attachment-path';
 import { errorCode } from '../ferry-error';
 import type { FileStoreApi } from '../ipc/file-store-contract';
 import { PIECE_BYTES } from '../limits';
-import { pieceLength } from '../pieces';
+import { bytesIn, pieceLength } from '../pieces';
 import type { PieceStore } from './piece-store';
 
 async function readRange(store: PieceStore, file: StoredFile, offset: number, length: number): Promise<Uint8Array> {
@@ -54,7 +54,8 @@ export function fileStoreApi(store: PieceStore): FileStoreApi {
       }
     },
     'file-exists': ({ file }) => store.exists(file),
-    'get-file-size': ({ file }) => store.heldBytes(file),
+    'get-file-pieces': ({ file }) => store.heldPieces(file),
+    'get-file-size': async ({ file }) => bytesIn(file.size, await store.heldPieces(file)),
     'delete-file': ({ relativePath }) => store.remove(relativePath),
     'delete-conversation-files': ({ folder }) => store.removeFolder(folder),
   };

@@ -3,9 +3,8 @@ import type { StoredFile } from '../attachment-path';
 import { FerryError } from '../ferry-error';
 import type { FileStoreEvent } from '../ipc/file-store-contract';
 import { PIECE_BYTES } from '../limits';
-import { blockOf } from '../merkle';
 import { includes, type PieceSet } from '../piece-set';
-import { allPieces, bytesIn, pieceCount, pieceLength } from '../pieces';
+import { allPieces, pieceCount, pieceLength } from '../pieces';
 import { SerialQueue } from '../serial-queue';
 import { FileIntake } from './file-intake';
 import { earlierProgress, PartialFile } from './partial-file';
@@ -101,16 +100,17 @@ export class PieceStore {
   openReader(file: StoredFile): Promise<PieceReader> {
     return this.turns.run(file.relativePath, async () => {
       const partial = this.downloads.get(file.relativePath);
-      const part = partial && (await this.volume.openToRead(partPath(file.relativePath)));
-      const { data, unchanged } = part ? { data: part, unchanged: false } : ((await this.openWhole(file)) ?? {});
-      if (!data) throw (await this.volume.size(partPath(file.relativePath))) === undefined ? this.lost(file) : notYet();
+      const whole = partial ? undefined : await this.openWhole(file);
+      // A download that has been closed still gives what it has: its hashes tell which pieces those are.
+      const data = whole?.data ?? (await this.volume.openToRead(partPath(file.relativePath)));
+      if (!data) throw this.lost(file);
       return {
         read: async (piece, buffer) => {
           if (piece >= pieceCount(file.size) || (partial && !includes(partial.have, piece))) throw notYet();
           const bytes = buffer.subarray(0, pieceLength(file.size, piece));
-          const whole = (await data.read(bytes, piece * PIECE_BYTES)) === bytes.length;
-          if (whole && (unchanged || (await this.hashes.matches(file, piece, bytes)))) return bytes;
-          throw partial && !(await this.hashes.read(file, blockOf(piece))) ? notYet() : this.lost(file);
+          const filled = (await data.read(bytes, piece * PIECE_BYTES)) === bytes.length;
+          if (filled && (whole?.unchanged || (await this.hashes.matches(file, piece, bytes)))) return bytes;
+          throw whole || partial ? this.lost(file) : notYet();
         },
         close: () => data.close(),
       };
@@ -138,10 +138,9 @@ export class PieceStore {
     return this.turns.run(file.relativePath, () => this.wholeExists(file));
   }
 
-  async heldBytes(file: StoredFile): Promise<number> {
-    if (await this.exists(file)) return file.size;
-    const have = this.downloads.get(file.relativePath)?.have ?? (await earlierProgress(this.volume, file)).written;
-    return bytesIn(file.size, have);
+  async heldPieces(file: StoredFile): Promise<PieceSet> {
+    if (await this.exists(file)) return allPieces(file.size);
+    return this.downloads.get(file.relativePath)?.have ?? (await earlierProgress(this.volume, file)).written;
   }
 
   remove(relativePath: string): Promise<void> {

@@ -100,10 +100,10 @@ export class AttachmentService implements Files {
     this.ledger =
       parseJson(ledgerSchema, (await records['get-setting']({ key: 'auto-downloads' })) ?? '') ?? EMPTY_LEDGER;
     const files = [...(await this.catalog.all({ state: 'wanted' })), ...(await this.catalog.all({ state: 'paused' }))];
-    const sizes = await Promise.all(
-      files.map((file) => store.api['get-file-size']({ file: storedFileOf(file) }).catch(() => 0)),
+    const held = await Promise.all(
+      files.map((file) => store.api['get-file-pieces']({ file: storedFileOf(file) }).catch(() => [])),
     );
-    files.forEach((file, index) => this.downloads.restore(file, sizes[index] ?? 0));
+    files.forEach((file, index) => this.downloads.restore(file, held[index] ?? []));
   }
 
   /** Adds sources that are not peers. */

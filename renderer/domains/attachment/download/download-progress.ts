@@ -1,3 +1,4 @@
+import { bytesIn } from '../../../../shared-kernel/pieces';
 import type { Progress } from '../file-view';
 import type { Download } from './download-state';
 
@@ -6,8 +7,8 @@ const NOTICEABLE_SHARE = 0.02;
 const CORRUPT = 'The only copy on offer did not match what was sent, so none of it was kept.';
 
 /** A download in the terms that the interface uses. `ready` is whether it only waits for a place in the queue. */
-export function progressOf({ phase, size, received, tried }: Download, ready: boolean): Omit<Progress, 'uploads'> {
-  const still = { size, received, rate: 0, routes: [], sources: [] };
+export function progressOf({ phase, size, have, tried }: Download, ready: boolean): Omit<Progress, 'uploads'> {
+  const still = { size, received: bytesIn(size, have), rate: 0, routes: [], sources: [] };
   switch (phase.status) {
     case 'waiting':
       if (ready) return { ...still, status: 'queued' };

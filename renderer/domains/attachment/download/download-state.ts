@@ -1,5 +1,6 @@
 import type { PeerId } from '../../../../shared-kernel/ids';
 import { NO_PIECES, type PieceSet } from '../../../../shared-kernel/piece-set';
+import { allPieces } from '../../../../shared-kernel/pieces';
 import type { Attachment } from '../../../../shared-kernel/records';
 import type { Route } from '../file-view';
 import type { Request } from './piece-scheduler';
@@ -39,8 +40,6 @@ export interface Download {
   uploader: PeerId;
   phase: Phase;
   have: PieceSet;
-  /** Bytes held. Before the store has been opened, it is all that is known of `have`. */
-  received: number;
   tried: ReadonlyMap<PeerId, Tried>;
   nextRequestId: number;
   cursor?: number;
@@ -83,8 +82,8 @@ export interface Step {
 }
 
 /** As a row leaves it. One that was wanted still has to be started. */
-export function downloadOf({ size, uploaderPeerId, state }: Attachment, received = 0): Download {
+export function downloadOf({ size, uploaderPeerId, state }: Attachment, held = NO_PIECES): Download {
   const phase: Phase = { status: state === 'wanted' ? 'waiting' : state };
-  const progress = { have: NO_PIECES, received: state === 'complete' ? size : received };
-  return { size, uploader: uploaderPeerId, phase, ...progress, tried: new Map(), nextRequestId: 0, onDemand: false };
+  const have = state === 'complete' ? allPieces(size) : held;
+  return { size, uploader: uploaderPeerId, phase, have, tried: new Map(), nextRequestId: 0, onDemand: false };
 }

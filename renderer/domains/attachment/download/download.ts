@@ -1,7 +1,7 @@
 import type { PeerId } from '../../../../shared-kernel/ids';
 import { PIECES_PER_BLOCK } from '../../../../shared-kernel/merkle';
 import { intersect, NO_PIECES, span, subtract, union, type PieceSet } from '../../../../shared-kernel/piece-set';
-import { allPieces, bytesIn } from '../../../../shared-kernel/pieces';
+import { allPieces } from '../../../../shared-kernel/pieces';
 import { smoothed } from '../speed';
 import type {
   Download,
@@ -35,8 +35,7 @@ function believedHeld(download: Download, holder: PeerId): PieceSet {
 export function canProceed(download: Download, sources: readonly SourceInfo[]): boolean {
   const missing = missingIn(download);
   return (
-    download.received === download.size ||
-    sources.some(({ holder }) => intersect(missing, believedHeld(download, holder)).length > 0)
+    missing.length === 0 || sources.some(({ holder }) => intersect(missing, believedHeld(download, holder)).length > 0)
   );
 }
 
@@ -62,7 +61,7 @@ function withTried(download: Download, holder: PeerId, tried: Tried | undefined)
 }
 
 function withHave(download: Download, have: PieceSet): Download {
-  return { ...download, have, received: bytesIn(download.size, have) };
+  return { ...download, have };
 }
 
 function storeFailed(download: Download, { code, message: problem }: { code: string; message: string }): Step {

@@ -13,7 +13,7 @@ import { storedFileOf } from '../../../../shared-kernel/attachment-path';
 import { errorCode, errorMessage } from '../../../../shared-kernel/ferry-error';
 import { PIECE_BYTES } from '../../../../shared-kernel/limits';
 import { NO_PIECES, type PieceSet } from '../../../../shared-kernel/piece-set';
-import { allPieces, bytesIn } from '../../../../shared-kernel/pieces';
+import { bytesIn } from '../../../../shared-kernel/pieces';
 import { RateLimiter } from '../../../../shared-kernel/rate-limiter';
 import type { Attachment } from '../../../../shared-kernel/records';
 import type { Log } from '../../shell/shell';
@@ -65,12 +65,12 @@ export class Downloads {
   }
 
   /** Takes up a download that an earlier run left. */
-  restore(file: Attachment, received: number): void {
-    if (!this.jobs.has(file.id)) this.dispatch(this.add(file, received), { type: 'sources-changed' });
+  restore(file: Attachment, have: PieceSet): void {
+    if (!this.jobs.has(file.id)) this.dispatch(this.add(file, have), { type: 'sources-changed' });
   }
 
   send(file: Attachment, event: DownloadEvent): void {
-    this.dispatch(this.jobs.get(file.id) ?? this.add(file, 0), event);
+    this.dispatch(this.jobs.get(file.id) ?? this.add(file, NO_PIECES), event);
   }
 
   /** For news of a file, which matters only if it is being downloaded. */
@@ -101,13 +101,11 @@ export class Downloads {
 
   /** The pieces that can be served now. */
   servable(file: Attachment): PieceSet {
-    const state = this.jobs.get(file.id)?.state;
-    if (!state) return file.state === 'complete' ? allPieces(file.size) : NO_PIECES;
-    return ['receiving', 'finishing'].includes(state.phase.status) ? state.have : NO_PIECES;
+    return (this.jobs.get(file.id)?.state ?? downloadOf(file)).have;
   }
 
-  private add(file: Attachment, received: number): Job {
-    const job = { file, size: file.size, state: downloadOf(file, received), fetches: new Map(), turn: 0 };
+  private add(file: Attachment, have: PieceSet): Job {
+    const job = { file, size: file.size, state: downloadOf(file, have), fetches: new Map(), turn: 0 };
     this.jobs.set(file.id, job);
     return job;
   }
@@ -226,7 +224,7 @@ export class Downloads {
         ? source.fetchHashes(job.file, want.hashes)
         : this.paced(
             bytesIn(job.size, [want.pieces]),
-            source.fetch(job.file, want.pieces, { urgent, held: job.state.received }),
+            source.fetch(job.file, want.pieces, { urgent, held: bytesIn(job.size, job.state.have) }),
           );
     this.addLoad(sourceId, 1);
     const subscription = fetch$
