@@ -8,15 +8,15 @@ import { ATTACHMENT_URL_BASE } from '../shared-kernel/ipc/shell-contract';
 
 export const PAGE_URL = 'ferry-app://app/index.html';
 
-/** Attachments can be shown but never run or fetched, and the only way out is a WebSocket or WebRTC. */
+/** Attachments can be shown but never run or fetched, and the only ways out are to servers and peers. */
 const CONTENT_SECURITY_POLICY = [
   "default-src 'none'",
-  "script-src 'self'",
+  "script-src 'self' 'wasm-unsafe-eval'",
   "style-src 'self' 'unsafe-inline'",
   "font-src 'self'",
   "img-src 'self' ferry-file: blob: data:",
   'media-src ferry-file: blob:',
-  'connect-src ws: wss:',
+  'connect-src ws: wss: http: https:',
   "base-uri 'none'",
   "form-action 'none'",
   "frame-ancestors 'none'",

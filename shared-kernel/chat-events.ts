@@ -28,6 +28,8 @@ export const fileAnnounceSchema = z.object({
   mimeType: z.string().max(255),
   root: hexSchema(32),
   folder: folderPathSchema.optional(),
+  /** Makes it a revision: the earlier file, in the same conversation, that it has grown from. */
+  continues: idSchema.optional(),
   // A file is still worth having when its preview is not.
   preview: previewSchema.optional().catch(undefined),
 });

@@ -74,6 +74,8 @@ export const peerMessageSchema = z.discriminatedUnion('type', [
   /** From the asker: it no longer wants this request. From the holder, with no `requestId`: it has stopped the file. */
   z.object({ type: z.literal('file-cancel'), fileId, requestId: requestId.optional() }),
   z.object({ type: z.literal('file-not-found'), requestId, fileId, have: pieceSetSchema }),
+  /** Asks whether a peer has all of a file, before the asker frees its own copy. The answer is `file-have`. */
+  z.object({ type: z.literal('file-query'), fileId }),
   /** Tells a peer that was given `file-not-found` what there is now. */
   z.object({ type: z.literal('file-have'), fileId, have: pieceSetSchema }),
 

@@ -11,6 +11,8 @@ const SECURITY_HEADERS = new Map([
     'Content-Security-Policy',
     [
       "default-src 'self'",
+      // Streaming hashes are WebAssembly.
+      "script-src 'self' 'wasm-unsafe-eval'",
       "style-src 'self' 'unsafe-inline'",
       "img-src 'self' blob: data:",
       "media-src 'self' blob: data:",

@@ -11,13 +11,14 @@ import {
   type MenuCommand,
   type ShellApi,
 } from '../../shared-kernel/ipc/shell-contract';
+import { openedLink } from '../../shared-kernel/opened-link';
 import { installAppMenu } from './app-menu';
 import { installContextMenu } from './context-menu';
 import { diagnostics } from './diagnostics';
 import { DiskWriter } from './disk-writer';
 import { FileDialogs } from './file-dialogs';
 import { readPicked } from './folder-walk';
-import { claimInviteLinks, inviteIn, openLink } from './links';
+import { claimInviteLinks, linkIn, openLink } from './links';
 import { openMainWindow, showWindow, type WindowOptions } from './main-window';
 import { Notifications } from './notifications';
 import { openFile, showInFolder, type StoredFiles } from './open-file';
@@ -136,8 +137,8 @@ export function startShell(options: ShellOptions): DesktopShell {
       serve(port, shellContract, api, { events$: page.events$, onClose: () => void saves.close() });
     },
     openedWith(argv) {
-      const link = inviteIn(argv);
-      show(link === undefined ? undefined : { type: 'invite', link });
+      const link = linkIn(argv);
+      show(link === undefined ? undefined : openedLink(link));
     },
   };
 }

@@ -12,7 +12,7 @@ export async function openLink(url: string): Promise<void> {
   await shell.openExternal(new URL(url).href);
 }
 
-export function inviteIn(argv: readonly string[]): string | undefined {
+export function linkIn(argv: readonly string[]): string | undefined {
   return argv.find((argument) => /^ferry:\/\//i.test(argument));
 }
 

@@ -49,7 +49,13 @@ export interface Timeline {
   close(): void;
 }
 
-export type OutgoingFile = PickedFile & { preview?: Preview };
+export interface OutgoingFile extends PickedFile {
+  preview?: Preview;
+  /** Forwards a file that the store already holds, in place of `blob` and `grant`. */
+  stored?: StoredFile;
+  /** Makes it a revision of this file. With no `blob` or `grant`, it is read from where that one was picked. */
+  continues?: Attachment;
+}
 
 export interface Draft {
   text: string;

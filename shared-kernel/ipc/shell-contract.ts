@@ -4,6 +4,7 @@ import { folderPathSchema } from '../chat-events';
 import { idSchema } from '../ids';
 import { KIB, MAX_EVENT_CONTENT_LENGTH, MAX_FILE_NAME_LENGTH, MAX_FILES_PER_MESSAGE } from '../limits';
 import { MAX_LOG_TEXT_LENGTH } from '../log-entry';
+import type { OpenedLink } from '../opened-link';
 import { bytesSchema, grantSchema, type Grant } from './file-store-contract';
 import { takes, type Api } from './rpc';
 
@@ -47,9 +48,7 @@ export type MenuCommand =
   'new-room' | 'join-room' | 'search' | 'settings' | 'transfers' | 'attach' | 'next' | 'previous';
 
 export type DesktopEvent =
-  | { type: 'invite'; link: string }
-  | { type: 'command'; command: MenuCommand }
-  | { type: 'show-conversation'; conversationId: string };
+  OpenedLink | { type: 'command'; command: MenuCommand } | { type: 'show-conversation'; conversationId: string };
 
 /** No operation takes a path of the page's choosing: only attachments, grants, and what a native dialog returns. */
 export const shellContract = {

@@ -1,6 +1,7 @@
 import type { Observable } from 'rxjs';
 import type { StoredFile } from '../../../shared-kernel/attachment-path';
 import type { Grant } from '../../../shared-kernel/ipc/file-store-contract';
+import type { OpenedLink } from '../../../shared-kernel/opened-link';
 
 /** Records an unexpected failure. Give it no secret, name or content. */
 export type Log = (message: string, error?: unknown) => void;
@@ -40,9 +41,7 @@ export type ShellCommand =
   'new-room' | 'join-room' | 'search' | 'settings' | 'transfers' | 'attach' | 'next' | 'previous';
 
 export type ShellEvent =
-  | { type: 'invite'; link: string }
-  | { type: 'command'; command: ShellCommand }
-  | { type: 'show-conversation'; conversationId: string };
+  OpenedLink | { type: 'command'; command: ShellCommand } | { type: 'show-conversation'; conversationId: string };
 
 export interface ShellStatus {
   unread: number;

@@ -1,4 +1,5 @@
 import { useEffect, useLayoutEffect, useState, type ReactNode } from 'react';
+import type { OpenedLink } from '../../../shared-kernel/opened-link';
 import { FirstRun } from '../first-run/first-run';
 import { useFerry } from './ferry-context';
 import { NamesProvider } from './people';
@@ -8,7 +9,7 @@ import { Workspace } from './workspace';
 export function App(): ReactNode {
   const { settings$, shell } = useFerry();
   const { displayName, theme } = useLive(settings$);
-  const [earlyInvite, setEarlyInvite] = useState<string>();
+  const [early, setEarly] = useState<OpenedLink>();
   const firstRun = displayName === '';
 
   useLayoutEffect(() => document.documentElement.setAttribute('data-theme', theme), [theme]);
@@ -16,7 +17,7 @@ export function App(): ReactNode {
   useEffect(() => {
     if (!firstRun) return;
     const subscription = shell.events$.subscribe((event) => {
-      if (event.type === 'invite') setEarlyInvite(event.link);
+      if ('link' in event) setEarly(event);
     });
     return () => subscription.unsubscribe();
   }, [shell, firstRun]);
@@ -34,10 +35,10 @@ export function App(): ReactNode {
     return () => listening.abort();
   }, []);
 
-  if (firstRun) return <FirstRun invite={earlyInvite} />;
+  if (firstRun) return <FirstRun invite={early?.type === 'invite' ? early.link : undefined} />;
   return (
     <NamesProvider>
-      <Workspace invite={earlyInvite} />
+      <Workspace opened={early} />
     </NamesProvider>
   );
 }

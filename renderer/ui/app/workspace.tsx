@@ -1,6 +1,7 @@
 import { MessageCircle } from 'lucide-react';
 import { Fragment, useMemo, useRef, useState, type ReactElement, type ReactNode } from 'react';
 import { flushSync } from 'react-dom';
+import type { OpenedLink } from '../../../shared-kernel/opened-link';
 import type { ShellCommand } from '../../domains/shell/shell';
 import { Compositions } from '../composer/composition';
 import { EmptyState } from '../controls/empty-state';
@@ -13,6 +14,7 @@ import { SettingsDialog } from '../settings/settings-dialog';
 import { Sidebar } from '../sidebar/sidebar';
 import { TransfersPanel } from '../transfers/transfers-panel';
 import { useFerry } from './ferry-context';
+import { LinkDialog } from './link-dialog';
 import { NavigationContext, type Navigation, type PanelName } from './navigation';
 import { useAttention } from './use-attention';
 import { useLive } from './use-observable';
@@ -23,7 +25,7 @@ import './workspace.css';
 const LIST_COVERS = '(max-width: 700px)';
 const PANEL_COVERS = '(max-width: 1040px)';
 
-export function Workspace({ invite }: { invite?: string }): ReactNode {
+export function Workspace({ opened }: { opened?: OpenedLink }): ReactNode {
   const ferry = useFerry();
   const conversations = useLive(ferry.chat.conversations$);
   const [compositions] = useState(() => new Compositions(ferry));
@@ -33,7 +35,7 @@ export function Workspace({ invite }: { invite?: string }): ReactNode {
   const [chosenPanel, setPanel] = useState<PanelName>();
   const [dialog, setDialog] = useState<{ key: number; element?: ReactElement }>({
     key: 0,
-    element: invite ? <JoinDialog invite={invite} /> : undefined,
+    element: opened && <LinkDialog {...opened} />,
   });
   const searchInput = useRef<HTMLInputElement>(null);
   const fileInput = useRef<HTMLInputElement>(null);
@@ -86,7 +88,7 @@ export function Workspace({ invite }: { invite?: string }): ReactNode {
   };
 
   useShellEvents((event) => {
-    if (event.type === 'invite') navigation.showDialog(<JoinDialog invite={event.link} />);
+    if ('link' in event) navigation.showDialog(<LinkDialog {...event} />);
     else if (event.type === 'show-conversation') navigation.openConversation(event.conversationId);
     // A shortcut must not throw away what is being typed in a dialog.
     else if (!dialog.element) commands[event.command]();

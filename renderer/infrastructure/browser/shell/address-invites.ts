@@ -5,11 +5,12 @@ const CHANNEL = 'ferry/invites';
 const WAITING_KEY = 'ferry/1/waiting-invite';
 const handedOverSchema = z.object({ v: z.literal(1), link: z.string() });
 
+/** An invite, a transfer code or a share link: each has its details after the `#`. */
 export function addressHasInvite(): boolean {
-  return location.hash.startsWith('#join=');
+  return /^#[\w/?]+=/.test(location.hash);
 }
 
-/** The link holds the room's secret, so it is not left in the address bar or behind the Back button. */
+/** The link holds a secret, so it is not left in the address bar or behind the Back button. */
 function takeInvite(): string | undefined {
   if (!addressHasInvite()) return undefined;
   const link = location.href;

@@ -5,6 +5,7 @@ import { streamFile } from '../../../../shared-kernel/file-response';
 import type { FileStoreApi } from '../../../../shared-kernel/ipc/file-store-contract';
 import { MIB } from '../../../../shared-kernel/limits';
 import { logEntry } from '../../../../shared-kernel/log-entry';
+import { openedLink } from '../../../../shared-kernel/opened-link';
 import { safeFileName } from '../../../../shared-kernel/safe-file-name';
 import type { Shell, ShellEvent } from '../../../domains/shell/shell';
 import { BlobOutlet } from '../streaming/blob-outlet';
@@ -55,7 +56,7 @@ export function browserShell({ read, registration, notices }: Surroundings): She
 
   const clicks$ = new Subject<ShellEvent>();
   const show = (conversationId: string): void => clicks$.next({ type: 'show-conversation', conversationId });
-  const invites$ = addressInvites().pipe(map((link): ShellEvent => ({ type: 'invite', link })));
+  const links$ = addressInvites().pipe(map(openedLink));
 
   const tab = new TabStatus();
   const outlet: FileOutlet = registration
@@ -71,7 +72,7 @@ export function browserShell({ read, registration, notices }: Surroundings): She
     kind: 'browser',
     version,
     notices,
-    events$: merge(clicks$, invites$),
+    events$: merge(clicks$, links$),
     takeFiles,
     takeDrop,
     pickFolder,
