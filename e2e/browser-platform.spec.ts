@@ -6,6 +6,7 @@ import type { Picked } from '../renderer/domains/shell/shell';
 import { serveBarePage } from '../renderer/infrastructure/browser/testing/bare-page';
 import { MiB, sha256 } from './support/files';
 import { expect, test } from './support/fixtures';
+import { dropPaths } from './support/web-guest';
 
 declare const opening: Promise<Platform>;
 
@@ -188,13 +189,14 @@ test('IndexedDB pages, searches and deletes, and is left alone when it is newer'
 });
 
 test('folders keep their structure, in and out', async ({ launchBrowser, scratch }) => {
-  const { page, context } = await launchBrowser({ url: site.url });
+  const browser = await launchBrowser({ url: site.url });
+  const { page } = browser;
   const many = Array.from({ length: 120 }, (_, n) => `many/${100 + n}.txt`);
   for (const folder of ['many', 'a/empty', Array(65).fill('d').join('/')]) {
     await mkdir(scratch.path('Trip', folder), { recursive: true });
   }
-  for (const file of ['top.txt', 'a/写真.txt', ...many]) await writeFile(scratch.path('Trip', file), file);
   const paths = ['top.txt', 'a/写真.txt', ...many];
+  for (const file of paths) await writeFile(scratch.path('Trip', file), file);
 
   await test.step('a drop', async () => {
     const drop = await page.evaluateHandle(async () => {
@@ -208,11 +210,7 @@ test('folders keep their structure, in and out', async ({ launchBrowser, scratch
       });
       return { picked };
     });
-    const devtools = await context.newCDPSession(page);
-    const data = { items: [], files: [scratch.path('Trip'), scratch.path('Trip/top.txt')], dragOperationsMask: 1 };
-    for (const type of ['dragEnter', 'dragOver', 'drop'] as const) {
-      await devtools.send('Input.dispatchDragEvent', { type, x: 50, y: 50, data });
-    }
+    await dropPaths(browser, [scratch.path('Trip'), scratch.path('Trip/top.txt')]);
     const { files, folders } = await drop.evaluate(({ picked }) => picked);
     expect(files).toMatchObject([{ name: 'top.txt', size: 7 }]);
     expect(folders).toMatchObject([

@@ -1,8 +1,7 @@
-import { defer, startWith, Subject, type Observable } from 'rxjs';
+import { defer, merge, Subject, type Observable } from 'rxjs';
 import { z } from 'zod';
 
 const CHANNEL = 'ferry/invites';
-const WAITING_KEY = 'ferry/1/waiting-invite';
 const handedOverSchema = z.object({ v: z.literal(1), link: z.string() });
 
 /** An invite, a transfer code or a share link: each has its details after the `#`. */
@@ -25,23 +24,17 @@ export function handInviteToOpenTab(): void {
   channel.close();
 }
 
-/**
- * Invites in this tab's address, now and later, and those handed over by other tabs. One that nobody listens for yet
- * waits in the tab's session, so that a reload while a new guest is choosing a name does not lose it.
- */
+/** Invites in this tab's address, now and later, and those from other tabs. Each waits until someone listens. */
 export function addressInvites(): Observable<string> {
   const live$ = new Subject<string>();
+  const waiting: string[] = [];
   const receive = (link: string | undefined): void => {
     if (link === undefined) return;
     if (live$.observed) live$.next(link);
-    else sessionStorage.setItem(WAITING_KEY, link);
+    else waiting.push(link);
   };
   receive(takeInvite());
   addEventListener('hashchange', () => receive(takeInvite()));
   new BroadcastChannel(CHANNEL).onmessage = ({ data }) => receive(handedOverSchema.safeParse(data).data?.link);
-  return defer(() => {
-    const waiting = sessionStorage.getItem(WAITING_KEY);
-    sessionStorage.removeItem(WAITING_KEY);
-    return waiting === null ? live$ : live$.pipe(startWith(waiting));
-  });
+  return defer(() => merge(live$, waiting.splice(0)));
 }
