@@ -1,0 +1,47 @@
+import { z } from 'zod';
+import { FerryError } from '../ferry-error';
+import { MAX_TOKEN_LENGTH } from '../limits';
+import { parseServerAddress } from '../server-address';
+import { MAX_RELAY_URL_LENGTH, MAX_RELAYS } from './relay-limits';
+
+function normalized(typed: string): string | undefined {
+  try {
+    const url = parseServerAddress(typed);
+    return url.length <= MAX_RELAY_URL_LENGTH ? url : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+/** Only the normal form passes, so that another person's address can hold no query, fragment or password. */
+export const relayUrlSchema = z.string().refine((url) => normalized(url) === url);
+export const relayUrlsSchema = z.array(relayUrlSchema).max(MAX_RELAYS);
+/** Printable ASCII, since it travels in a header, and no comma, which separates tokens in a list. */
+export const relayTokenSchema = z
+  .string()
+  .max(MAX_TOKEN_LENGTH)
+  .regex(/^[!-+\--~]*$/);
+
+/** The token is empty for a relay that this person may only read from. */
+export const relayAccessSchema = z.object({ url: relayUrlSchema, token: relayTokenSchema });
+export type RelayAccess = z.infer<typeof relayAccessSchema>;
+
+/** A relay as it was typed into Settings. */
+export function parseRelayAccess(typed: RelayAccess): RelayAccess {
+  const [url, token] = [normalized(typed.url), typed.token.trim()];
+  if (!url) {
+    const example = `One looks like https://relay.example.org, and has at most ${MAX_RELAY_URL_LENGTH} characters.`;
+    throw new FerryError('bad-relay', `"${typed.url.trim()}" is not a relay's address. ${example}`);
+  }
+  if (!relayTokenSchema.safeParse(token).success) {
+    throw new FerryError(
+      'bad-relay',
+      'A relay token has no spaces, commas or accents. Check that it was copied whole.',
+    );
+  }
+  return { url, token };
+}
+
+export function hostOf(url: string): string {
+  return new URL(url).host;
+}
