@@ -96,7 +96,11 @@ export function Workspace({ opened }: { opened?: OpenedLink }): ReactNode {
 
   return (
     <NavigationContext value={navigation}>
-      <div className="workspace" data-showing={panel ? 'panel' : open ? 'conversation' : 'list'}>
+      <div
+        className="workspace"
+        aria-hidden={dialog.element && true}
+        data-showing={panel ? 'panel' : open ? 'conversation' : 'list'}
+      >
         <Sidebar conversations={conversations} openId={open?.id} panel={panel} searchRef={searchInput} />
         {open && visit ? (
           <ConversationPane

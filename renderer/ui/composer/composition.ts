@@ -6,7 +6,7 @@ import type { Chat, Draft, Ferry } from '../../domains/ferry';
 import type { Picked, PickedFolder } from '../../domains/shell/shell';
 import { examine, withoutLocation, type ExaminedFile } from '../media/examine';
 
-/** Beyond this many, files are sent as a set, which shows no previews. */
+/** Previews take time to make and room in the message, and a large set shows none in the timeline. */
 const MAX_PREVIEWS = 20;
 
 export interface CompositionState {
@@ -167,7 +167,7 @@ export class Composition {
       )
       .finally(() => this.work === work && this.change({ busy: false }));
     this.work = work;
-    return done;
+    return work.then(() => done);
   }
 
   private change(change: Partial<CompositionState>): void {

@@ -19,7 +19,7 @@ export function Dialog({ title, size = 'small', tools, children }: DialogProps):
   const { closeDialog } = useNavigation();
   return (
     <ModalOverlay className="overlay" isOpen isDismissable={size === 'small'} onOpenChange={closeDialog}>
-      <Modal className="modal" data-size={size}>
+      <Modal className="modal" data-size={size} data-theme={size === 'full' ? 'dark' : undefined}>
         <AriaDialog className="dialog">
           <div className="bar">
             <Heading slot="title" className="grow truncate" dir="auto">

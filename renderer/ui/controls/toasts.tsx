@@ -47,7 +47,7 @@ export function ToastProvider({ children }: { children: ReactNode }): ReactNode 
         // The attribute keeps it readable and clickable above a modal dialog.
         <div className="toasts" aria-live="polite" data-react-aria-top-layer>
           {toast && (
-            <div className="toast" role={toast.failed ? 'alert' : 'status'}>
+            <div className="toast" data-theme="dark" role={toast.failed ? 'alert' : 'status'}>
               <span>{toast.text}</span>
               {toast.failed && <IconButton icon={X} label="Dismiss" onClick={() => setToast(undefined)} />}
             </div>

@@ -11,7 +11,6 @@ import { CardButton, TransferCard } from './transfer-card';
 interface FileCardProps {
   view: FileView;
   media?: ReactNode;
-  detail?: string;
   note?: string;
 }
 

@@ -9,14 +9,14 @@ export function folderOf({ folder }: Attachment): string {
   return displayFileName(folder.join('/'));
 }
 
-export function FileList(props: { views: readonly FileView[]; detailOf: (file: Attachment) => string }): ReactNode {
+export function FileList(props: { views: readonly FileView[]; noteOf: (file: Attachment) => string }): ReactNode {
   return (
     <Virtuoso
       className="card-list"
       data={props.views}
       increaseViewportBy={200}
       computeItemKey={(_, { attachment }) => attachment.id}
-      itemContent={(_, view) => <FileCard view={view} detail={props.detailOf(view.attachment)} />}
+      itemContent={(_, view) => <FileCard view={view} note={props.noteOf(view.attachment)} />}
     />
   );
 }

@@ -39,7 +39,7 @@ export function FilesPanel({ conversationId }: { conversationId: string }): Reac
       ) : (
         <FileList
           views={views ?? []}
-          detailOf={(file) => `${nameOf(file.uploaderPeerId)} · ${briefTime(file.createdAt)}`}
+          noteOf={(file) => `${nameOf(file.uploaderPeerId)} · ${briefTime(file.createdAt)}`}
         />
       )}
     </Panel>

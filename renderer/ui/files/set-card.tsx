@@ -18,7 +18,7 @@ function SetDialog({ messageId, name }: { messageId: string; name: string }): Re
   const views = useFileViews(messageId) ?? [];
   return (
     <Dialog title={name} size="large">
-      <FileList views={views} detailOf={folderOf} />
+      <FileList views={views} noteOf={folderOf} />
     </Dialog>
   );
 }

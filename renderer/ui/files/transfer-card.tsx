@@ -39,8 +39,9 @@ function handFocusToCard(button: HTMLButtonElement): () => void {
   };
 }
 
-export function CardButton(props: ComponentProps<typeof IconButton>): ReactNode {
-  return <IconButton ref={handFocusToCard} {...props} />;
+export function CardButton({ onClick, ...props }: ComponentProps<typeof IconButton>): ReactNode {
+  // The second half of a double click on Download would land on Cancel.
+  return <IconButton ref={handFocusToCard} onClick={(event) => event.detail < 2 && onClick?.(event)} {...props} />;
 }
 
 function Uploads({ progress, files }: Pick<TransferCardProps, 'progress' | 'files'>): ReactNode {

@@ -24,7 +24,7 @@ export function FirstRun({ invite }: { invite?: string }): ReactNode {
         <p>
           {room ? (
             <>
-              You are invited to <bdi>“{room}”</bdi>. Choose a name, and you’re in: there is no account to make.
+              You are invited to <bdi>“{room}”</bdi>. First choose a name. There is no account to make.
             </>
           ) : (
             'Chat and send files of any size, straight between computers. There is no account to make.'

@@ -87,6 +87,6 @@ export function hasLocation(photo: Uint8Array): boolean {
 
 export function eraseLocation(photo: Uint8Array): void {
   const blanks = locationBlanks(photo);
-  for (const { start, end, fill } of blanks) photo.fill(fill, start, end);
+  for (const { start, end, fill } of blanks) photo.subarray(start, end).fill(fill);
   if (String.fromCharCode(...photo.subarray(1, 4)) === 'PNG') mendPngChecksums(photo, blanks);
 }

@@ -33,10 +33,9 @@ export function InviteDialog({ conversation }: { conversation: ConversationView 
               hint="Anyone who has this link can join and read the whole history, so send it privately."
               value={link}
               readOnly
-              autoFocus
-              onFocus={(event) => event.target.setSelectionRange(0, link.length, 'backward')}
+              onFocus={(event) => event.target.select()}
             />
-            <Button tone="primary" icon={Copy} onClick={() => attempt(shell.copyText(link), 'Link copied')}>
+            <Button tone="primary" icon={Copy} autoFocus onClick={() => attempt(shell.copyText(link), 'Link copied')}>
               Copy link
             </Button>
           </>

@@ -5,6 +5,7 @@ import { useFerry } from '../app/ferry-context';
 import { useNavigation } from '../app/navigation';
 import { useNameOf } from '../app/people';
 import { ConversationAvatar, typingText, useTitleOf } from '../conversation/presence';
+import { withoutMarkup } from '../timeline/text-spans';
 import { briefTime } from '../wording';
 
 function useSummary(conversation: ConversationView, open: boolean): string {
@@ -19,7 +20,7 @@ function useSummary(conversation: ConversationView, open: boolean): string {
   if (people.some(({ id, blocked }) => blocked && id === latest.author)) return 'From someone you blocked';
   if (!latest.summary) return 'Deleted message';
   // The summary may be a file's name.
-  const summary = displayFileName(latest.summary);
+  const summary = displayFileName(withoutMarkup(latest.summary));
   if (latest.author === me.id) return `You: ${summary}`;
   return kind === 'room' ? `${nameOf(latest.author)}: ${summary}` : summary;
 }

@@ -1,6 +1,7 @@
 import type { Message } from '../../../shared-kernel/records';
 import { displayFileName } from '../../../shared-kernel/safe-file-name';
 import { counted } from '../wording';
+import { withoutMarkup } from './text-spans';
 
 const LENGTH = 200;
 
@@ -12,6 +13,6 @@ export function setName(set: NonNullable<Message['set']>): string {
 export function describeMessage({ deleted, text, files, set }: Message): string {
   if (deleted) return 'Deleted message';
   const attached = set ? setName(set) : files.map(({ name }) => displayFileName(name)).join(', ');
-  const line = (text.trim() || attached).slice(0, 2 * LENGTH).replace(/\s+/g, ' ');
+  const line = (withoutMarkup(text.trim().slice(0, 2 * LENGTH)) || attached).replace(/\s+/g, ' ');
   return [...line].slice(0, LENGTH).join('');
 }

@@ -48,6 +48,11 @@ export function MessageList(props: MessageListProps): ReactNode {
     return () => subscription?.unsubscribe();
   }, [composition, toLatest]);
 
+  // Following a quote replaces the list that had the focus.
+  useEffect(() => {
+    if (visit.messageId && document.activeElement === document.body) scroller?.focus();
+  }, [scroller, visit]);
+
   const keepScroller = useCallback((element: HTMLElement | Window | null) => {
     setScroller(element instanceof HTMLElement ? element : undefined);
   }, []);

@@ -19,6 +19,10 @@ function withLinks(text: string): Span[] {
   return [...spans, { type: 'text', text: text.slice(at) }];
 }
 
+export function withoutMarkup(text: string): string {
+  return text.replace(CODE, (_, block?: string, code?: string) => code ?? ` ${block} `);
+}
+
 /** The only markup that Ferry knows: code and links. All else is text. */
 export function textSpans(text: string): Span[] {
   const spans: Span[][] = [];
