@@ -1,26 +1,20 @@
-import { useEffect, useLayoutEffect, useState, type ReactNode } from 'react';
+import { useEffect, useLayoutEffect, type ReactNode } from 'react';
 import type { OpenedLink } from '../../../shared-kernel/opened-link';
 import { FirstRun } from '../first-run/first-run';
+import { useEarlyInvite } from '../first-run/use-early-invite';
 import { useFerry } from './ferry-context';
 import { NamesProvider } from './people';
 import { useLive } from './use-observable';
 import { Workspace } from './workspace';
 
 export function App(): ReactNode {
-  const { settings$, shell } = useFerry();
+  const { settings$ } = useFerry();
   const { displayName, theme } = useLive(settings$);
   const [early, setEarly] = useState<OpenedLink>();
   const firstRun = displayName === '';
+  const earlyInvite = useEarlyInvite(firstRun);
 
   useLayoutEffect(() => document.documentElement.setAttribute('data-theme', theme), [theme]);
-
-  useEffect(() => {
-    if (!firstRun) return;
-    const subscription = shell.events$.subscribe((event) => {
-      if ('link' in event) setEarly(event);
-    });
-    return () => subscription.unsubscribe();
-  }, [shell, firstRun]);
 
   useEffect(() => {
     // A file dropped where nothing takes it would replace the page.

@@ -30,7 +30,8 @@ export function statusLines(progress: Progress, sender?: string): string[] {
         sources.length > 1 && `from ${sources.length} people`,
       ];
       // The smoothed rate decays toward zero in a stall without ever reaching it.
-      const pace = rate >= 1 ? joined(speedText(rate), timeLeft((size - received) / rate)) : 'Waiting for data…';
+      const idle = rate === 0 ? 'Starting…' : 'Waiting for data…';
+      const pace = rate >= 1 ? joined(speedText(rate), timeLeft((size - received) / rate)) : idle;
       return [joined(`${formatBytes(received)} of ${total}`, route.filter(Boolean).join(' ').trim()), pace];
     }
     case 'paused':
