@@ -5,6 +5,7 @@ import { z } from 'zod';
 import { FerryError } from './ferry-error';
 import { parseJson } from './json';
 import { MAX_ROOM_NAME_LENGTH } from './limits';
+import { relayUrlsSchema } from './relay/relay-address';
 import { parseServerAddress } from './server-address';
 
 export interface Invite {
@@ -12,6 +13,7 @@ export interface Invite {
   name: string;
   servers: string[];
   token?: string;
+  relays?: string[];
 }
 
 const INVITE_VERSION = 1;
@@ -23,6 +25,7 @@ const detailsSchema = z.object({
   name: z.string().min(1).max(MAX_ROOM_NAME_LENGTH),
   servers: z.array(z.string().max(512)).min(1).max(8),
   token: z.string().max(512).optional(),
+  relays: relayUrlsSchema.optional(),
 });
 
 function check(bytes: Uint8Array): Uint8Array {

@@ -9,6 +9,7 @@ import {
   signedEventSchema,
 } from './chat-events';
 import { hexSchema, idSchema, peerIdSchema } from './ids';
+import { relayUrlsSchema } from './relay/relay-address';
 
 const count = z.int().nonnegative();
 
@@ -17,6 +18,8 @@ export const roomAccessSchema = z.object({
   /** Addresses of one signaling server, tried in turn: a host may be on several networks. */
   servers: z.array(z.string().max(512)).max(8),
   token: z.string().max(512).optional(),
+  /** From the invite: where to look for mail before any member has been heard from. */
+  relays: relayUrlsSchema.optional(),
   /** The server is this computer's own. */
   hosted: z.boolean(),
 });
@@ -37,6 +40,8 @@ export const conversationSchema = z.object({
   heads: headsSchema,
   clock: count,
   members: z.record(peerIdSchema, z.object({ name: z.string(), left: z.boolean(), order: z.string() })),
+  /** The relays that each member last named. */
+  relays: z.record(peerIdSchema, z.object({ urls: relayUrlsSchema, order: z.string() })).optional(),
   /** How far this profile's log has been handed to a connection, and how far someone has confirmed it. */
   sentSeq: count,
   deliveredSeq: count,

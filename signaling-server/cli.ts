@@ -3,8 +3,9 @@ import { readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { pino } from 'pino';
 import { z } from 'zod';
+import { UsageError } from '../shared-kernel/command-line';
 import { serve } from './serve';
-import { helpText, parseCommand, UsageError } from './settings';
+import { helpText, parseCommand } from './settings';
 
 // Both are relative to the built file, dist/server/cli.js.
 const MANIFEST = new URL('../../package.json', import.meta.url);

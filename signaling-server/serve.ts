@@ -1,21 +1,13 @@
 import { existsSync } from 'node:fs';
-import { isIPv6 } from 'node:net';
 import { join } from 'node:path';
 import type { Logger } from 'pino';
+import { explainListenError, urlOf } from '../shared-kernel/command-line';
 import { eventLog } from './event-log';
 import { type SignalingServer, type SignalingServerOptions, startSignalingServer } from './index';
 import { listen } from './listen';
 import { createMetrics } from './metrics';
 import { RedisCluster } from './redis-cluster';
-import { type Settings, UsageError } from './settings';
-
-const LISTEN_PROBLEMS: Partial<Record<string, string>> = {
-  EADDRINUSE: 'the port is already in use',
-  EACCES: 'this user may not use that port',
-  EADDRNOTAVAIL: 'this computer has no such address',
-  ENOTFOUND: 'that host name is not known',
-  EAI_AGAIN: 'that host name could not be looked up',
-};
+import type { Settings } from './settings';
 
 export interface Installation {
   version: string;
@@ -92,17 +84,4 @@ function coreOptions(settings: Settings): Omit<SignalingServerOptions, 'version'
       framesPerSecond: settings['max-rate'],
     },
   };
-}
-
-/** A browser can't open the address that means "all addresses". */
-function urlOf(host: string, port: number): string {
-  if (host === '0.0.0.0' || host === '::') return `http://127.0.0.1:${port}`;
-  return `http://${isIPv6(host) ? `[${host}]` : host}:${port}`;
-}
-
-function explainListenError(error: unknown, host: string, port: number): never {
-  if (!(error instanceof Error && 'code' in error)) throw error;
-  throw new UsageError(
-    `Cannot listen on ${host} port ${port}: ${LISTEN_PROBLEMS[String(error.code)] ?? error.message}.`,
-  );
 }

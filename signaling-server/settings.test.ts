@@ -1,6 +1,7 @@
 import * as fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { parseCommand, UsageError } from './settings';
+import { UsageError } from '../shared-kernel/command-line';
+import { parseCommand } from './settings';
 
 it('prefers a flag to its variable, and takes an empty variable as unset', () => {
   const env = { PORT: '1', HOST: '::', ACCESS_TOKEN: '', P2P_STUN_SERVERS: 'stun:a.example, stun:[::1]:3478' };

@@ -1,31 +1,11 @@
 import { parseArgs } from 'node:util';
 import { z } from 'zod';
+import type { CommandOf, Setting, SettingsOf } from '../shared-kernel/command-line';
+import { helpRows, host, list, logLevel, oneOf, port, readCommand } from '../shared-kernel/command-line';
+import { tokenizerOptions, UsageError, wholeNumber } from '../shared-kernel/command-line';
 import { parseProxyRanges } from './client-address';
 import { DEFAULT_LIMITS } from './server-limits';
 
-/** A mistake of the operator's, whose message is all that they need to see. */
-export class UsageError extends Error {}
-
-interface Setting<Value> {
-  env: string;
-  /** What `--help` shows after the flag. A secret has no flag, because any user can read a command line. */
-  flagValue?: string;
-  help: string;
-  /** Completes "must be ...". */
-  expected: string;
-  schema: z.ZodType<Value, string>;
-  fallback?: string;
-}
-
-const wholeNumber = (min: number, max: number): Pick<Setting<number>, 'expected' | 'schema'> => ({
-  expected: `a whole number from ${min} to ${max}`,
-  schema: z.string().regex(/^\d+$/).transform(Number).pipe(z.int().min(min).max(max)),
-});
-const oneOf = <const Word extends string>(...words: Word[]): Pick<Setting<Word>, 'expected' | 'schema'> => ({
-  expected: `one of ${words.join(', ')}`,
-  schema: z.enum(words),
-});
-const list = z.string().transform((text) => text.split(/[\s,]+/).filter(Boolean));
 const iceUrls = (pattern: RegExp): z.ZodType<string[], string> =>
   list.pipe(z.array(z.string().refine((url) => hasValidPort(pattern.exec(url)))).max(16));
 const hasValidPort = (match: RegExpExecArray | null): boolean =>
@@ -37,8 +17,7 @@ const hasValidPort = (match: RegExpExecArray | null): boolean =>
     .safeParse(Number(match.groups?.port ?? 3478)).success;
 const HOST_AND_PORT = String.raw`([\w.-]+|\[[\da-fA-F:.]+\])(:(?<port>\d+))?`;
 
-const host = { flagValue: 'ADDRESS', expected: 'an address or a host name', schema: z.string().regex(/^[\w.:%-]+$/) };
-const port = { flagValue: 'PORT', ...wholeNumber(0, 65_535) };
+// A secret has no flag, because any user can read a command line.
 const secret = { expected: 'at most 512 characters', schema: z.string().max(512) };
 const limit = (fallback: number): Omit<Setting<number>, 'env' | 'help'> & { fallback: string } => ({
   flagValue: 'N',
@@ -89,13 +68,7 @@ const SETTINGS = {
   },
   'metrics-port': { ...port, env: 'METRICS_PORT', help: 'Serve Prometheus metrics at /metrics on this port' },
   'metrics-host': { ...host, env: 'METRICS_HOST', help: 'Address for the metrics port', fallback: '127.0.0.1' },
-  'log-level': {
-    ...oneOf('debug', 'info', 'warn', 'error', 'silent'),
-    env: 'LOG_LEVEL',
-    flagValue: 'LEVEL',
-    help: 'debug, info, warn, error or silent',
-    fallback: 'info',
-  },
+  'log-level': logLevel,
   'log-addresses': {
     ...oneOf('true', 'false'),
     env: 'LOG_ADDRESSES',
@@ -117,80 +90,25 @@ const SETTINGS = {
   },
 } satisfies Record<string, Setting<unknown>>;
 
-type Table = typeof SETTINGS;
-export type Settings = {
-  [Name in keyof Table]:
-    z.output<Table[Name]['schema']> | (Table[Name] extends { fallback: string } ? never : undefined);
-};
-export type Command = { action: 'help' } | { action: 'version' } | { action: 'serve'; settings: Settings };
+export type Settings = SettingsOf<typeof SETTINGS>;
 
-const ENTRIES: [string, Setting<unknown>][] = Object.entries(SETTINGS);
-const FLAGS = ENTRIES.filter(([, setting]) => setting.flagValue).map(([name]) => name);
-
-export function parseCommand(args: string[], env: Record<string, string | undefined>): Command {
-  const flags = parseFlags(args);
-  if (flags.has('help')) return { action: 'help' };
-  if (flags.has('version')) return { action: 'version' };
-  const values = ENTRIES.map(([name, setting]) => [name, read(name, setting, flags.get(name), env[setting.env])]);
-  const settings = Object.fromEntries(values) as Settings;
+export function parseCommand(args: string[], env: Record<string, string | undefined>): CommandOf<typeof SETTINGS> {
+  const command = readCommand('ferry-server', SETTINGS, parseArgs({ args, ...tokenizerOptions(SETTINGS) }).tokens, env);
+  if (command.action !== 'serve') return command;
+  const { settings } = command;
   if (settings.turn.length > 0 && settings['turn-secret'] === undefined) {
     throw new UsageError("TURN servers need TURN_SECRET, set to coturn's static-auth-secret.");
   }
   return { action: 'serve', settings };
 }
 
-function parseFlags(args: string[]): Map<string, string | undefined> {
-  const { tokens } = parseArgs({
-    args,
-    options: {
-      ...Object.fromEntries(FLAGS.map((name) => [name, { type: 'string' } as const])),
-      help: { type: 'boolean', short: 'h' },
-      version: { type: 'boolean', short: 'v' },
-    },
-    // Node's own complaints run to several lines.
-    strict: false,
-    tokens: true,
-  });
-  const flags = new Map<string, string | undefined>();
-  for (const token of tokens) {
-    if (token.kind === 'option-terminator') continue;
-    if (token.kind === 'positional') {
-      throw new UsageError(`Unexpected argument ${JSON.stringify(token.value)}. See ferry-server --help.`);
-    }
-    if (FLAGS.includes(token.name)) {
-      if (!token.value || token.value.startsWith('--')) throw new UsageError(`${token.rawName} needs a value.`);
-    } else if (token.name !== 'help' && token.name !== 'version') {
-      throw new UsageError(`Unknown option ${token.rawName}. See ferry-server --help.`);
-    }
-    flags.set(token.name, token.value);
-  }
-  return flags;
-}
-
-function read(name: string, setting: Setting<unknown>, flag: string | undefined, env: string | undefined): unknown {
-  // Compose files and unit files pass an unset variable as an empty one.
-  const text = flag ?? (env === '' ? undefined : env) ?? setting.fallback;
-  if (text === undefined) return undefined;
-  try {
-    return setting.schema.parse(text);
-  } catch {
-    const given = setting.flagValue ? `, not ${JSON.stringify(text)}` : '';
-    throw new UsageError(`${flag === undefined ? setting.env : `--${name}`} must be ${setting.expected}${given}.`);
-  }
-}
-
 export function helpText(): string {
-  const row = (flag: string, env: string, help: string): string => `  ${flag.padEnd(26)}${env.padEnd(18)}${help}`;
   return [
     'Usage: ferry-server [options]',
     '',
     'Introduces Ferry peers to each other, and serves the web client.',
     'A flag overrides its environment variable. Secrets have only the variable.',
     '',
-    ...ENTRIES.map(([name, { flagValue, env, help, fallback }]) =>
-      row(flagValue ? `--${name} ${flagValue}` : '', env, fallback ? `${help} (default ${fallback})` : help),
-    ),
-    row('-h, --help', '', 'Show this help'),
-    row('-v, --version', '', 'Show the version'),
+    ...helpRows(SETTINGS),
   ].join('\n');
 }

@@ -1,5 +1,7 @@
 import { z } from 'zod';
 import { peerIdSchema } from '../../../shared-kernel/ids';
+import { relayAccessSchema } from '../../../shared-kernel/relay/relay-address';
+import { DEFAULT_AUTO_STORE_BYTES, MAX_RELAYS } from '../../../shared-kernel/relay/relay-limits';
 
 /** A field that is missing takes its default, and one from a newer version is kept. */
 export const settingsSchema = z.looseObject({
@@ -13,6 +15,9 @@ export const settingsSchema = z.looseObject({
   /** Bytes a second; 0 is no limit. */
   uploadLimit: z.number().nonnegative().default(0),
   downloadLimit: z.number().nonnegative().default(0),
+  relays: z.array(relayAccessSchema).max(MAX_RELAYS).default([]),
+  /** A larger file goes to the relays only on request. */
+  relayAutoBytes: z.number().nonnegative().default(DEFAULT_AUTO_STORE_BYTES),
   notifications: z.boolean().default(true),
   keepInTray: z.boolean().default(true),
   theme: z.enum(['system', 'light', 'dark']).default('system'),
