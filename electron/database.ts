@@ -61,3 +61,17 @@ export function openDatabase(profileDir: string, nativeBinding?: string): Promis
     migrationsRun: true,
   }).initialize();
 }
+
+/** What was deleted would otherwise stay readable in the write-ahead log. */
+export async function emptyLog(database: DataSource): Promise<void> {
+  await database.query('PRAGMA wal_checkpoint(TRUNCATE)');
+}
+
+/** `secure_delete` misses the copies that a row leaves behind when pages are rearranged, so the file is rebuilt. */
+export async function scrub(database: DataSource): Promise<void> {
+  await database.query('VACUUM').catch((error: unknown) => {
+    // Deleting is how a full disk is freed, so it must not need room.
+    if ((error as { code?: unknown }).code !== 'SQLITE_FULL') throw error;
+  });
+  await emptyLog(database);
+}

@@ -25,6 +25,10 @@ export const roomAccessSchema = z.object({
 });
 export type RoomAccess = z.infer<typeof roomAccessSchema>;
 
+/** `always` is never evicted. `never` is fetched when it is opened, and evicted once it is no longer in use. */
+export const keepSchema = z.enum(['always', 'never']);
+export type Keep = z.infer<typeof keepSchema>;
+
 export const conversationSchema = z.object({
   id: idSchema,
   kind: z.enum(['room', 'direct']),
@@ -47,6 +51,8 @@ export const conversationSchema = z.object({
   deliveredSeq: count,
   unread: count,
   draft: z.string(),
+  /** For those of its files that have no rule of their own. */
+  keep: keepSchema.optional(),
   /** The newest message, for the conversation list. `summary` is empty if it was deleted. */
   latest: z.object({ order: z.string(), author: peerIdSchema, summary: z.string(), time: count }).optional(),
 });
@@ -104,6 +110,13 @@ export const attachmentSchema = storedFileSchema.extend({
   preview: previewSchema.nullable(),
   /** `wanted` resumes by itself after a restart. `lost` was complete, until it was changed, moved or deleted. */
   state: z.enum(['offered', 'wanted', 'paused', 'complete', 'lost']),
+  /** The file that this is a revision of. */
+  continues: idSchema.nullish(),
+  keep: keepSchema.nullish(),
+  /** When it was last received, shown or opened. */
+  usedAt: count.nullish(),
+  /** Ferry removed it to save space. */
+  evicted: z.boolean().nullish(),
 });
 export type Attachment = z.infer<typeof attachmentSchema>;
 

@@ -1,20 +1,24 @@
 import type { DataSource, EntityManager } from 'typeorm';
 import type { recordCommands } from '../../shared-kernel/ipc/records-contract';
 import type { Api } from '../../shared-kernel/ipc/rpc';
-import type { Attachment, Conversation, Message } from '../../shared-kernel/records';
+import type { Conversation, Message } from '../../shared-kernel/records';
+import { emptyLog, scrub } from '../database';
 import { AttachmentEntity } from '../entities/attachment-entity';
 import { ConversationEntity } from '../entities/conversation-entity';
 import { EventEntity } from '../entities/event-entity';
 import { MessageEntity } from '../entities/message-entity';
 import { SettingEntity } from '../entities/setting-entity';
 import { batchesOf } from './batches';
+import type { SealedPreviews } from './sealed-previews';
 
 async function saveConversation(rows: EntityManager, record: Conversation): Promise<void> {
   await rows.upsert(ConversationEntity, { id: record.id, record }, ['id']);
 }
 
-async function saveAttachments(rows: EntityManager, attachments: Attachment[]): Promise<void> {
-  for (const batch of batchesOf(attachments)) await rows.upsert(AttachmentEntity, batch, ['id']);
+async function saveAttachments(rows: EntityManager, attachments: AttachmentEntity[]): Promise<void> {
+  // A row that was read while the vault was locked has no thumbnail, and must not overwrite the sealed one.
+  const groups = [attachments.filter((row) => 'sealed' in row), attachments.filter((row) => !('sealed' in row))];
+  for (const batch of groups.flatMap(batchesOf)) await rows.upsert(AttachmentEntity, batch, ['id']);
 }
 
 async function saveMessage(rows: EntityManager, record: Message, searchText: string): Promise<void> {
@@ -26,9 +30,7 @@ async function saveMessage(rows: EntityManager, record: Message, searchText: str
   ]);
 }
 
-export function commands(database: DataSource): Api<typeof recordCommands> {
-  /** What was deleted would otherwise stay readable in the write-ahead log. */
-  const emptyLog = (): Promise<void> => database.query('PRAGMA wal_checkpoint(TRUNCATE)');
+export function commands(database: DataSource, previews: SealedPreviews): Api<typeof recordCommands> {
   return {
     async 'save-setting'(setting) {
       await database.manager.upsert(SettingEntity, setting, ['key']);
@@ -43,20 +45,32 @@ export function commands(database: DataSource): Api<typeof recordCommands> {
         for (const entity of [MessageEntity, EventEntity, AttachmentEntity])
           await rows.delete(entity, { conversationId });
         await rows.delete(ConversationEntity, { id: conversationId });
+        // Merges the search index anew, so that no page of it is still keyed by a deleted word.
+        await rows.query(`INSERT INTO message_search (message_search) VALUES ('optimize')`);
       });
-      await emptyLog();
+      await scrub(database);
     },
     async 'commit-events'({ conversation, events, messages, attachments }) {
       await database.transaction(async (rows) => {
         await saveConversation(rows, conversation);
-        for (const batch of batchesOf(events))
+        for (const batch of batchesOf(events.map((event) => previews.eventRow(event))))
           await rows.upsert(EventEntity, batch, ['conversationId', 'logId', 'seq']);
-        for (const { message, searchText } of messages) await saveMessage(rows, message, searchText);
-        await saveAttachments(rows, attachments);
+        for (const { message, searchText } of messages)
+          await saveMessage(rows, previews.messageRecord(message), searchText);
+        await saveAttachments(
+          rows,
+          attachments.map((row) => previews.attachmentRow(row)),
+        );
       });
-      if (messages.some(({ message }) => message.deleted)) await emptyLog();
+      if (messages.some(({ message }) => message.deleted)) await emptyLog(database);
     },
-    'save-attachment': ({ attachments }) => database.transaction((rows) => saveAttachments(rows, attachments)),
+    'save-attachment': ({ attachments }) =>
+      database.transaction((rows) =>
+        saveAttachments(
+          rows,
+          attachments.map((row) => previews.attachmentRow(row)),
+        ),
+      ),
     async 'delete-attachments-for-message'({ messageId }) {
       await database.manager.delete(AttachmentEntity, { messageId });
     },

@@ -9,4 +9,6 @@ export class EventEntity {
   @PrimaryColumn('integer') seq!: number;
   @Column('text', { nullable: true }) subject!: string | null;
   @Column('simple-json') event!: SignedEvent;
+  /** With the vault on, content that has thumbnails is here as it was signed, and in `event` without them. */
+  @Column('blob', { nullable: true }) sealed!: Buffer | null;
 }

@@ -18,7 +18,7 @@ async function picked(size: number) {
   await truncate(path, size);
   const volume = diskVolume(temporaryFolder());
   const store = new PieceStore(volume, (bytes) => hash('sha256', bytes, 'buffer'), originalsIn(volume));
-  const file = { relativePath, ...(await importFile(store, volume, relativePath, path)) };
+  const file = { relativePath, ...(await importFile(store, relativePath, path)) };
   const api = fileStoreApi(store);
   const read = async (offset = 0) => Buffer.from(await api['read-file-chunk']({ file, offset, length: 5 })).toString();
   return { path, volume, api, file, read };

@@ -23,8 +23,9 @@ function stampOf({ size, mtimeMs, ctimeMs, ino }: Stats): string {
 export async function readOrigin(
   volume: Volume,
   { relativePath }: StoredFile,
+  kind: 'origin' | 'source' = 'origin',
 ): Promise<z.infer<typeof originSchema> | undefined> {
-  const path = notePath(relativePath, 'origin');
+  const path = notePath(relativePath, kind);
   const length = await volume.size(path);
   if (length === undefined) return undefined;
   return parseJson(
@@ -51,16 +52,26 @@ function unreadable(error: NodeJS.ErrnoException): never {
   );
 }
 
-/** Takes in a picked file: a copy if it is small, and otherwise its hashes and its place. */
-export function importFile(store: PieceStore, volume: Volume, relativePath: string, path: string): Promise<FileDigest> {
+/** Where a sent file was picked, if that was noted. */
+export async function sourceOf(volume: Volume, file: StoredFile): Promise<string | undefined> {
+  return ((await readOrigin(volume, file, 'source')) ?? (await readOrigin(volume, file)))?.path;
+}
+
+/**
+ * Takes in a picked file: a copy if it is small, and otherwise its hashes and its place.
+ * With `follow`, the place of a small one is noted too, so that an update can be sent when it has grown.
+ */
+export function importFile(store: PieceStore, relativePath: string, path: string, follow = false): Promise<FileDigest> {
   return store.turns.run(relativePath, async () => {
     const stats = await stat(path).catch(unreadable);
     if (!stats.isFile()) throw new FerryError('unreadable', 'It is not a regular file.');
     return closing(await open(path, 'r').then(volumeFile, unreadable), async (source) => {
-      if (stats.size <= MAX_COPIED_FILE_BYTES) return store.intake.copy(relativePath, source, stats.size);
-      const digest = await store.intake.hash(relativePath, source, stats.size);
-      const origin = JSON.stringify({ v: 1, path, stamp: stampOf(stats) });
-      await writeDurably(volume, notePath(relativePath, 'origin'), Buffer.from(origin));
+      const inPlace = stats.size > MAX_COPIED_FILE_BYTES;
+      const digest = await store.intake[inPlace ? 'hash' : 'copy'](relativePath, source, stats.size);
+      if (inPlace || follow) {
+        const origin = Buffer.from(JSON.stringify({ v: 1, path, stamp: stampOf(stats) }));
+        await writeDurably(store.volume, notePath(relativePath, inPlace ? 'origin' : 'source'), origin);
+      }
       return digest;
     });
   });

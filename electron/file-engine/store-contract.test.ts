@@ -1,11 +1,15 @@
-import { hash } from 'node:crypto';
 import { describe, it } from 'vitest';
 import { runCase, STORE_CONTRACT } from '../../shared-kernel/store/testing/store-contract';
-import { temporaryFolder } from '../shell/testing/temporary-folder';
-import { diskVolume } from './disk-volume';
+import { engineRig, sha256 } from './testing/engine-rig';
 
-const sha256 = (bytes: Uint8Array) => hash('sha256', bytes, 'buffer');
-
-describe('plain files', () => {
-  it.each(Object.keys(STORE_CONTRACT))('%s', (name) => runCase(name, diskVolume(temporaryFolder()), sha256));
+describe.each([
+  ['plain files', undefined],
+  ['the vault', { randomIvs: false }],
+  ['the vault with random IVs', { randomIvs: true }],
+])('%s', (_, vaultOptions) => {
+  it.each(Object.keys(STORE_CONTRACT))('%s', async (name) => {
+    const { vault, turnOn } = engineRig();
+    if (vaultOptions) await turnOn(vaultOptions);
+    await runCase(name, vault.volume, sha256);
+  });
 });

@@ -4,6 +4,7 @@ import { fileStoreContract, grantSchema, type FileDigest, type FileStoreEvent } 
 import { laneContract, type LaneEvent } from './lane-contract';
 import { recordsContract } from './records-contract';
 import { takes } from './rpc';
+import { engineVaultContract } from './vault-contract';
 
 /** What Electron's main process answers. */
 export const mainContract = {
@@ -18,7 +19,18 @@ export const engineContract = {
   ...fileStoreContract,
   ...laneContract,
   /** Copies a picked file into the profile, or if it is large, notes where it is. */
-  'import-file': takes(z.object({ relativePath: attachmentPathSchema, grant: grantSchema })).returns<FileDigest>(),
+  'import-file': takes(
+    z.object({ relativePath: attachmentPathSchema, grant: grantSchema, follow: z.boolean().optional() }),
+  ).returns<FileDigest>(),
+  /** The present size of the file that a sent one was picked from, if that was followed or is served in place. */
+  'get-source-size': takes(z.object({ file: storedFileSchema })).returns<number | undefined>(),
+  /** Takes in that file again, as it is now. */
+  'import-update': takes(
+    z.object({ relativePath: attachmentPathSchema, from: storedFileSchema }),
+  ).returns<FileDigest>(),
+  /** A path for another program. It shares its bytes with no other file, and is a temporary copy if the vault is on. */
   'get-file-path': takes(z.object({ file: storedFileSchema })).returns<string>(),
 };
+/** The engine answers main on these too, but never the page. */
+export const engineForMainContract = { ...engineContract, ...engineVaultContract };
 export type EngineEvent = FileStoreEvent | LaneEvent;

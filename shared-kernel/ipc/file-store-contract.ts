@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { attachmentPathSchema, conversationFolderSchema, storedFileSchema } from '../attachment-path';
 import { MIB } from '../limits';
 import type { PieceSet } from '../piece-set';
+import type { ListedFile } from '../store/volume';
 import { takes, type Api } from './rpc';
 
 export const MAX_IPC_BYTES = 4 * MIB;
@@ -20,7 +21,8 @@ export interface FileDigest {
 
 /**
  * Failures are FerryErrors with these codes: `corrupt` (bytes offered that don't match the root), `lost` (a stored
- * file is gone or no longer matches), `disk-full`, `not-yet` (a piece that has not arrived) and `cancelled`.
+ * file is gone or no longer matches), `disk-full`, `not-yet` (a piece that has not arrived), `locked` (the vault
+ * is) and `cancelled`.
  */
 export const fileStoreContract = {
   /** Starts a new file of our own. It has its final name only after `seal-file`. */
@@ -49,13 +51,31 @@ export const fileStoreContract = {
   /** Removes all that is kept for the file and stops any work on it. An original served in place is left alone. */
   'delete-file': takes(z.object({ relativePath })).returns(),
   'delete-conversation-files': takes(z.object({ folder: conversationFolderSchema })).returns(),
+
+  /**
+   * Makes `file` whole from another with the same root, sharing its bytes where the store can. With `inPlace`, if that
+   * one is served from an original, so is this.
+   */
+  'copy-file': takes(z.object({ file, from: file, inPlace: z.boolean() })).returns(),
+  /** Has two whole files with the same root share their bytes, where the store can. */
+  'merge-file': takes(z.object({ file, from: file })).returns(),
+  /**
+   * Fills an open download from an earlier revision, as far as the hashes held so far vouch for it. Give it first the
+   * piece in which `from` ends: with that, nothing need be copied. Gives all the pieces now held.
+   */
+  'seed-download': takes(z.object({ file, from: file })).returns<PieceSet>(),
+  /** As `delete-file`, but a file that has been edited is kept under another name. */
+  'evict-file': takes(z.object({ file })).returns(),
+  /** All that is kept, notes included. `recent` are the attachments taken in since the store started. */
+  'list-files': takes(z.void()).returns<{ files: ListedFile[]; recent: string[] }>(),
 };
 export type FileStoreApi = Api<typeof fileStoreContract>;
 
 export type FileStoreEvent =
   | { type: 'piece-wanted'; relativePath: string; piece: number }
   | { type: 'import-progress'; relativePath: string; bytes: number }
-  | { type: 'file-lost'; relativePath: string };
+  | { type: 'file-lost'; relativePath: string }
+  | { type: 'file-damaged'; relativePath: string; piece: number; problem: string };
 
 /** A file that the person picked on this computer. Only Electron's main process can make the proof. */
 export const grantSchema = z.object({ path: z.string(), proof: z.string() });

@@ -47,9 +47,14 @@ export const recordQueries = {
     z.object({ terms: z.array(z.string().min(1)).min(1).max(16), conversationId: conversationId.optional(), limit }),
   ).returns<Message[]>(),
   'get-attachment': takes(z.object({ id: idSchema })).returns<Attachment | undefined>(),
-  /** Those that match every given filter, by `createdAt` and then `position`. */
+  /** Those that match every given filter, by `createdAt` and then `position`. `lean` lets previews be left out. */
   'get-all-attachments': takes(
-    z.object({ conversationId: conversationId.optional(), state: attachmentSchema.shape.state.optional() }),
+    z.object({
+      conversationId: conversationId.optional(),
+      state: attachmentSchema.shape.state.optional(),
+      roots: z.array(attachmentSchema.shape.root).optional(),
+      lean: z.boolean().optional(),
+    }),
   ).returns<Attachment[]>(),
   /** By `position`. */
   'get-attachments-for-message': takes(z.object({ messageId: idSchema })).returns<Attachment[]>(),

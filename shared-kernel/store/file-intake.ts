@@ -33,6 +33,8 @@ async function* readPieces(source: VolumeFile, size: number): AsyncGenerator<Uin
 
 /** Takes in this person's own files, whose root is not known until they have been read. */
 export class FileIntake {
+  /** Taken in since this store started, and so perhaps for a message that is still to be published. */
+  readonly recent = new Set<string>();
   private readonly drafts = new Map<string, { data: VolumeFile; size: number }>();
   private readonly hashing = new Set<string>();
 
@@ -43,6 +45,7 @@ export class FileIntake {
   ) {}
 
   async begin(relativePath: string): Promise<void> {
+    this.recent.add(relativePath);
     await this.abandon(relativePath);
     await this.volume.remove(partPath(relativePath));
     this.drafts.set(relativePath, { data: await this.volume.openToWrite(partPath(relativePath)), size: 0 });
@@ -68,11 +71,23 @@ export class FileIntake {
   async copy(relativePath: string, source: VolumeFile, size: number): Promise<FileDigest> {
     await this.volume.ensureRoom(size);
     await this.begin(relativePath);
-    for await (const piece of readPieces(source, size)) await this.append(relativePath, piece);
+    this.hashing.add(relativePath);
+    try {
+      for await (const piece of readPieces(source, size)) {
+        if (!this.hashing.has(relativePath)) throw new FerryError('cancelled', 'Cancelled.');
+        await this.append(relativePath, piece);
+      }
+    } catch (error) {
+      this.hashing.delete(relativePath);
+      await this.abandon(relativePath);
+      await this.volume.remove(partPath(relativePath));
+      throw error;
+    }
     return this.seal(relativePath);
   }
 
   async hash(relativePath: string, source: VolumeFile, size: number): Promise<FileDigest> {
+    this.recent.add(relativePath);
     this.hashing.add(relativePath);
     try {
       return await this.hashes.build(relativePath, size, this.reporting(relativePath, readPieces(source, size)));

@@ -3,7 +3,9 @@ import { errorCode } from '../ferry-error';
 import type { FileStoreApi } from '../ipc/file-store-contract';
 import { PIECE_BYTES } from '../limits';
 import { bytesIn, pieceLength } from '../pieces';
+import { copyFile, mergeFile } from './file-sharing';
 import type { PieceStore } from './piece-store';
+import { STORE_FOLDERS } from './store-paths';
 
 async function readRange(store: PieceStore, file: StoredFile, offset: number, length: number): Promise<Uint8Array> {
   const out = new Uint8Array(Math.max(0, Math.min(length, file.size - offset)));
@@ -58,5 +60,16 @@ export function fileStoreApi(store: PieceStore): FileStoreApi {
     'get-file-size': async ({ file }) => bytesIn(file.size, await store.heldPieces(file)),
     'delete-file': ({ relativePath }) => store.remove(relativePath),
     'delete-conversation-files': ({ folder }) => store.removeFolder(folder),
+    'copy-file': ({ file, from, inPlace }) => copyFile(store, file, from, inPlace),
+    'merge-file': ({ file, from }) => mergeFile(store, file, from),
+    'seed-download': ({ file, from }) => store.seedDownload(file, from),
+    async 'evict-file'({ file }) {
+      await store.setAsideIfEdited(file);
+      await store.remove(file.relativePath);
+    },
+    async 'list-files'() {
+      const lists = await Promise.all(STORE_FOLDERS.map(async (folder) => store.volume.list?.(folder) ?? []));
+      return { files: lists.flat(), recent: [...intake.recent] };
+    },
   };
 }

@@ -7,7 +7,7 @@ import type { PieceHashes } from './piece-hashes';
 import { decodeProgress, encodeProgress, MAX_PROGRESS_NOTE_BYTES, type ProgressNote } from './progress-note';
 import { notePath, partPath } from './store-paths';
 import type { Volume, VolumeFile } from './volume';
-import { readFrom } from './volume-io';
+import { readFrom, unlessDamaged } from './volume-io';
 
 /** What a killed process can forget. */
 const NOTE_EVERY_PIECES = (2 * MIB) / PIECE_BYTES;
@@ -15,7 +15,7 @@ const NOTE_EVERY_PIECES = (2 * MIB) / PIECE_BYTES;
 const FLUSH_EVERY_PIECES = (8 * MIB) / PIECE_BYTES;
 
 /** Those of `candidates` that `data` really holds. */
-async function verifiedPieces(
+export async function verifiedPieces(
   hashes: PieceHashes,
   file: StoredFile,
   data: VolumeFile,
@@ -25,8 +25,8 @@ async function verifiedPieces(
   let buffer: Uint8Array | undefined;
   for (const piece of piecesOf(candidates)) {
     const bytes = (buffer ??= new Uint8Array(PIECE_BYTES)).subarray(0, pieceLength(file.size, piece));
-    const whole = (await data.read(bytes, piece * PIECE_BYTES)) === bytes.length;
-    if (whole && (await hashes.matches(file, piece, bytes))) good = union(good, span(piece, piece + 1));
+    const whole = (await data.read(bytes, piece * PIECE_BYTES).catch(unlessDamaged)) === bytes.length;
+    if (whole && (await hashes.verify(file, piece, bytes))) good = union(good, span(piece, piece + 1));
   }
   return good;
 }
@@ -83,13 +83,14 @@ export class PartialFile {
 
   async write(piece: number, bytes: Uint8Array): Promise<void> {
     const fits = piece < pieceCount(this.file.size) && bytes.length === pieceLength(this.file.size, piece);
-    if (!fits || !(await this.hashes.matches(this.file, piece, bytes))) {
+    const hash = fits && (await this.hashes.verify(this.file, piece, bytes));
+    if (!hash) {
       throw new FerryError('corrupt', `Piece ${piece} does not match the file's hash.`);
     }
     if (this.flushFailure) throw this.flushFailure;
     if (this.closed) throw new FerryError('cancelled', 'The download has been closed.');
     if (includes(this.have, piece)) return;
-    await this.data.write(bytes, piece * PIECE_BYTES);
+    await this.data.write(bytes, piece * PIECE_BYTES, hash);
     this.have = union(this.have, span(piece, piece + 1));
     this.checkpoint();
   }

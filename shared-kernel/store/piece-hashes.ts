@@ -25,11 +25,13 @@ export class PieceHashes {
     private readonly sha256: Sha256,
   ) {}
 
-  async matches(file: StoredFile, piece: number, bytes: Uint8Array): Promise<boolean> {
+  /** The hash of `bytes`, if they are that piece of the file. */
+  async verify(file: StoredFile, piece: number, bytes: Uint8Array): Promise<Uint8Array | undefined> {
     const block = await this.read(file, merkle.blockOf(piece));
-    if (!block) return false;
+    if (!block) return undefined;
     const actual = await this.sha256(bytes);
-    return merkle.hashAt(block, piece % merkle.PIECES_PER_BLOCK).every((byte, index) => byte === actual[index]);
+    const expected = merkle.hashAt(block, piece % merkle.PIECES_PER_BLOCK);
+    return expected.every((byte, index) => byte === actual[index]) ? actual : undefined;
   }
 
   async read(file: StoredFile, block: number): Promise<Uint8Array | undefined> {

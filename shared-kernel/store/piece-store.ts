@@ -1,6 +1,6 @@
 import { filter, firstValueFrom, merge, Subject, timer } from 'rxjs';
 import type { StoredFile } from '../attachment-path';
-import { FerryError } from '../ferry-error';
+import { errorCode, errorMessage, FerryError } from '../ferry-error';
 import type { FileStoreEvent } from '../ipc/file-store-contract';
 import { PIECE_BYTES } from '../limits';
 import { includes, type PieceSet } from '../piece-set';
@@ -9,9 +9,10 @@ import { SerialQueue } from '../serial-queue';
 import { FileIntake } from './file-intake';
 import { earlierProgress, PartialFile } from './partial-file';
 import { PieceHashes } from './piece-hashes';
-import { editedPath, NOTE_KINDS, notePath, notesFolder, partPath } from './store-paths';
+import { seedFrom } from './revision-seed';
+import { editedPath, NOTE_KINDS, notePath, notesFolder, partPath, sparePath } from './store-paths';
 import type { Sha256, Volume, VolumeFile } from './volume';
-import { closing } from './volume-io';
+import { closing, unlessDamaged } from './volume-io';
 
 const PIECE_WAIT_MS = 2000;
 
@@ -41,7 +42,7 @@ export class PieceStore {
   private readonly arrivals$ = new Subject<{ relativePath: string; piece?: number }>();
 
   constructor(
-    private readonly volume: Volume,
+    readonly volume: Volume,
     sha256: Sha256,
     private readonly openOriginal?: OpenOriginal,
   ) {
@@ -53,8 +54,11 @@ export class PieceStore {
     return this.turns.run(file.relativePath, async () => {
       await this.take(file.relativePath)?.suspend();
       let have = allPieces(file.size);
-      if (!(await this.isIntact(file))) {
-        await this.setAside(file.relativePath);
+      const intact = await this.isIntact(file).catch(unlessDamaged);
+      if (!intact) {
+        // Damage is nobody's edit. As a part file it is checked piece by piece, and only what fails is fetched.
+        if (intact === undefined) await this.volume.rename(file.relativePath, partPath(file.relativePath));
+        else await this.setAside(file.relativePath);
         const partial = await PartialFile.open(this.volume, this.hashes, file);
         this.downloads.set(file.relativePath, partial);
         have = partial.have;
@@ -71,6 +75,21 @@ export class PieceStore {
   async writePiece(file: StoredFile, piece: number, bytes: Uint8Array): Promise<void> {
     await this.download(file).write(piece, bytes);
     this.arrivals$.next({ relativePath: file.relativePath, piece });
+  }
+
+  /** Gives an open download what it has in common with the file that it continues, and gives all that it then has. */
+  seedDownload(file: StoredFile, base: StoredFile): Promise<PieceSet> {
+    const seed = async (): Promise<PieceSet> => {
+      const partial = this.download(file);
+      const data = (await this.openWhole(base))?.data;
+      if (!data) return partial.have;
+      const seeded = await closing(data, () => seedFrom(this.volume, this.hashes, partial, { ...base, data }));
+      this.downloads.set(file.relativePath, seeded);
+      for (const [piece] of seeded.have) this.arrivals$.next({ relativePath: file.relativePath, piece });
+      return seeded.have;
+    };
+    // Only one revision may go on from the end of any one file.
+    return this.turns.run(file.relativePath, () => this.turns.run(base.root, seed));
   }
 
   finishDownload(file: StoredFile): Promise<void> {
@@ -108,8 +127,11 @@ export class PieceStore {
         read: async (piece, buffer) => {
           if (piece >= pieceCount(file.size) || (partial && !includes(partial.have, piece))) throw notYet();
           const bytes = buffer.subarray(0, pieceLength(file.size, piece));
-          const filled = (await data.read(bytes, piece * PIECE_BYTES)) === bytes.length;
-          if (filled && (whole?.unchanged || (await this.hashes.matches(file, piece, bytes)))) return bytes;
+          const length = await data.read(bytes, piece * PIECE_BYTES).catch((error: unknown) => {
+            throw errorCode(error) === 'damaged' ? this.damaged(file, piece, error) : error;
+          });
+          if (length === bytes.length && (whole?.unchanged || (await this.hashes.verify(file, piece, bytes))))
+            return bytes;
           throw whole || partial ? this.lost(file) : notYet();
         },
         close: () => data.close(),
@@ -145,7 +167,16 @@ export class PieceStore {
 
   remove(relativePath: string): Promise<void> {
     const notes = NOTE_KINDS.map((kind) => notePath(relativePath, kind));
-    return this.removeUnder(relativePath, [...notes, partPath(relativePath), relativePath]);
+    return this.removeUnder(relativePath, [...notes, partPath(relativePath), sparePath(relativePath), relativePath]);
+  }
+
+  /** Gets a file that is not what was sent out of the way, as it may hold the person's work. Gives whether it is. */
+  setAsideIfEdited(file: StoredFile): Promise<boolean> {
+    return this.turns.run(file.relativePath, async () => {
+      const intact = await this.isIntact(file).catch(unlessDamaged);
+      if (intact === false) await this.setAside(file.relativePath);
+      return intact === true;
+    });
   }
 
   removeFolder(folder: string): Promise<void> {
@@ -163,7 +194,8 @@ export class PieceStore {
   }
 
   private async openWhole(file: StoredFile): Promise<WholeFile | undefined> {
-    const fits = (await this.volume.size(file.relativePath)) === file.size;
+    const size = (await this.volume.size(file.relativePath)) ?? -1;
+    const fits = size === file.size || (size > file.size && (await this.volume.isShared?.(file.relativePath)));
     const data = fits ? await this.volume.openToRead(file.relativePath) : undefined;
     return data ? { data, unchanged: false } : this.openOriginal?.(file);
   }
@@ -199,6 +231,12 @@ export class PieceStore {
     const partial = this.downloads.get(relativePath);
     this.downloads.delete(relativePath);
     return partial;
+  }
+
+  private damaged({ relativePath }: StoredFile, piece: number, cause: unknown): FerryError {
+    const problem = errorMessage(cause);
+    this.events$.next({ type: 'file-damaged', relativePath, piece, problem });
+    return new FerryError('lost', problem);
   }
 
   private lost({ relativePath }: StoredFile): FerryError {

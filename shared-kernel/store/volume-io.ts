@@ -1,3 +1,4 @@
+import { errorCode } from '../ferry-error';
 import type { Volume, VolumeFile } from './volume';
 
 export async function closing<T>(file: VolumeFile, use: (file: VolumeFile) => Promise<T>): Promise<T> {
@@ -8,11 +9,17 @@ export async function closing<T>(file: VolumeFile, use: (file: VolumeFile) => Pr
   }
 }
 
-/** Up to `length` bytes of a file; none if it is missing. */
+export function unlessDamaged(error: unknown): undefined {
+  if (errorCode(error) !== 'damaged') throw error;
+  return undefined;
+}
+
+/** Up to `length` bytes of a file; none if it is missing or damaged. */
 export async function readFrom(volume: Volume, path: string, offset: number, length: number): Promise<Uint8Array> {
   const file = await volume.openToRead(path);
   const bytes = new Uint8Array(length);
-  return bytes.subarray(0, file ? await closing(file, () => file.read(bytes, offset)) : 0);
+  const count = file && (await closing(file, () => file.read(bytes, offset).catch(unlessDamaged)));
+  return bytes.subarray(0, count ?? 0);
 }
 
 export async function writeDurably(volume: Volume, path: string, bytes: Uint8Array, offset = 0): Promise<void> {

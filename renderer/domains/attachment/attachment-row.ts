@@ -16,6 +16,7 @@ export function attachmentOf(
     relativePath: attachmentPath(conversationFolder(conversation), file),
     folder: file.folder ?? [],
     preview: file.preview ?? null,
+    continues: file.continues,
   };
 }
 

@@ -7,9 +7,8 @@ import { encodeProgress } from '../progress-note';
 import { editedPath, notePath, partPath } from '../store-paths';
 import type { Sha256, Volume, VolumeFile } from '../volume';
 import { readFrom, writeDurably } from '../volume-io';
-import { fails, noise, same, sameBytes, StoreRig } from './store-rig';
-
-export type Cases = Record<string, (rig: StoreRig) => Promise<void>>;
+import { SHARING } from './sharing-cases';
+import { fails, noise, same, sameBytes, StoreRig, type Cases } from './store-rig';
 
 export const upTo = (end: number, start = 0) => [...piecesOf(span(start, end))];
 
@@ -252,7 +251,7 @@ const RESUMING: Cases = {
 };
 
 /** What every store must do, whatever it keeps its bytes on. */
-export const STORE_CONTRACT: Cases = { ...OWN_FILES, ...DOWNLOADS, ...RESUMING };
+export const STORE_CONTRACT: Cases = { ...OWN_FILES, ...DOWNLOADS, ...RESUMING, ...SHARING };
 
 export async function runCase(name: string, volume: Volume, sha256: Sha256): Promise<void> {
   const rig = new StoreRig(volume, sha256);

@@ -10,6 +10,8 @@ import { fileStoreApi } from '../file-store-api';
 import { PieceStore } from '../piece-store';
 import type { Sha256, Volume, VolumeFile } from '../volume';
 
+export type Cases = Record<string, (rig: StoreRig) => Promise<void>>;
+
 // The suite also runs in a browser's worker, where no test runner's `expect` does.
 export function same(actual: unknown, expected: unknown): void {
   const [got, wanted] = [JSON.stringify(actual), JSON.stringify(expected)];
