@@ -1,5 +1,4 @@
-import { execFileSync } from 'node:child_process';
-import { randomBytes } from 'node:crypto';
+import { configure, Namespaces, nft, run } from './namespaces';
 
 /** From a range reserved for documentation: public as far as coturn and Chromium can tell, and nobody's. */
 const PUBLIC_NETWORK = '203.0.113';
@@ -36,23 +35,14 @@ const ROUTER_RULES = `
     }
   }`;
 
-function run(command: string, input?: string): string {
-  const [program = '', ...args] = command.split(' ');
-  return execFileSync(program, args, { input, encoding: 'utf8' });
-}
-
-const configure = (netns: string, ...commands: string[]): string => run(`ip -n ${netns} -batch -`, commands.join('\n'));
-const nft = (netns: string, rules: string): string => run(`ip netns exec ${netns} nft -f -`, rules);
-
 /** A small internet of network namespaces, joined to nothing else: one public host, and homes behind NAT. */
-export class Internet {
-  private readonly prefix = `ferry-${randomBytes(3).toString('hex')}`;
-  private readonly namespaces: string[] = [];
+export class Internet extends Namespaces {
   private homes = 0;
   /** The namespace of the public host, for servers, coturn and Redis. */
   readonly netns = this.addNamespace('public');
 
   constructor() {
+    super();
     configure(
       this.netns,
       'link add name backbone type bridge',
@@ -95,17 +85,5 @@ export class Internet {
       steer: (from, to) =>
         void nft(router, `add rule ip router steer tcp dport ${from} dnat to ${SERVICES_ADDRESS}:${to}`),
     };
-  }
-
-  remove(): void {
-    for (const netns of this.namespaces) run(`ip netns delete ${netns}`);
-  }
-
-  private addNamespace(name: string): string {
-    const netns = `${this.prefix}-${name}`;
-    run(`ip netns add ${netns}`);
-    this.namespaces.push(netns);
-    configure(netns, 'link set dev lo up');
-    return netns;
   }
 }
