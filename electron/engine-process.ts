@@ -1,10 +1,10 @@
 import { MessageChannelMain, utilityProcess, type MessagePortMain, type UtilityProcess } from 'electron';
-import { engineContract } from '../shared-kernel/ipc/desktop-contract';
+import { engineForMainContract } from '../shared-kernel/ipc/desktop-contract';
 import { connect, type Api } from '../shared-kernel/ipc/rpc';
 import type { EngineMessage } from './file-engine/engine-message';
 import { mainPort } from './ipc/main-port';
 
-type EngineApi = Api<typeof engineContract>;
+type EngineApi = Api<typeof engineForMainContract>;
 
 const STOP_TIMEOUT_MS = 3000;
 
@@ -22,7 +22,7 @@ export class EngineProcess {
   private stopping = false;
 
   constructor(private readonly options: EngineOptions) {
-    const names = Object.keys(engineContract) as (keyof EngineApi)[];
+    const names = Object.keys(engineForMainContract) as (keyof EngineApi)[];
     this.api = Object.fromEntries(
       names.map((name) => [name, (input: never) => this.start().api[name](input)]),
     ) as unknown as EngineApi;
@@ -60,6 +60,6 @@ export class EngineProcess {
       this.running = undefined;
       this.options.onCrash(code);
     });
-    return (this.running = { child, api: connect(mainPort(port1), engineContract).api });
+    return (this.running = { child, api: connect(mainPort(port1), engineForMainContract).api });
   }
 }

@@ -7,6 +7,8 @@ import { mainContract } from '../shared-kernel/ipc/desktop-contract';
 import { serve } from '../shared-kernel/ipc/rpc';
 import { openRecords } from './cqrs/records';
 import { EngineProcess } from './engine-process';
+import { systemKeyring } from './file-engine/vault/keyring';
+import { VaultKeeper } from './file-engine/vault/vault-keeper';
 import { Grants } from './ipc/grants';
 import { mainPort } from './ipc/main-port';
 import { servePage } from './ipc/page-ports';
@@ -59,11 +61,18 @@ async function run(): Promise<void> {
     grants,
   });
   const database = openRecords(profile, process.env.FERRY_SQLITE_BINDING);
+  const vault = new VaultKeeper({
+    profileDir: profile,
+    engine: engine.api,
+    previews: database.previews,
+    keyring: systemKeyring,
+  });
   const host = new RoomHost(profile, { webRoot: pageDir, version: app.getVersion() });
   servePage(shell.window.webContents, grants, {
     main: (port) =>
       serve(mainPort(port), mainContract, {
         ...database.records,
+        ...vault.api,
         'get-launch-options': async () => ({ server }),
         'start-hosting': () => host.start(),
         'stop-hosting': () => host.stop(),

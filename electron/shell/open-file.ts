@@ -35,7 +35,8 @@ async function confirmProgram(window: BrowserWindow, name: string): Promise<bool
 /** The path at which other programs may be pointed. An original that is served in place is the person's own. */
 async function handOut(files: StoredFiles, file: StoredFile): Promise<string> {
   const path = await files.pathOf(storedFileOf(file));
-  if (path.startsWith(join(files.profileDir, '/'))) await markAsDownloaded(path);
+  // Both the profile's own file and a copy exported from the vault end in this.
+  if (path.endsWith(join('/', file.relativePath))) await markAsDownloaded(path);
   return path;
 }
 

@@ -1,4 +1,5 @@
 import type { Records } from '../../shared-kernel/ipc/records-contract';
+import type { VaultApi } from '../../shared-kernel/ipc/vault-contract';
 import type { DirectLanes, FileStore } from './attachment/ports';
 import type { Shell } from './shell/shell';
 
@@ -16,6 +17,7 @@ export interface Platform {
   shell: Shell;
   lanes?: DirectLanes;
   host?: RoomHost;
+  vault?: VaultApi;
   /** From `--server`: it stands in for the one in Settings until the app quits. */
   launchServer?: string;
   /** The server for new rooms when Settings names none: the page's own origin. */

@@ -4,11 +4,12 @@ import { fileStoreContract, grantSchema, type FileDigest, type FileStoreEvent } 
 import { laneContract, type LaneEvent } from './lane-contract';
 import { recordsContract } from './records-contract';
 import { takes } from './rpc';
-import { engineVaultContract } from './vault-contract';
+import { engineVaultContract, vaultContract } from './vault-contract';
 
 /** What Electron's main process answers. */
 export const mainContract = {
   ...recordsContract,
+  ...vaultContract,
   'get-launch-options': takes(z.void()).returns<{ server?: string }>(),
   'start-hosting': takes(z.void()).returns<{ local: string; shared: string[] }>(),
   'stop-hosting': takes(z.void()).returns(),

@@ -68,7 +68,7 @@ export function fileStoreApi(store: PieceStore): FileStoreApi {
       await store.remove(file.relativePath);
     },
     async 'list-files'() {
-      const lists = await Promise.all(STORE_FOLDERS.map(async (folder) => store.volume.list?.(folder) ?? []));
+      const lists = await Promise.all(STORE_FOLDERS.map((folder) => store.volume.list(folder)));
       return { files: lists.flat(), recent: [...intake.recent] };
     },
   };

@@ -36,7 +36,7 @@ export interface Volume {
   /** Rejects with `disk-full`, and a message that names the limit, unless a file can grow by this much. */
   ensureRoom(bytes: number): Promise<void>;
   /** Every file under a folder, at any depth. */
-  list?(folder: string): Promise<ListedFile[]>;
+  list(folder: string): Promise<ListedFile[]>;
   /**
    * Replaces `to` with a file that shares the bytes of `from`, or gives false if it can't. Removing either leaves the
    * other. Only write past the end of such a file, or bytes that it already has: the other may see the write.

@@ -1,4 +1,5 @@
 import type { Observable } from 'rxjs';
+import type { StoredFile } from '../../../shared-kernel/attachment-path';
 import type { PeerId } from '../../../shared-kernel/ids';
 import type { FileDigest, FileStoreApi, FileStoreEvent, Grant } from '../../../shared-kernel/ipc/file-store-contract';
 import type { LaneApi, LaneEvent } from '../../../shared-kernel/ipc/lane-contract';
@@ -11,7 +12,10 @@ export interface FileStore {
   api: FileStoreApi;
   events$: Observable<FileStoreEvent>;
   /** Takes in a picked file without its bytes crossing the page. */
-  importGranted?: (input: { relativePath: string; grant: Grant }) => Promise<FileDigest>;
+  importGranted?: (input: { relativePath: string; grant: Grant; follow?: boolean }) => Promise<FileDigest>;
+  /** For a file that was taken in with `follow`: the size that it has now where it was picked, and taking it in again. */
+  sourceSize?: (input: { file: StoredFile }) => Promise<number | undefined>;
+  importUpdate?: (input: { relativePath: string; from: StoredFile }) => Promise<FileDigest>;
 }
 
 /** Bytes that have arrived since the last report, and pieces that the store has verified and kept since then. */

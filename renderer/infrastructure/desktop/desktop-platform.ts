@@ -26,10 +26,13 @@ export async function openDesktopPlatform(bridge: DesktopBridge): Promise<Platfo
   ]);
   return {
     records: main,
+    vault: main,
     store: {
       api,
       events$: events$.pipe(filter((event) => 'relativePath' in event)),
       importGranted: api['import-file'],
+      sourceSize: api['get-source-size'],
+      importUpdate: api['import-update'],
     },
     lanes: { api, events$: events$.pipe(filter((event) => 'laneId' in event)) },
     host: { start: () => main['start-hosting'](), stop: () => main['stop-hosting']() },

@@ -20,7 +20,11 @@ export interface Schema extends DBSchema {
   events: { key: [string, string, number]; value: EventRecord; indexes: { subject: [string, string] } };
   messages: { key: string; value: Message; indexes: { order: [string, string] } };
   search: { key: [string, string]; value: SearchEntry };
-  attachments: { key: string; value: Attachment; indexes: { message: string; conversation: string; state: string } };
+  attachments: {
+    key: string;
+    value: Attachment;
+    indexes: { message: string; conversation: string; state: string; root: string };
+  };
 }
 export type Database = IDBPDatabase<Schema>;
 
@@ -35,6 +39,7 @@ function createStores(database: Database): void {
   const attachments = database.createObjectStore('attachments', { keyPath: 'id' });
   attachments.createIndex('message', 'messageId');
   attachments.createIndex('conversation', 'conversationId');
+  attachments.createIndex('root', 'root');
   attachments.createIndex('state', 'state');
 }
 

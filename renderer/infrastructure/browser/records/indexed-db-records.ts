@@ -45,13 +45,14 @@ async function messagesById(database: Database, ids: readonly string[]): Promise
 
 async function allAttachments(
   database: Database,
-  { conversationId, state }: Parameters<Records['get-all-attachments']>[0],
+  { conversationId, state, roots }: Parameters<Records['get-all-attachments']>[0],
 ): Promise<Attachment[]> {
-  const rows = await (conversationId
-    ? database.getAllFromIndex('attachments', 'conversation', conversationId)
-    : database.getAllFromIndex('attachments', 'state', state));
+  const { store } = database.transaction('attachments');
+  const rows = roots
+    ? (await Promise.all([...new Set(roots)].map((root) => store.index('root').getAll(root)))).flat()
+    : await (conversationId ? store.index('conversation').getAll(conversationId) : store.index('state').getAll(state));
   return rows
-    .filter((row) => !state || row.state === state)
+    .filter((row) => (!state || row.state === state) && (!conversationId || row.conversationId === conversationId))
     .sort((a, b) => a.createdAt - b.createdAt || a.position - b.position);
 }
 

@@ -1,6 +1,6 @@
 import { FerryError } from '../../../../shared-kernel/ferry-error';
 import { MAX_BROWSER_MEMORY_FILE_BYTES, MIB } from '../../../../shared-kernel/limits';
-import type { Volume, VolumeFile } from '../../../../shared-kernel/store/volume';
+import type { ListedFile, Volume, VolumeFile } from '../../../../shared-kernel/store/volume';
 
 export interface MemoryLimits {
   fileBytes: number;
@@ -35,6 +35,10 @@ export class MemoryVolume implements Volume {
 
   async size(path: string): Promise<number | undefined> {
     return this.files.get(path)?.size;
+  }
+
+  async list(folder: string): Promise<ListedFile[]> {
+    return [...this.files].flatMap(([path, { size }]) => (path.startsWith(`${folder}/`) ? [{ path, size }] : []));
   }
 
   async rename(from: string, to: string): Promise<void> {

@@ -71,6 +71,14 @@ export class OpfsTree {
     return (await (await this.file(path, false)).getFile()).size;
   }
 
+  async list(path: string): Promise<string[]> {
+    const paths: string[] = [];
+    for await (const [name, entry] of await this.folder(path, false)) {
+      paths.push(...(entry.kind === 'file' ? [`${path}/${name}`] : await this.list(`${path}/${name}`)));
+    }
+    return paths;
+  }
+
   async move(from: string, to: string): Promise<void> {
     const file = await this.file(from, false);
     const [folderPath, name] = split(to);

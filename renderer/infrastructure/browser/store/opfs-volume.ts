@@ -1,7 +1,7 @@
 import { FerryError } from '../../../../shared-kernel/ferry-error';
 import { MIB } from '../../../../shared-kernel/limits';
 import { SerialQueue } from '../../../../shared-kernel/serial-queue';
-import type { Volume, VolumeFile } from '../../../../shared-kernel/store/volume';
+import type { ListedFile, Volume, VolumeFile } from '../../../../shared-kernel/store/volume';
 import { explainQuota, storageFull } from '../storage-errors';
 import { unlessMissing, type OpfsTree, type SyncAccessHandle } from './opfs-tree';
 
@@ -42,6 +42,14 @@ export class OpfsVolume implements Volume {
 
   size(path: string): Promise<number | undefined> {
     return this.inTurn(async () => this.open.get(path)?.handle?.getSize() ?? unlessMissing(this.tree.size(path)));
+  }
+
+  async list(folder: string): Promise<ListedFile[]> {
+    const files: ListedFile[] = [];
+    for (const path of (await this.inTurn(() => unlessMissing(this.tree.list(folder)))) ?? []) {
+      files.push({ path, size: (await this.size(path)) ?? 0 });
+    }
+    return files;
   }
 
   rename(from: string, to: string): Promise<void> {
