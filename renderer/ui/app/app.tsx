@@ -1,7 +1,6 @@
 import { useEffect, useLayoutEffect, type ReactNode } from 'react';
-import type { OpenedLink } from '../../../shared-kernel/opened-link';
 import { FirstRun } from '../first-run/first-run';
-import { useEarlyInvite } from '../first-run/use-early-invite';
+import { useEarlyLink } from '../first-run/use-early-link';
 import { useFerry } from './ferry-context';
 import { NamesProvider } from './people';
 import { useLive } from './use-observable';
@@ -10,9 +9,8 @@ import { Workspace } from './workspace';
 export function App(): ReactNode {
   const { settings$ } = useFerry();
   const { displayName, theme } = useLive(settings$);
-  const [early, setEarly] = useState<OpenedLink>();
   const firstRun = displayName === '';
-  const earlyInvite = useEarlyInvite(firstRun);
+  const early = useEarlyLink(firstRun);
 
   useLayoutEffect(() => document.documentElement.setAttribute('data-theme', theme), [theme]);
 
