@@ -66,8 +66,11 @@ export const fileStoreContract = {
   'seed-download': takes(z.object({ file, from: file })).returns<PieceSet>(),
   /** As `delete-file`, but a file that has been edited is kept under another name. */
   'evict-file': takes(z.object({ file })).returns(),
-  /** All that is kept, notes included. `recent` are the attachments taken in since the store started. */
-  'list-files': takes(z.void()).returns<{ files: ListedFile[]; recent: string[] }>(),
+  /**
+   * All that is kept, notes included. Since the store started, `recent` are the attachments taken in, and `readAt` is
+   * when each was last read beyond a glance at its start or end.
+   */
+  'list-files': takes(z.void()).returns<{ files: ListedFile[]; recent: string[]; readAt: Record<string, number> }>(),
 };
 export type FileStoreApi = Api<typeof fileStoreContract>;
 

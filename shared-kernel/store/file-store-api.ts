@@ -29,6 +29,7 @@ async function readRange(store: PieceStore, file: StoredFile, offset: number, le
 /** A PieceStore under the names of the IPC contract. */
 export function fileStoreApi(store: PieceStore): FileStoreApi {
   const { intake, turns } = store;
+  const readAt: Record<string, number> = {};
   return {
     'write-file': ({ relativePath, bytes }) =>
       turns.run(relativePath, async () => {
@@ -44,6 +45,7 @@ export function fileStoreApi(store: PieceStore): FileStoreApi {
     'close-download': ({ file }) => store.closeDownload(file),
     'read-hashes': ({ file, block }) => store.readHashes(file, block),
     async 'read-file-chunk'({ file, offset, length, wait }) {
+      if (offset > 0 && length > 1) readAt[file.relativePath] = Date.now();
       try {
         return await readRange(store, file, offset, length);
       } catch (error) {
@@ -69,7 +71,7 @@ export function fileStoreApi(store: PieceStore): FileStoreApi {
     },
     async 'list-files'() {
       const lists = await Promise.all(STORE_FOLDERS.map((folder) => store.volume.list(folder)));
-      return { files: lists.flat(), recent: [...intake.recent] };
+      return { files: lists.flat(), recent: [...intake.recent], readAt };
     },
   };
 }

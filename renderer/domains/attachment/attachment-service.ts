@@ -1,4 +1,4 @@
-import type { Observable } from 'rxjs';
+import { BehaviorSubject, filter, firstValueFrom, Subject, type Observable } from 'rxjs';
 import { conversationFolder, storedFileOf, type StoredFile } from '../../../shared-kernel/attachment-path';
 import { streamFile } from '../../../shared-kernel/file-response';
 import { sniff, SNIFF_BYTES, type Sniffed } from '../../../shared-kernel/inline-type';
@@ -12,6 +12,9 @@ import type { Network } from '../network/network';
 import type { PeerLink } from '../network/peer-link';
 import type { Platform } from '../platform';
 import type { Settings } from '../settings/settings';
+import { mayStandIn } from '../storage/audience';
+import { FileReuse } from '../storage/file-reuse';
+import { answerQueries } from '../storage/holder-check';
 import { idInPath } from './attachment-row';
 import { Catalog } from './catalog';
 import { charge, EMPTY_LEDGER, isAutomatic, ledgerSchema } from './download/auto-download';
@@ -25,9 +28,11 @@ import { Uploads } from './upload/uploads';
 
 /** Of a larger set, a missing file is noticed when it is read. */
 const MAX_CHECKED_ON_SIGHT = 100;
+const WAITING_FOR_VAULT = 'The vault is locked. Ferry will fetch this file when you unlock it.';
 
 export interface AttachmentOptions {
   platform: Pick<Platform, 'records' | 'store' | 'lanes' | 'shell'>;
+  me?: string;
   network: Network;
   settings$: Live<Settings>;
   findConversation(id: string): Conversation | undefined;
@@ -38,7 +43,12 @@ export class AttachmentService implements Files {
   readonly outgoing: OutgoingFiles;
   readonly transfers$: Live<readonly TransferView[]>;
   readonly preparations$: Live<readonly Preparation[]>;
-  private readonly catalog: Catalog;
+  readonly catalog: Catalog;
+  /** Files that have just been sent or received. */
+  readonly completed$ = new Subject<Attachment>();
+  /** While the vault is locked, no file is fetched or served. */
+  readonly locked$ = new BehaviorSubject(false);
+  private readonly reuse: FileReuse;
   private readonly downloads: Downloads;
   private readonly uploads: Uploads;
   private readonly views: FileViews;
@@ -51,10 +61,24 @@ export class AttachmentService implements Files {
     const { records, store } = options.platform;
     const log = (message: string, error?: unknown): void => options.platform.shell.log(message, error);
     const catalog = (this.catalog = new Catalog(records, log));
-    const downloads = (this.downloads = new Downloads({
-      store,
+    const reuse = (this.reuse = new FileReuse({
+      api: store.api,
+      catalog,
       sourcesFor: (file) => this.sourcesFor(file),
-      save: ({ id }, state) => catalog.setState(id, state),
+      mayStandIn: (twin, file) => {
+        const [source, target] = [twin, file].map(({ conversationId }) => options.findConversation(conversationId));
+        const online = target ? network.linksOf(target).map(({ peerId }) => peerId) : [];
+        return !!source && !!target && mayStandIn(source, target, [file.uploaderPeerId, ...online], options.me ?? '');
+      },
+      log,
+    }));
+    const downloads = (this.downloads = new Downloads({
+      store: { ...store, api: { ...store.api, 'open-download': ({ file }) => reuse.open(file) } },
+      sourcesFor: (file) => this.sourcesFor(file),
+      save: (file, state) => {
+        catalog.setState(file.id, state);
+        if (state === 'complete') this.completed$.next(file);
+      },
       rateLimit: () => settings$.value.downloadLimit,
       log,
     }));
@@ -70,7 +94,7 @@ export class AttachmentService implements Files {
       mayServe: (link, file) => this.shares(link, file),
       servable: ({ id }) => {
         const file = catalog.current(id);
-        return file ? downloads.servable(file) : [];
+        return file && !this.locked$.value ? downloads.servable(file) : [];
       },
       log,
     }));
@@ -78,7 +102,11 @@ export class AttachmentService implements Files {
       catalog,
       records,
       log,
-      progress: (file) => ({ ...downloads.progress(file), uploads: uploads.meters.of(file.id) }),
+      progress: (file) => ({
+        ...(this.locked$.value && { problem: WAITING_FOR_VAULT }),
+        ...downloads.progress(file),
+        uploads: uploads.meters.of(file.id),
+      }),
     });
     this.outgoing = new OutgoingFiles(store);
     this.transfers$ = this.views.transfers$;
@@ -88,6 +116,7 @@ export class AttachmentService implements Files {
       this.views.touch(file);
       uploads.offer(file);
     });
+    this.completed$.subscribe((file) => reuse.arrived(file));
     uploads.meters.changed$.subscribe((file) => this.views.touch(file));
     store.events$.subscribe((event) => this.onStoreEvent(event));
     network.linked$.subscribe((link) => this.onLink(link));
@@ -96,14 +125,63 @@ export class AttachmentService implements Files {
 
   /** Takes up what was under way when the app last stopped. */
   async resume(): Promise<void> {
-    const { records, store } = this.options.platform;
+    const { records } = this.options.platform;
     this.ledger =
       parseJson(ledgerSchema, (await records['get-setting']({ key: 'auto-downloads' })) ?? '') ?? EMPTY_LEDGER;
+    await this.restoreDownloads();
+  }
+
+  setLocked(locked: boolean): void {
+    if (locked === this.locked$.value) return;
+    this.locked$.next(locked);
+    if (locked) return;
+    // They were restored with nothing known of what they hold.
+    this.downloads.drop(() => true);
+    this.restoreDownloads()
+      .then(async () => {
+        for (const file of await this.catalog.reloadPreviews()) {
+          this.views.redraw(file);
+          this.uploads.offer(file);
+        }
+      })
+      .catch((error: unknown) => this.options.platform.shell.log('Could not take up the files', error));
+  }
+
+  async whenUnlocked(): Promise<void> {
+    await firstValueFrom(this.locked$.pipe(filter((locked) => !locked)));
+  }
+
+  update(file: Attachment, change: Partial<Attachment>): void {
+    this.catalog.update(file.id, change);
+    this.views.redraw(file);
+  }
+
+  markUsed({ id }: Pick<Attachment, 'id'>): void {
+    this.catalog.update(id, { usedAt: Date.now() });
+  }
+
+  isBeingServed({ id }: Attachment): boolean {
+    return this.uploads.meters.of(id).length > 0;
+  }
+
+  private async restoreDownloads(): Promise<void> {
+    const { store } = this.options.platform;
     const files = [...(await this.catalog.all({ state: 'wanted' })), ...(await this.catalog.all({ state: 'paused' }))];
     const held = await Promise.all(
       files.map((file) => store.api['get-file-pieces']({ file: storedFileOf(file) }).catch(() => [])),
     );
+    this.useTwins(files.filter(({ state }) => state === 'wanted'));
     files.forEach((file, index) => this.downloads.restore(file, held[index] ?? []));
+  }
+
+  /** A file whose twin is here does not wait for a source. Call before its download can open. */
+  private useTwins(files: readonly Attachment[]): void {
+    if (this.locked$.value) return;
+    void this.reuse.plan(files).then((twinned) => {
+      for (const file of twinned) {
+        if (this.downloads.progress(file).status === 'not-found') this.downloads.send(file, { type: 'admitted' });
+      }
+    });
   }
 
   /** Adds sources that are not peers. */
@@ -124,6 +202,8 @@ export class AttachmentService implements Files {
     const files = this.catalog.remember(rows);
     this.views.listChanged(message.conversationId);
     for (const file of files) this.uploads.offer(file);
+    for (const file of files) if (file.state === 'complete') this.completed$.next(file);
+    if (this.options.findConversation(message.conversationId)?.keep === 'never') return;
     if (this.options.settings$.value.blocked.includes(message.author) || message.set?.name !== undefined) return;
     const before = this.ledger;
     // A set has one card, so it comes whole or waits whole.
@@ -177,10 +257,12 @@ export class AttachmentService implements Files {
   }
 
   download(files: readonly Attachment[]): void {
+    this.useTwins(this.current(files));
     for (const file of this.current(files)) this.downloads.send(file, { type: 'start', onDemand: false });
   }
 
   play(file: Attachment): void {
+    this.useTwins(this.current([file]));
     for (const current of this.current([file])) this.downloads.send(current, { type: 'start', onDemand: true });
   }
 
@@ -196,6 +278,10 @@ export class AttachmentService implements Files {
   }
 
   async inspect(file: StoredFile): Promise<Sniffed> {
+    await this.whenUnlocked();
+    const row = this.catalog.current(idInPath(file.relativePath));
+    // Every card that comes into view asks this, but only media is then shown.
+    if (row && row.bucket !== 'files') this.markUsed(row);
     const start = await this.stream(file, Math.min(file.size, SNIFF_BYTES)).getReader().read();
     return sniff(start.value ?? new Uint8Array());
   }
@@ -227,6 +313,7 @@ export class AttachmentService implements Files {
   }
 
   private sourcesFor(file: Attachment): Source[] {
+    if (this.locked$.value) return [];
     // Two people who share several rooms have several links, and one is enough for a direct conversation.
     const byHolder = new Map<string, Source[]>();
     for (const [link, peer] of this.peers) {
@@ -243,6 +330,9 @@ export class AttachmentService implements Files {
     const isFrom = (file: Attachment): boolean => this.shares(link, file);
     this.peers.set(link, peer);
     this.uploads.serve(link);
+    answerQueries(link, this.options.platform.store.api, (id) =>
+      this.catalog.find(id).then((file) => (file && isFrom(file) ? file : undefined)),
+    );
     link.messages$.subscribe((message) => {
       if (message.type === 'file-have' || message.type === 'file-not-found') {
         downloads.tell(message.fileId, isFrom, { type: 'holder-has', holder, has: message.have });
@@ -262,11 +352,14 @@ export class AttachmentService implements Files {
     const id = idInPath(event.relativePath);
     if (event.type === 'piece-wanted')
       this.downloads.tell(id, () => true, { type: 'piece-wanted', piece: event.piece });
-    const file = event.type === 'file-lost' ? this.catalog.current(id) : undefined;
-    if (file?.state === 'complete') this.downloads.send(file, { type: 'lost' });
+    const file = event.type === 'file-lost' || event.type === 'file-damaged' ? this.catalog.current(id) : undefined;
+    if (file?.state !== 'complete') return;
+    this.downloads.send(file, { type: 'lost' });
+    // Nobody meant to change it, so it is mended without being asked for.
+    if (event.type === 'file-damaged') this.download([file]);
   }
 
-  private async checkPresence(file: Attachment): Promise<void> {
+  async checkPresence(file: Attachment): Promise<void> {
     if (file.state !== 'complete') return;
     const exists = await this.options.platform.store.api['file-exists']({ file: storedFileOf(file) }).catch(() => true);
     if (!exists) this.onStoreEvent({ type: 'file-lost', relativePath: file.relativePath });

@@ -33,6 +33,22 @@ export class Catalog {
     return this.remember(await this.records['get-all-attachments'](filter));
   }
 
+  /** For looking over many rows: they are not kept in memory, and may lack their previews. */
+  async survey(filter: Omit<Parameters<Records['get-all-attachments']>[0], 'lean'>): Promise<Attachment[]> {
+    const rows = await this.writes.run('rows', () => this.records['get-all-attachments']({ ...filter, lean: true }));
+    return rows.map((row) => this.rows.get(row.id) ?? row);
+  }
+
+  /** Gives the rows in memory, each with the thumbnail that it lacked while the vault was locked. */
+  async reloadPreviews(): Promise<Attachment[]> {
+    for (const { id, preview } of [...this.rows.values()]) {
+      const stored = preview && !preview.thumbnail ? await this.records['get-attachment']({ id }) : undefined;
+      const row = this.rows.get(id);
+      if (stored && row) this.rows.set(id, { ...row, preview: stored.preview });
+    }
+    return [...this.rows.values()];
+  }
+
   remember(rows: readonly Attachment[]): Attachment[] {
     return rows.map((row) => {
       if (!this.rows.has(row.id)) this.rows.set(row.id, row);
@@ -40,11 +56,16 @@ export class Catalog {
     });
   }
 
-  /** Changes that come while a save is under way share the next one. */
   setState(id: string, state: Attachment['state']): void {
+    if (this.rows.get(id)?.state === state) return;
+    this.update(id, { state, evicted: null, ...(state === 'complete' && { usedAt: Date.now() }) });
+  }
+
+  /** Changes that come while a save is under way share the next one. */
+  update(id: string, change: Partial<Attachment>): void {
     const row = this.rows.get(id);
-    if (!row || row.state === state) return;
-    this.rows.set(id, { ...row, state });
+    if (!row) return;
+    this.rows.set(id, { ...row, ...change });
     if (this.unsaved.add(id).size > 1) return;
     this.writes
       .run('rows', () => {

@@ -60,8 +60,13 @@ export class FileViews {
 
   /** Its progress has changed. */
   touch(file: Attachment): void {
-    this.views.delete(file.id);
     this.track(file);
+    this.redraw(file);
+  }
+
+  /** It has changed in some way that is no transfer. */
+  redraw(file: Attachment): void {
+    this.views.delete(file.id);
     this.refresh(file);
   }
 

@@ -1,6 +1,6 @@
 import { lookup } from 'mime-types';
 import { asyncScheduler, from, lastValueFrom, map, mergeMap, Subject, throttleTime } from 'rxjs';
-import { attachmentPath, conversationFolder } from '../../../shared-kernel/attachment-path';
+import { attachmentPath, conversationFolder, storedFileOf } from '../../../shared-kernel/attachment-path';
 import { previewSchema, type FileAnnounce } from '../../../shared-kernel/chat-events';
 import { errorCode, errorMessage, FerryError } from '../../../shared-kernel/ferry-error';
 import { formatBytes } from '../../../shared-kernel/format-bytes';
@@ -19,6 +19,8 @@ const SLICE_BYTES = 2 * MIB;
 const REFRESH_MS = 100;
 /** Past this many files, thumbnails would outweigh all else in the message. */
 const MAX_PREVIEWS = 50;
+/** Past this many, files have no card each on which to offer an update. */
+const MAX_FOLLOWED = 10;
 
 interface Outgoing extends Pick<Draft, 'folder'> {
   conversation: Conversation;
@@ -90,10 +92,24 @@ export class OutgoingFiles {
       if (job.failure) return;
       const mimeType = (file.name.includes('.') && lookup(file.name)) || 'application/octet-stream';
       const named = { fileId: fileIdOf(messageId, index), name: file.name, mimeType };
-      const digest = await this.take(job, attachmentPath(conversationFolder(conversation), named), file);
+      const digest = await this.take(
+        job,
+        attachmentPath(conversationFolder(conversation), named),
+        file,
+        !folder && files.length <= MAX_FOLLOWED,
+      );
       const preview = files.length <= MAX_PREVIEWS ? previewSchema.safeParse(file.preview).data : undefined;
       const place = file.folder.length > 0 ? file.folder : undefined;
-      if (digest) announces[index] = { type: 'file-announce', messageId, ...named, ...digest, folder: place, preview };
+      if (digest)
+        announces[index] = {
+          type: 'file-announce',
+          messageId,
+          ...named,
+          ...digest,
+          folder: place,
+          preview,
+          continues: file.continues?.id,
+        };
     };
     try {
       await lastValueFrom(from(files).pipe(mergeMap(announce, FILES_AT_ONCE)));
@@ -114,14 +130,15 @@ export class OutgoingFiles {
     if (job) this.fail(job, new FerryError('cancelled', 'The message was not sent.'));
   }
 
-  private async take(job: Job, relativePath: string, file: OutgoingFile): Promise<FileDigest | undefined> {
+  private async take(
+    job: Job,
+    relativePath: string,
+    file: OutgoingFile,
+    follow: boolean,
+  ): Promise<FileDigest | undefined> {
     job.done.set(relativePath, 0);
     try {
-      const { grant, blob } = file;
-      const digest =
-        grant && this.store.importGranted
-          ? await this.store.importGranted({ relativePath, grant })
-          : await this.copy(job, relativePath, blob);
+      const digest = await this.import(job, relativePath, file, follow);
       this.report(job, relativePath, file.size);
       return digest;
     } catch (error) {
@@ -131,6 +148,16 @@ export class OutgoingFiles {
       );
       return undefined;
     }
+  }
+
+  private async import(job: Job, relativePath: string, file: OutgoingFile, follow: boolean): Promise<FileDigest> {
+    const { api, importGranted, importUpdate } = this.store;
+    const { grant, blob, stored, continues } = file;
+    if (grant && importGranted) return importGranted({ relativePath, grant, follow });
+    if (continues && importUpdate && !blob) return importUpdate({ relativePath, from: storedFileOf(continues) });
+    if (!stored) return this.copy(job, relativePath, blob);
+    await api['copy-file']({ file: { ...stored, relativePath }, from: stored, inPlace: true });
+    return { size: stored.size, root: stored.root };
   }
 
   private async copy(job: Job, relativePath: string, blob: Blob | undefined): Promise<FileDigest> {

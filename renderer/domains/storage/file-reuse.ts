@@ -1,0 +1,137 @@
+import { auditTime, buffer, concatMap, filter, Subject } from 'rxjs';
+import { storedFileOf, type StoredFile } from '../../../shared-kernel/attachment-path';
+import { errorCode, FerryError } from '../../../shared-kernel/ferry-error';
+import type { FileStoreApi } from '../../../shared-kernel/ipc/file-store-contract';
+import { blockCount } from '../../../shared-kernel/merkle';
+import { span } from '../../../shared-kernel/piece-set';
+import { allPieces } from '../../../shared-kernel/pieces';
+import type { Attachment } from '../../../shared-kernel/records';
+import { idInPath } from '../attachment/attachment-row';
+import type { Catalog } from '../attachment/catalog';
+import type { Source } from '../attachment/ports';
+import type { Log } from '../shell/shell';
+import { groupBy } from './group-by';
+import { baseOf, startRevision, type Held } from './revision-start';
+
+const MERGE_BATCH_MS = 500;
+/** A folder of identical files must not make each try all the others. */
+const MAX_TWINS_TRIED = 4;
+
+export interface FileReuseOptions {
+  api: FileStoreApi;
+  catalog: Catalog;
+  sourcesFor(file: Attachment): readonly Source[];
+  /** Whether `twin` may spare the transfer of `file`, which peers can notice. */
+  mayStandIn(twin: Attachment, file: Attachment): boolean;
+  log: Log;
+}
+
+/** Spares transfers and disk space by using what is already here: a twin with the same root, or an earlier revision. */
+export class FileReuse {
+  /** For downloads that have yet to open. */
+  private readonly planned = new Map<string, Promise<Attachment[]>>();
+  private readonly arrived$ = new Subject<Attachment>();
+
+  constructor(private readonly options: FileReuseOptions) {
+    const worthMerging$ = this.arrived$.pipe(filter(({ size }) => size > 0));
+    worthMerging$
+      .pipe(
+        buffer(worthMerging$.pipe(auditTime(MERGE_BATCH_MS))),
+        concatMap((files) => this.merge(files).catch((error: unknown) => options.log('Could not merge files', error))),
+      )
+      .subscribe();
+  }
+
+  /** Call as downloads start. Gives those that can be made from a twin, and so need nobody to be online. */
+  async plan(files: readonly Attachment[]): Promise<Attachment[]> {
+    const wanted = files.filter(({ state, size }) => state !== 'complete' && size > 0);
+    const found = this.twinsOf(wanted, (twin, file) => this.options.mayStandIn(twin, file)).catch(() => undefined);
+    for (const { id } of wanted)
+      this.planned.set(
+        id,
+        found.then((twins) => twins?.get(id) ?? []),
+      );
+    const twins = await found;
+    return wanted.filter(({ id }) => twins?.get(id)?.length);
+  }
+
+  /** Stands for the store's `open-download`. */
+  async open(file: StoredFile): Promise<Held> {
+    const { api, catalog } = this.options;
+    const id = idInPath(file.relativePath);
+    const twins = this.planned.get(id);
+    this.planned.delete(id);
+    for (const twin of (await twins) ?? []) {
+      this.stillWanted(id);
+      const copy = api['copy-file']({ file, from: storedFileOf(twin), inPlace: false });
+      if (await this.succeeds(copy)) return { have: allPieces(file.size), blocks: span(0, blockCount(file)) };
+    }
+    const row = this.stillWanted(id);
+    const held = await api['open-download']({ file });
+    const base = await baseOf(row, (other) => catalog.find(other));
+    if (!base) return held;
+    return startRevision(api, { file: row, base, held }, () => this.options.sourcesFor(this.stillWanted(id)));
+  }
+
+  /** For a file that has been sent or received. No peer can tell that it then shares its bytes with another. */
+  arrived(file: Attachment): void {
+    this.arrived$.next(file);
+  }
+
+  private async merge(files: readonly Attachment[]): Promise<void> {
+    const unmerged = new Set(files.map(({ id }) => id));
+    // Twins that arrive together take turns by id, so that each goes to one that has already had its turn.
+    const twins = await this.twinsOf(files, (twin, file) => !unmerged.has(twin.id) || twin.id < file.id);
+    for (const file of files.toSorted((a, b) => (a.id < b.id ? -1 : 1))) {
+      for (const twin of twins.get(file.id) ?? []) {
+        if (this.options.catalog.current(file.id)?.state !== 'complete') break;
+        if (await this.succeeds(this.options.api['merge-file']({ file: storedFileOf(file), from: storedFileOf(twin) })))
+          break;
+      }
+    }
+  }
+
+  private async twinsOf(
+    files: readonly Attachment[],
+    allowed: (twin: Attachment, file: Attachment) => boolean,
+  ): Promise<Map<string, Attachment[]>> {
+    if (files.length === 0) return new Map();
+    const rows = await this.options.catalog.survey({ roots: files.map(({ root }) => root) });
+    const byRoot = groupBy(
+      rows.filter(({ state }) => state === 'complete'),
+      ({ root }) => root,
+    );
+    const twinsOf = (file: Attachment): Attachment[] => {
+      const twins: Attachment[] = [];
+      for (const twin of byRoot.get(file.root) ?? []) {
+        if (
+          twin.id !== file.id &&
+          twin.size === file.size &&
+          allowed(twin, file) &&
+          twins.push(twin) === MAX_TWINS_TRIED
+        )
+          break;
+      }
+      return twins;
+    };
+    return new Map(files.map((file) => [file.id, twinsOf(file)]));
+  }
+
+  /** A twin that has been changed or deleted is simply of no use. */
+  private succeeds(call: Promise<void>): Promise<boolean> {
+    return call.then(
+      () => true,
+      (error: unknown) => {
+        if (['lost', 'not-yet'].includes(errorCode(error))) return false;
+        throw error;
+      },
+    );
+  }
+
+  /** Opening takes several steps here, and a pause or a deletion may come between any two. */
+  private stillWanted(id: string): Attachment {
+    const row = this.options.catalog.current(id);
+    if (row?.state !== 'wanted') throw new FerryError('cancelled', 'The download has been stopped.');
+    return row;
+  }
+}
