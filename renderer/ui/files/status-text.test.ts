@@ -18,7 +18,7 @@ it('says how far a download is, how it travels, from how many, and how long it w
 });
 
 it('gives no time for a download that has stalled', () => {
-  expect(statusLines({ ...receiving, rate: 0.01, routes: [], sources: [] })).toEqual([
+  expect(statusLines({ ...receiving, rate: 0, routes: [], sources: [] })).toEqual([
     '10 MiB of 100 MiB',
     'Waiting for data…',
   ]);

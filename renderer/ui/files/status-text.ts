@@ -29,9 +29,9 @@ export function statusLines(progress: Progress, sender?: string): string[] {
         listed(routes.map((one) => ROUTE_NAMES[one])),
         sources.length > 1 && `from ${sources.length} people`,
       ];
-      // The smoothed rate decays toward zero in a stall without ever reaching it.
-      const idle = rate === 0 ? 'Starting…' : 'Waiting for data…';
-      const pace = rate >= 1 ? joined(speedText(rate), timeLeft((size - received) / rate)) : idle;
+      // There is no rate before the first sample, nor in a stall.
+      const idle = received === 0 ? 'Starting…' : 'Waiting for data…';
+      const pace = rate > 0 ? joined(speedText(rate), timeLeft((size - received) / rate)) : idle;
       return [joined(`${formatBytes(received)} of ${total}`, route.filter(Boolean).join(' ').trim()), pace];
     }
     case 'paused':
