@@ -13,10 +13,6 @@ export class PieceAssembler {
     private readonly onPiece: (index: number, bytes: Uint8Array) => void,
   ) {}
 
-  get done(): boolean {
-    return this.received === this.total;
-  }
-
   /** `bytes` are copied, so the caller may reuse them. */
   push(offset: number, bytes: Uint8Array): void {
     if (offset !== this.received) throw new FerryError('protocol', `Expected byte ${this.received}, got ${offset}.`);

@@ -5,6 +5,8 @@ import type { Client, ClientOptions } from './client';
 
 export interface DesktopOptions extends ClientOptions {
   server?: string;
+  /** An Electron app to run in place of this checkout's. */
+  folder?: string;
 }
 
 export interface Desktop extends Client {
@@ -12,12 +14,17 @@ export interface Desktop extends Client {
 }
 
 /** The command line that opens this checkout's app, for a test that starts it without Playwright. */
-export function desktopCommand({ profile, server, args = [] }: DesktopOptions): [string, ...string[]] {
+export function desktopCommand({
+  profile,
+  server,
+  folder = checkout,
+  args = [],
+}: DesktopOptions): [string, ...string[]] {
   const electron = process.env.FERRY_TEST_ELECTRON;
   if (!electron) throw new Error('Run this through `npm run test:e2e` or `npm run bench`, which provide Electron.');
   return [
     electron,
-    checkout,
+    folder,
     ALLOW_LOOPBACK,
     ...(process.getuid?.() === 0 ? ['--no-sandbox'] : []),
     ...['--profile', profile],

@@ -1,9 +1,9 @@
 import path from 'node:path';
-import Sqlite from 'better-sqlite3';
 import type { Desktop, DesktopOptions } from './desktop';
 import { sha256, writeRandomFile } from './files';
 import { expect, test as base } from './fixtures';
 import { Person } from './person';
+import { query, storedPath } from './profile-rows';
 import type { Server } from './server';
 
 interface Fixtures {
@@ -24,28 +24,9 @@ export const test = base.extend<Fixtures>({
   randomFile: ({ scratch }, use) => use((name, size) => writeRandomFile(scratch.path('files', name), size)),
 });
 
-export function query<Row = Record<string, string | number>>(
-  { client }: Person,
-  sql: string,
-  ...values: unknown[]
-): Row[] {
-  const database = new Sqlite(path.join(client.profile, 'ferry.sqlite'), { readonly: true });
-  try {
-    return database.prepare(sql).all(...values) as Row[];
-  } finally {
-    database.close();
-  }
-}
-
-/** Where a desktop keeps the attachment of this name. */
-export function storedPath(person: Person, name: string): string {
-  const [row] = query<{ relativePath: string }>(person, 'SELECT relativePath FROM attachments WHERE name = ?', name);
-  return path.join(person.client.profile, row.relativePath);
-}
-
 export async function expectSameBytes(person: Person, original: string): Promise<void> {
   await person.expectStatus(path.basename(original), 'complete', 60_000);
   expect(await sha256(storedPath(person, path.basename(original)))).toBe(await sha256(original));
 }
 
-export { expect };
+export { expect, query, storedPath };

@@ -79,8 +79,12 @@ export class Person<C extends Client = Client> {
     await this.button('Leave').click();
   }
 
+  conversation(name: string): Locator {
+    return this.page.getByRole('navigation', { name: 'Conversations' }).getByText(name, { exact: true });
+  }
+
   async open(conversation: string): Promise<void> {
-    await this.page.getByRole('navigation', { name: 'Conversations' }).getByText(conversation, { exact: true }).click();
+    await this.conversation(conversation).click();
   }
 
   async seesOnline(others: number, timeout = 30_000): Promise<void> {

@@ -1,7 +1,10 @@
 /** Speed is sampled on a clock, not as data arrives, so that a stall decays to zero. */
 export const SAMPLE_MS = 250;
 
+/** Bytes a second. What is left of a rate by then is only the memory of one, and would promise hours of waiting. */
+const STALLED_BELOW = 1000;
+
 export function smoothed(previous: number, bytes: number, elapsedMs: number): number {
   const rate = 0.7 * previous + (0.3 * bytes * 1000) / Math.max(1, elapsedMs);
-  return rate < 1 ? 0 : rate;
+  return rate < STALLED_BELOW ? 0 : rate;
 }

@@ -115,15 +115,15 @@ class Plan {
   steal(thief: Candidate): void {
     if (!thief.idle || this.requests.some(({ sourceId }) => sourceId === thief.id)) return;
     const secondsForOne = thief.rate > 0 ? PIECE_BYTES / thief.rate : 0.5;
-    const slowestFirst = this.requests
-      .filter(({ ageMs }) => ageMs >= STEAL_AFTER_MS)
+    const slow = this.requests
       .map((request) => ({ request, seconds: this.secondsOwedBy(request.sourceId) }))
+      .filter(({ request, seconds }) => request.ageMs >= STEAL_AFTER_MS && seconds > 1.5 * secondsForOne)
       .sort((a, b) => b.seconds - a.seconds || b.request.id - a.request.id);
-    for (const { request, seconds } of slowestFirst) {
-      const others = pendingIn(this.requests.filter((other) => other !== request));
-      const [start, end] =
-        intersect(intersect(subtract(request.pending, others), thief.has), this.swarm.missing).at(-1) ?? [];
-      if (start === undefined || end === undefined || seconds <= 1.5 * secondsForOne) continue;
+    const inGoodHands = pendingIn(this.requests.filter((other) => !slow.some(({ request }) => request === other)));
+    const stealable = subtract(intersect(this.swarm.missing, thief.has), inGoodHands);
+    for (const { request, seconds } of slow) {
+      const [start, end] = intersect(request.pending, stealable).at(-1) ?? [];
+      if (start === undefined || end === undefined) continue;
       const share = Math.min(creditOf(thief), MAX_PIECES_PER_REQUEST, Math.ceil(seconds / secondsForOne / 2));
       return this.add(thief, { pieces: [Math.max(start, end - share), end] }, request.urgent);
     }
@@ -181,7 +181,7 @@ export function planRequests(swarm: Swarm, candidates: readonly Candidate[]): Re
   const plan = new Plan(swarm, candidates);
   plan.serveCursor();
   if (!swarm.onDemand) for (const source of candidates) plan.fill(source);
-  for (const source of candidates) plan.steal(source);
+  for (const source of candidates.toSorted((a, b) => b.rate - a.rate)) plan.steal(source);
   return plan.requests.slice(swarm.requests.length);
 }
 

@@ -1,10 +1,11 @@
-import { interval, type Subscription } from 'rxjs';
+import { interval, timer, type Subscription } from 'rxjs';
 import { FerryError } from '../../../../shared-kernel/ferry-error';
 import { MIB } from '../../../../shared-kernel/limits';
 import type { PeerLink } from '../../network/peer-link';
 import type { ConnectionPath } from '../../network/ports';
 import type { DirectLanes, FileStore, Source } from '../ports';
 import { SAMPLE_MS, smoothed } from '../speed';
+import { PATH_REFRESH_MS, routeOf } from './connection-route';
 import { govern, startGovernor, type Governor } from './connection-governor';
 import { openExtraConnection, openLane, type PipeEvents } from './extra-pipe';
 import { channelInlet } from './inlets';
@@ -96,11 +97,16 @@ export class PeerSources {
     burst.worthPipes ||= remaining >= WORTH_A_PIPE_BYTES || ++burst.requests >= WORTH_A_PIPE_REQUESTS;
     if (this.ticks) return;
     this.ticks = interval(SAMPLE_MS).subscribe(() => this.tick());
-    void this.link.connection.path().then((path) => {
-      this.path = path;
-      this.own.route = path.relayed ? 'turn' : 'webrtc';
-      if (this.ticks) this.adjust();
-    });
+    this.ticks.add(timer(0, PATH_REFRESH_MS).subscribe(() => void this.readPath()));
+  }
+
+  private async readPath(): Promise<void> {
+    const path = await this.link.connection.path();
+    if (!this.ticks) return;
+    const isFirst = !this.path;
+    this.path = path;
+    for (const source of this.all()) if (source.route !== 'direct') source.route = routeOf(path);
+    if (isFirst) this.adjust();
   }
 
   /** Counts ticks rather than time, so that a freeze of our own does not set the watchdog off. */

@@ -10,6 +10,7 @@ import type { RateLimiter } from '../../../../shared-kernel/rate-limiter';
 import { SendQueue } from '../../../../shared-kernel/send-queue';
 import type { Connection } from '../../network/ports';
 import type { Route } from '../file-view';
+import { PATH_REFRESH_MS, routeOf } from '../peer/connection-route';
 import type { DirectLanes, FileStore } from '../ports';
 
 export interface Delivery {
@@ -31,9 +32,11 @@ async function pace(limiter: RateLimiter, bytes: number): Promise<void> {
 
 export function channelOutlet(connection: Connection, { api }: FileStore, limiter: RateLimiter): Outlet {
   const queue = new SendQueue();
-  let route: Promise<Route> | undefined;
+  let known: { route: Promise<Route>; at: number } | undefined;
   return async ({ requestId, file, want, urgent, signal, onSent }) => {
-    const way = await (route ??= connection.path().then(({ relayed }) => (relayed ? 'turn' : 'webrtc')));
+    const now = performance.now();
+    if (!known || now - known.at > PATH_REFRESH_MS) known = { route: connection.path().then(routeOf), at: now };
+    const way = await known.route;
     if ('hashes' in want) {
       return connection.sendChunk(encodeChunk(requestId, 0, await api['read-hashes']({ file, block: want.hashes })));
     }

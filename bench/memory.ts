@@ -1,0 +1,63 @@
+import { GiB, MiB, writeRandomFile } from '../e2e/support/files';
+import { formatBytes } from '../shared-kernel/format-bytes';
+import { peakDuring } from './peak-memory';
+import { alternate, type Row } from './report';
+import { onStage, timeDownload } from './stage';
+
+const ALLOWED_GROWTH = 100 * MiB;
+const MAX_RATIO = 1.2;
+
+/** `both` counts the sender too, from before it hashes the file. */
+function peak(source: string, whose: 'receiver' | 'both', directLane = true): Promise<number> {
+  return onStage(async (stage) => {
+    const [ana, ben] = await stage.room([undefined, undefined]);
+    await ben.changeSettings({ directLane });
+    const [bytes] = await peakDuring(whose === 'both' ? [ana.client, ben.client] : [ben.client], async () => {
+      await ana.send(source);
+      await timeDownload(ben, source);
+    });
+    return bytes;
+  });
+}
+
+function row(
+  name: string,
+  { small, large }: { small: number; large: number },
+  smallSize: number,
+): Omit<Row, 'target' | 'met'> {
+  return {
+    name,
+    measured: formatBytes(large),
+    baseline: `${formatBytes(small)} (${formatBytes(smallSize)})`,
+    ratio: large / small,
+  };
+}
+
+export function benchReceiverMemory(): Promise<Row[]> {
+  return onStage(async ({ scratch }) => {
+    const [small, large] = await Promise.all([
+      writeRandomFile(scratch.path('small.bin'), 100 * MiB),
+      writeRandomFile(scratch.path('large.bin'), GiB),
+    ]);
+    const direct = await alternate({ small: () => peak(small, 'receiver'), large: () => peak(large, 'receiver') });
+    // Once only: at a data channel's speed, a GiB takes minutes.
+    const webrtc = { small: await peak(small, 'receiver', false), large: await peak(large, 'receiver', false) };
+    return Object.entries({ direct, WebRTC: webrtc }).map(([route, peaks]) => ({
+      ...row(`Peak memory of the receiver, 1 GiB, ${route}`, peaks, 100 * MiB),
+      target: `within ${formatBytes(ALLOWED_GROWTH)}`,
+      met: peaks.large - peaks.small <= ALLOWED_GROWTH,
+    }));
+  });
+}
+
+export function benchTotalMemory(): Promise<Row[]> {
+  return onStage(async ({ scratch }) => {
+    const [small, large] = await Promise.all([
+      writeRandomFile(scratch.path('small.bin'), 512 * MiB),
+      writeRandomFile(scratch.path('large.bin'), 5 * GiB),
+    ]);
+    const peaks = await alternate({ small: () => peak(small, 'both'), large: () => peak(large, 'both') });
+    const met = peaks.large / peaks.small <= MAX_RATIO;
+    return [{ ...row('Peak memory of both apps, 5 GiB', peaks, 512 * MiB), target: `at most ${MAX_RATIO}x`, met }];
+  });
+}

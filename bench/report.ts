@@ -1,0 +1,66 @@
+import { MIB } from '../shared-kernel/limits';
+
+export interface Row {
+  name: string;
+  measured: string;
+  baseline: string;
+  ratio: number;
+  /** Empty for a figure that is only reported. */
+  target: string;
+  met: boolean;
+}
+
+const RUNS = Number(process.env.FERRY_BENCH_RUNS ?? 3);
+
+export function percentile(values: readonly number[], fraction: number): number {
+  return (
+    values.toSorted((a, b) => a - b)[Math.min(values.length - 1, Math.floor(values.length * fraction))] ?? Number.NaN
+  );
+}
+
+export function median(values: readonly number[]): number {
+  return percentile(values, 0.5);
+}
+
+/** Runs each in turn, several times over, so that all meet the same noise. Gives the median of each. */
+export async function alternate<Name extends string>(
+  contenders: Record<Name, () => Promise<number>>,
+): Promise<Record<Name, number>> {
+  const entries = Object.entries<() => Promise<number>>(contenders).map(([name, run]) => ({
+    name,
+    run,
+    values: [] as number[],
+  }));
+  for (let round = 0; round < RUNS; round++) for (const { run, values } of entries) values.push(await run());
+  for (const { name, values } of entries)
+    console.error(`  ${name}: ${values.map((value) => Number(value.toPrecision(3))).join(', ')}`);
+  return Object.fromEntries(entries.map(({ name, values }) => [name, median(values)])) as Record<Name, number>;
+}
+
+export function mibPerSecond(bytes: number, ms: number): number {
+  return bytes / MIB / (ms / 1000);
+}
+
+/** Rates are in MiB a second. */
+export function rateRow(name: string, rate: number, baseline: [name: string, rate: number], atLeast?: number): Row {
+  const show = (value: number): string => `${Number(value.toPrecision(3))} MiB/s`;
+  const ratio = rate / baseline[1];
+  const target = atLeast === undefined ? '' : `at least ${atLeast}x`;
+  return {
+    name,
+    measured: show(rate),
+    baseline: `${show(baseline[1])} (${baseline[0]})`,
+    ratio,
+    target,
+    met: ratio >= (atLeast ?? 0),
+  };
+}
+
+export function table(rows: readonly Row[]): string {
+  const line = ({ name, measured, baseline, ratio, target, met }: Row): string[] => [
+    ...[name, measured, baseline, `${Number(ratio.toPrecision(3))}x`],
+    target && `${target}: ${met ? 'met' : 'MISSED'}`,
+  ];
+  const lines = [['Case', 'Ferry', 'Baseline', 'Ratio', 'Target'], Array<string>(5).fill('---'), ...rows.map(line)];
+  return lines.map((cells) => `| ${cells.join(' | ')} |`).join('\n');
+}

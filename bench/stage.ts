@@ -1,0 +1,80 @@
+import { execFileSync } from 'node:child_process';
+import { existsSync } from 'node:fs';
+import path from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { launchDesktop, type Desktop } from '../e2e/support/desktop';
+import { createScratch, sha256 } from '../e2e/support/files';
+import { meet, Person } from '../e2e/support/person';
+import { storedPath } from '../e2e/support/profile-rows';
+import { startServer, type ServerOptions } from '../e2e/support/server';
+import { clickTime } from './page-clock';
+
+const MAX_TRANSFER_MS = 15 * 60_000;
+
+/** A scratch folder and the programs started for one run. */
+export class Stage {
+  readonly scratch = createScratch();
+  private readonly started: { kill(): Promise<void> }[] = [];
+
+  track<Program extends { kill(): Promise<void> }>(program: Program): Program {
+    this.started.push(program);
+    return program;
+  }
+
+  /** Fresh desktops, one in each of these namespaces, who are all in one room. */
+  async room(places: (string | undefined)[], server: ServerOptions = {}): Promise<Person<Desktop>[]> {
+    const { url } = this.track(await startServer(server));
+    const people = await Promise.all(
+      places.map(async (netns, index) =>
+        Person.named(
+          `Person ${index}`,
+          this.track(await launchDesktop({ profile: this.scratch.path(`${index}`), server: url, netns })),
+        ),
+      ),
+    );
+    await meet(people[0], ...people.slice(1));
+    return people;
+  }
+
+  async strike(): Promise<void> {
+    await Promise.all(this.started.map((program) => program.kill()));
+    await this.scratch.remove();
+  }
+}
+
+export async function onStage<Result>(run: (stage: Stage) => Promise<Result>): Promise<Result> {
+  const stage = new Stage();
+  return run(stage).finally(() => stage.strike());
+}
+
+/** So that a run pays for no earlier run's writes, nor for its own programs' start. */
+export async function settle(): Promise<void> {
+  execFileSync('sync');
+  await sleep(1000);
+}
+
+export async function until(isDone: () => boolean, everyMs = 20): Promise<void> {
+  for (const deadline = performance.now() + MAX_TRANSFER_MS; !isDone(); await sleep(everyMs)) {
+    if (performance.now() > deadline) throw new Error('The transfer did not finish.');
+  }
+}
+
+/**
+ * Milliseconds from the click on Download until the file has its final name, which it gets only once it is verified
+ * and flushed. `meanwhile` is told how to see whether that has happened.
+ */
+export async function timeDownload(
+  person: Person,
+  source: string,
+  meanwhile?: (isDone: () => boolean) => Promise<void>,
+): Promise<number> {
+  const name = path.basename(source);
+  await person.expectStatus(name, 'offered');
+  const target = storedPath(person, name);
+  const isDone = (): boolean => existsSync(target);
+  await settle();
+  const start = await clickTime(person.button('Download', person.card(name)));
+  const [end] = await Promise.all([until(isDone).then(() => Date.now()), meanwhile?.(isDone)]);
+  if ((await sha256(target)) !== (await sha256(source))) throw new Error('The file that arrived is not the one sent.');
+  return end - start;
+}

@@ -1,0 +1,26 @@
+import { expect, it } from 'vitest';
+import { MIB } from '../../../../shared-kernel/limits';
+import { charge, EMPTY_LEDGER, isAutomatic } from './auto-download';
+
+const file = (size, more = {}) => ({ size, bucket: 'image', uploaderPeerId: 'ana', ...more });
+
+it('takes media of up to 10 MiB, and nothing else', () => {
+  const files = [
+    file(10 * MIB),
+    file(1, { bucket: 'audio' }),
+    file(1, { bucket: 'video' }),
+    file(10 * MIB + 1),
+    file(1, { bucket: 'files' }),
+  ];
+  expect(files.map(isAutomatic)).toEqual([true, true, true, false, false]);
+});
+
+it('stops at 256 MiB an hour from one author', () => {
+  const full = charge(EMPTY_LEDGER, Array(32).fill(file(8 * MIB)), 0);
+  expect(charge(full, [file(1)], 3_599_999)).toBeUndefined();
+  expect(charge(full, [file(1, { uploaderPeerId: 'ben' })], 1)).toBeDefined();
+  expect(charge(full, [file(1)], 3_600_000).spent).toHaveLength(1);
+});
+
+it('makes a flood of tiny files count', () =>
+  expect(charge(EMPTY_LEDGER, Array(1025).fill(file(1)), 0)).toBeUndefined());
