@@ -9,6 +9,7 @@ import type { Live } from './live';
 import type { ConnectionReport, RoomStatus } from './network/connection-status';
 import type { Settings } from './settings/settings';
 import type { PickedFile, PickedFolder, Shell } from './shell/shell';
+import type { StorageService } from './storage/storage-service';
 
 export interface MemberView {
   id: PeerId;
@@ -130,5 +131,6 @@ export interface Ferry {
   rooms: Rooms;
   chat: Chat;
   files: Files;
+  storage: StorageService;
   shell: Shell;
 }

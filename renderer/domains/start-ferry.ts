@@ -14,6 +14,8 @@ import type { Realtime } from './network/ports';
 import type { Platform } from './platform';
 import { StoredSettings } from './settings/stored-settings';
 import { shellStatus } from './shell/shell-status';
+import { StorageService } from './storage/storage-service';
+import { VaultControl } from './storage/vault-control';
 
 /** Opens the profile, builds the domains on the given ports, and goes online. `hangUp` tells the peers goodbye. */
 export async function startFerry(
@@ -22,10 +24,11 @@ export async function startFerry(
 ): Promise<{ ferry: Ferry; hangUp: () => void }> {
   const { records, shell } = platform;
   const log = (message: string, error?: unknown): void => shell.log(message, error);
-  const [identity, settings, stored] = await Promise.all([
+  const [identity, settings, stored, vault] = await Promise.all([
     loadIdentity(records),
     StoredSettings.load(records, platform.launchServer),
     records['get-conversations'](),
+    platform.vault && VaultControl.start(platform.vault),
   ]);
   const { settings$ } = settings;
   const me = identity.id;
@@ -35,6 +38,7 @@ export async function startFerry(
   const conversations = new Conversations(records, stored, log);
   const network = new Network(identity, realtime, capabilities, isBlocked);
   const files = new AttachmentService({
+    me,
     platform,
     network,
     settings$,
@@ -86,7 +90,22 @@ export async function startFerry(
     outgoing: files.outgoing,
   });
 
+  const storage = new StorageService({
+    me,
+    records,
+    store: platform.store,
+    files,
+    conversations,
+    network,
+    chat,
+    vault,
+    log,
+  });
+  // History that holds a sealed preview can be passed on only once the vault is open.
+  void files.whenUnlocked().then(() => sync.greetAll());
+
   const ferry: Ferry = {
+    storage,
     ...{ me: { id: me, fingerprint: fingerprintOf(me) }, settings$, rooms, chat, files, shell },
     async updateSettings(change) {
       await settings.update(change);
@@ -95,7 +114,7 @@ export async function startFerry(
     },
   };
   shellStatus(ferry).subscribe((status) => shell.setStatus(status));
-  await files.resume();
+  await Promise.all([files.resume(), storage.start()]);
   rooms
     .enterAll()
     .then(() => rooms.announceName())

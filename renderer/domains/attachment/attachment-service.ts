@@ -1,6 +1,7 @@
 import { BehaviorSubject, filter, firstValueFrom, Subject, type Observable } from 'rxjs';
 import { conversationFolder, storedFileOf, type StoredFile } from '../../../shared-kernel/attachment-path';
 import { streamFile } from '../../../shared-kernel/file-response';
+import type { PeerId } from '../../../shared-kernel/ids';
 import { sniff, SNIFF_BYTES, type Sniffed } from '../../../shared-kernel/inline-type';
 import type { FileStoreEvent } from '../../../shared-kernel/ipc/file-store-contract';
 import { parseJson } from '../../../shared-kernel/json';
@@ -32,7 +33,7 @@ const WAITING_FOR_VAULT = 'The vault is locked. Ferry will fetch this file when 
 
 export interface AttachmentOptions {
   platform: Pick<Platform, 'records' | 'store' | 'lanes' | 'shell'>;
-  me?: string;
+  me: PeerId;
   network: Network;
   settings$: Live<Settings>;
   findConversation(id: string): Conversation | undefined;
@@ -68,7 +69,7 @@ export class AttachmentService implements Files {
       mayStandIn: (twin, file) => {
         const [source, target] = [twin, file].map(({ conversationId }) => options.findConversation(conversationId));
         const online = target ? network.linksOf(target).map(({ peerId }) => peerId) : [];
-        return !!source && !!target && mayStandIn(source, target, [file.uploaderPeerId, ...online], options.me ?? '');
+        return !!source && !!target && mayStandIn(source, target, [file.uploaderPeerId, ...online], options.me);
       },
       log,
     }));
