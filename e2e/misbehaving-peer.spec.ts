@@ -32,7 +32,7 @@ test('a misbehaving peer changes nothing on disk or in history, and crashes noth
   const invite = await ana.createRoom('Public');
   await ana.send(await randomFile('public.bin', 10 * KiB));
   const [shared] = query(ana, `SELECT id, messageId FROM attachments WHERE name = 'public.bin'`);
-  await page.goto(`${server.url}/api/info`);
+  await page.goto(server.url);
   await page.evaluate(script);
   await page.evaluate((link) => rogue.join(link), invite);
   const ownFiles = ana.storedFiles();

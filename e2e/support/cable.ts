@@ -44,11 +44,12 @@ export class Cable extends Namespaces {
 
   /** One computer drops TCP from the other, but for the server's: connections that the other opens, or all of it. */
   blockTcp(end: 'near' | 'far', what: 'incoming' | 'all'): void {
-    const match = `tcp sport != ${CABLE_SERVER_PORT} tcp dport != ${CABLE_SERVER_PORT}`;
-    nft(
-      this[end],
-      `add rule inet wall input iifname "eth0" ${match} ${what === 'incoming' ? 'tcp flags == syn' : ''} drop`,
-    );
+    const rules = [
+      `tcp sport ${CABLE_SERVER_PORT} accept`,
+      `tcp dport ${CABLE_SERVER_PORT} accept`,
+      `${what === 'incoming' ? 'tcp flags == syn' : 'ip protocol tcp'} drop`,
+    ];
+    nft(this[end], rules.map((rule) => `add rule inet wall input iifname "eth0" ${rule}`).join('\n'));
   }
 
   moveFarEnd(): void {

@@ -65,9 +65,10 @@ function withHave(download: Download, have: PieceSet): Download {
 }
 
 function storeFailed(download: Download, { code, message: problem }: { code: string; message: string }): Step {
-  return code === 'disk-full'
-    ? enter(download, { status: 'disk-full', problem }, { type: 'retry-for-room' })
-    : enter(download, { status: 'failed', problem }, { type: 'save', state: 'offered' });
+  if (code === 'disk-full') return enter(download, { status: 'disk-full', problem }, { type: 'retry-for-room' });
+  // The store itself has stopped, and the page is about to be loaded afresh: the file is still wanted then.
+  if (code === 'disconnected') return enter(download, { status: 'failed', problem });
+  return enter(download, { status: 'failed', problem }, { type: 'save', state: 'offered' });
 }
 
 function requestFailed(download: Download, { holder, want }: Request, event: { code: string; message: string }): Step {
