@@ -1,0 +1,29 @@
+import { MAX_FILES_PER_MESSAGE, MIB } from '../limits';
+
+export const DGDTP_VERSION = 3;
+export const MAX_FILE_COUNT = MAX_FILES_PER_MESSAGE;
+export const TOO_MANY_FILES = `One transfer holds at most ${MAX_FILE_COUNT.toLocaleString('en')} files.`;
+/** Room for the longest list of files. */
+export const MAX_MESSAGE_BYTES = 16 * MIB;
+/** A Dropgate sender can be set to chunks of any size. With the write queue, this bounds a receiver's memory. */
+export const MAX_CHUNK_BYTES = MIB;
+export const MAX_UNACKED_CHUNKS = 32;
+export const MAX_WRITE_QUEUE_DEPTH = 100;
+
+export const CODE_ATTEMPTS = 4;
+export const MAX_CONNECTION_ATTEMPTS = 10;
+export const CONNECTION_RATE_WINDOW_MS = 10_000;
+
+export const HANDSHAKE_TIMEOUT_MS = 10_000;
+export const HEARTBEAT_MS = 5000;
+export const HEALTH_CHECK_MS = 2000;
+export const UNACKED_CHUNK_TIMEOUT_MS = 30_000;
+export const END_ACK_TIMEOUT_MS = 15_000;
+export const END_ACK_BACKOFF = 1.5;
+export const END_ATTEMPTS = 3;
+export const END_ACK_DELAYS_MS = [0, 100, 200];
+export const CLOSE_GRACE_MS = 2000;
+
+export const REDIAL_MS = 3000;
+/** How long two Ferry ends wait for each other after a dropped connection. */
+export const RESUME_WINDOW_MS = 10 * 60_000;

@@ -1,0 +1,69 @@
+import { z } from 'zod';
+import { hexSchema } from '../ids';
+import { MAX_FILE_NAME_LENGTH } from '../limits';
+import { malformed } from './binary-pack';
+
+const MAX_REMARK_LENGTH = 300;
+
+const count = z.int().nonnegative();
+const digest = hexSchema(32);
+const sessionId = z.string().max(128);
+/** Text of the other end's that is shown to the person. */
+const remark = z
+  .string()
+  .transform((text) => text.slice(0, MAX_REMARK_LENGTH))
+  .optional()
+  .catch(undefined);
+/** `mime` is sent for Dropgate's sake. Ferry goes by the name. */
+const file = { name: z.string().max(MAX_FILE_NAME_LENGTH), size: count, mime: remark };
+
+/** Only a hello's `ferry` field ever reaches Dropgate. The other additions are sent once both hellos have had it. */
+const messageSchema = z.discriminatedUnion('t', [
+  z.object({
+    t: z.literal('hello'),
+    protocolVersion: z.number(),
+    sessionId: sessionId.catch(''),
+    ferry: z.object({ v: z.int().positive(), commitment: digest.optional() }).optional().catch(undefined),
+  }),
+  z.object({ t: z.literal('ferry_nonce'), nonce: digest }),
+  z.object({ t: z.literal('file_list'), fileCount: count, files: z.array(z.object(file)), totalSize: count }),
+  z.object({ t: z.literal('meta'), sessionId, ...file, fileIndex: count.nullish() }),
+  z.object({ t: z.literal('ready') }),
+  z.object({ t: z.literal('chunk'), seq: count, offset: count, size: count, total: count }),
+  z.object({ t: z.literal('chunk_ack'), seq: count, received: count }),
+  z.object({ t: z.literal('file_end'), fileIndex: count, attempt: count.nullish(), sha256: digest.optional() }),
+  z.object({ t: z.literal('file_end_ack'), fileIndex: count, received: count, size: count }),
+  z.object({ t: z.literal('end'), attempt: count.nullish(), sha256: digest.optional() }),
+  z.object({ t: z.literal('end_ack'), received: count, total: count }),
+  z.object({ t: z.literal('ping'), timestamp: count.catch(0) }),
+  // `busy`: the receiver's disk is what the transfer is waiting for.
+  z.object({ t: z.literal('pong'), timestamp: count.catch(0), busy: z.boolean().optional() }),
+  z.object({ t: z.literal('error'), message: remark, code: remark }),
+  z.object({ t: z.literal('cancelled'), reason: remark, message: remark }),
+  z.object({
+    t: z.literal('resume'),
+    sessionId,
+    receivedBytes: count,
+    fileIndex: count.optional(),
+    proof: digest.optional(),
+  }),
+  z.object({ t: z.literal('resume_ack'), resumeFromOffset: count, accepted: z.boolean(), proof: digest.optional() }),
+]);
+
+/** `data` stands for the bare bytes that follow a `chunk`. */
+export type Message = z.infer<typeof messageSchema> | { t: 'data'; bytes: Uint8Array };
+export type MessageOf<T extends Message['t']> = Extract<Message, { t: T }>;
+
+export const FERRY_EXTRAS_VERSION = 1;
+
+const TYPES = new Set<unknown>(messageSchema.options.map(({ shape }) => shape.t.value));
+
+/** Undefined for what a newer version may have added. */
+export function parseMessage(value: unknown): Message | undefined {
+  if (value instanceof Uint8Array) return { t: 'data', bytes: value };
+  const type = typeof value === 'object' && value !== null && 't' in value ? value.t : undefined;
+  if (!TYPES.has(type)) return undefined;
+  const { data, error } = messageSchema.safeParse(value);
+  if (error) throw malformed(`A "${String(type)}" message has an invalid ${error.issues[0]?.path.join('.')}.`);
+  return data;
+}
