@@ -2,7 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { mkdirSync, statSync } from 'node:fs';
 import { KiB, MiB, sha256, writeRandomFile } from './support/files';
 import { expect, test } from './support/fixtures';
-import { meet, Person } from './support/person';
+import { Person } from './support/person';
 import { dropPaths, reload, savedFile } from './support/web-guest';
 
 function ffmpeg(source: string, ...output: string[]): string {
@@ -20,9 +20,10 @@ test('a guest joins by link, chats, trades files and loses nothing to a reload',
   const guest = await launchBrowser({ url: await ana.createRoom() });
   const ben = new Person(guest);
 
-  await test.step('the link joins, and leaves the address bar', async () => {
+  await test.step('the link leaves the address bar, outlasts a reload, and joins', async () => {
     await expect(ben.textbox('Display name')).toBeVisible();
     expect(ben.page.url()).toBe(`${url}/`);
+    await reload(ben);
     await Person.named('Ben', guest);
     await ben.button('Join').click();
     await ben.seesOnline(1);
@@ -102,7 +103,13 @@ test('a desktop and a browser trade files, and a video plays while it downloads'
   const { url } = await startServer();
   const ana = await Person.named('Ana', await launchDesktop({ server: url }));
   const ben = await Person.named('Ben', await launchBrowser({ url }));
-  await meet(ana, ben);
+
+  await test.step('a link pasted into the address bar of the open tab joins', async () => {
+    await ben.page.goto(await ana.createRoom());
+    await ben.button('Join').click();
+    await ben.seesOnline(1);
+    expect(ben.page.url()).toBe(`${url}/`);
+  });
 
   await test.step('from the browser to the desktop', async () => {
     const source = await writeRandomFile(scratch.path('up.bin'), 3 * MiB - 1);

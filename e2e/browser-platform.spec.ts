@@ -188,6 +188,16 @@ test('IndexedDB pages, searches and deletes, and is left alone when it is newer'
   expect(await page.evaluate(() => indexedDB.databases())).toEqual([{ name: 'ferry', version: 99 }]);
 });
 
+test('a write past the quota is named as such, in IndexedDB and in OPFS', async ({ launchBrowser }) => {
+  const { page, context } = await launchBrowser({ url: site.url });
+  await page.evaluate(async () => void (await opening));
+  const devtools = await context.newCDPSession(page);
+  await devtools.send('Storage.overrideQuotaForOrigin', { origin: new URL(site.url).origin, quotaSize: 1 });
+  const saving = page.evaluate(async () => (await opening).records['save-setting']({ key: 'settings', value: '{}' }));
+  await expect(saving).rejects.toThrow('has no room left');
+  await expect(storeFile(page, 1, 1)).rejects.toThrow('has no room left');
+});
+
 test('folders keep their structure, in and out', async ({ launchBrowser, scratch }) => {
   const browser = await launchBrowser({ url: site.url });
   const { page } = browser;

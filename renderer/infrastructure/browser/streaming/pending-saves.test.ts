@@ -30,6 +30,16 @@ it('fails a read that is waiting when the writer fails, rather than ending the f
   expect(await outcome).toBe('gone');
 });
 
+it('fails when the writer closes its stream and only then reports a failure', async () => {
+  const { save, api, outcome } = begin(async (sink) => {
+    await sink.close();
+    await new Promise((resolve) => setTimeout(resolve));
+    throw new Error('gone');
+  });
+  await expect(api['read-save'](save)).rejects.toMatchObject({ code: 'save-failed' });
+  expect(await outcome).toBe('gone');
+});
+
 it('refuses a second download of the same stream', async () => {
   const { save, api } = begin((sink) => sink.close());
   await api['open-save'](save);

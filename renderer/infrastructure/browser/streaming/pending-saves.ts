@@ -10,6 +10,8 @@ const START_MS = 30_000;
 interface Save {
   head: SaveHead;
   reader: ReadableStreamDefaultReader<Uint8Array>;
+  /** Resolves once the writer has finished or failed. */
+  written: Promise<void>;
   /** The connection that is downloading it. */
   owner?: SaveApi;
   /** True if it was all handed over, false if the person cancelled. */
@@ -41,10 +43,9 @@ export class PendingSaves {
         if (typeof outcome === 'boolean') resolve(outcome);
         else reject(outcome);
       };
-      const save: Save = { head, reader, end };
+      const save: Save = { head, reader, end, written: write(writable).catch(end) };
       const unclaimed = setTimeout(() => save.owner ?? end(interrupted()), START_MS);
       this.saves.set(id, save);
-      write(writable).catch(end);
       start(id);
     });
   }
@@ -62,6 +63,8 @@ export class PendingSaves {
       'read-save': async ({ id }) => {
         for (;;) {
           const { done, value } = await this.find(id).reader.read();
+          // A writer may close its stream on the way out of a failure.
+          if (done) await this.find(id).written;
           // Looked up again because a save that failed meanwhile also reads as done.
           const save = this.find(id);
           if (done) save.end(true);
