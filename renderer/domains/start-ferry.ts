@@ -50,6 +50,7 @@ export async function startFerry(
     conversations,
     isBlocked,
     now: () => Date.now(),
+    chooseDownloads: (message, rows) => files.chooseDownloads(message, rows),
     discardFiles: (id) => files.discardMessage(id),
   });
   events.changes$.subscribe(({ added, attachments }) => {

@@ -4,7 +4,6 @@ import { streamFile } from '../../../shared-kernel/file-response';
 import type { PeerId } from '../../../shared-kernel/ids';
 import { sniff, SNIFF_BYTES, type Sniffed } from '../../../shared-kernel/inline-type';
 import type { FileStoreEvent } from '../../../shared-kernel/ipc/file-store-contract';
-import { parseJson } from '../../../shared-kernel/json';
 import { RateLimiter } from '../../../shared-kernel/rate-limiter';
 import type { Attachment, Conversation, Message } from '../../../shared-kernel/records';
 import type { Files } from '../ferry';
@@ -18,7 +17,7 @@ import { FileReuse } from '../storage/file-reuse';
 import { answerQueries } from '../storage/holder-check';
 import { idInPath } from './attachment-row';
 import { Catalog } from './catalog';
-import { charge, EMPTY_LEDGER, isAutomatic, ledgerSchema } from './download/auto-download';
+import { AutoDownloads } from './download/auto-downloads';
 import { Downloads } from './download/downloads';
 import type { FileView, Preparation, TransferView } from './file-view';
 import { FileViews } from './file-views';
@@ -55,7 +54,7 @@ export class AttachmentService implements Files {
   private readonly views: FileViews;
   private readonly peers = new Map<PeerLink, PeerSources>();
   private readonly providers: SourceProvider[] = [];
-  private ledger = EMPTY_LEDGER;
+  private readonly automatic: AutoDownloads;
 
   constructor(private readonly options: AttachmentOptions) {
     const { network, settings$ } = options;
@@ -109,6 +108,7 @@ export class AttachmentService implements Files {
         uploads: uploads.meters.of(file.id),
       }),
     });
+    this.automatic = new AutoDownloads(records, log);
     this.outgoing = new OutgoingFiles(store);
     this.transfers$ = this.views.transfers$;
     this.preparations$ = this.outgoing.preparations$;
@@ -127,8 +127,7 @@ export class AttachmentService implements Files {
   /** Takes up what was under way when the app last stopped. */
   async resume(): Promise<void> {
     const { records } = this.options.platform;
-    this.ledger =
-      parseJson(ledgerSchema, (await records['get-setting']({ key: 'auto-downloads' })) ?? '') ?? EMPTY_LEDGER;
+    await this.automatic.load();
     await this.restoreDownloads();
   }
 
@@ -204,22 +203,14 @@ export class AttachmentService implements Files {
     this.views.listChanged(message.conversationId);
     for (const file of files) this.uploads.offer(file);
     for (const file of files) if (file.state === 'complete') this.completed$.next(file);
-    if (this.options.findConversation(message.conversationId)?.keep === 'never') return;
-    if (this.options.settings$.value.blocked.includes(message.author) || message.set?.name !== undefined) return;
-    const before = this.ledger;
-    // A set has one card, so it comes whole or waits whole.
-    for (const group of message.set ? [files] : files.map((file) => [file])) {
-      const charged =
-        group.every((file) => file.state === 'offered' && isAutomatic(file)) && charge(this.ledger, group, Date.now());
-      if (!charged) continue;
-      this.ledger = charged;
-      this.download(group);
-    }
-    if (this.ledger === before) return;
-    const { records, shell } = this.options.platform;
-    records['save-setting']({ key: 'auto-downloads', value: JSON.stringify(this.ledger) }).catch((error: unknown) =>
-      shell.log('Could not save the download allowance', error),
-    );
+    this.download(files.filter(({ state }) => state === 'wanted'));
+  }
+
+  /** For the rows of a message that is about to be stored, so that a crash can't come between it and the choice. */
+  chooseDownloads(message: Message, rows: Attachment[]): Attachment[] {
+    const neverKept = this.options.findConversation(message.conversationId)?.keep === 'never';
+    const blocked = this.options.settings$.value.blocked.includes(message.author);
+    return neverKept || blocked ? rows : this.automatic.choose(message, rows);
   }
 
   async discardMessage(messageId: string): Promise<void> {

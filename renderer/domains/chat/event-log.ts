@@ -29,6 +29,7 @@ export interface EventLogOptions {
   conversations: Conversations;
   isBlocked(peerId: PeerId): boolean;
   discardFiles(messageId: string): Promise<void>;
+  chooseDownloads?(message: Message, rows: Attachment[]): Attachment[];
   now(): number;
 }
 
@@ -135,11 +136,11 @@ export class EventLog {
       );
     const next = advance();
     const state = published ? 'complete' : 'offered';
-    const attachments = fresh.flatMap(({ message, files }) =>
-      files.map((file, position) =>
-        attachmentOf(next, file, { uploaderPeerId: message.author, createdAt: message.time, position, state }),
-      ),
-    );
+    const attachments = fresh.flatMap(({ message, files }) => {
+      const origin = { uploaderPeerId: message.author, createdAt: message.time, state } as const;
+      const rows = files.map((file, position) => attachmentOf(next, file, { ...origin, position }));
+      return this.options.chooseDownloads?.(message, rows) ?? rows;
+    });
     const latest = new Map(
       [...events, ...projections.flatMap(({ erased }) => erased)].map((event) => [event.signed.head, event]),
     );

@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
 import { MIB } from '../../../../shared-kernel/limits';
-import { charge, EMPTY_LEDGER, isAutomatic } from './auto-download';
+import { charge, EMPTY_LEDGER, isAutomatic } from './download-allowance';
 
 const file = (size, more = {}) => ({ size, bucket: 'image', uploaderPeerId: 'ana', ...more });
 
