@@ -61,8 +61,10 @@ test('the window answers shortcuts and menus, outlives a crash and remembers its
     await expect.poll(() => native.last('contextMenu')).toEqual(['Undo', 'Redo', 'Cut', 'Copy', 'Paste', 'Select all']);
   });
 
-  await test.step('the theme reaches native menus and dialogs', async () => {
+  await test.step('Settings copies diagnostics, and its theme reaches native menus and dialogs', async () => {
     await ana.button('Settings').click();
+    await ana.button('Copy diagnostics').click();
+    await expect.poll(() => native.clipboard()).toMatch(/^Ferry \d.*\nElectron \d/);
     await page.getByRole('dialog').getByText('Dark', { exact: true }).click();
     await ana.button('Save').click();
     await expect.poll(() => client.app.evaluate(({ nativeTheme }) => nativeTheme.themeSource)).toBe('dark');
@@ -84,7 +86,7 @@ test('the window answers shortcuts and menus, outlives a crash and remembers its
 
   await test.step('the log and the diagnostics tell of the crash, and of nothing private', async () => {
     await native.choose('appMenu', 'Copy diagnostics');
-    await expect.poll(() => native.clipboard()).toMatch(/^Ferry \d.*\nElectron \d/);
+    await expect.poll(() => native.clipboard()).toContain('The page stopped');
     const log = readFileSync(path.join(client.profile, 'logs', 'ferry.log'), 'utf8');
     for (const text of [log, await native.clipboard()]) {
       expect(text).toContain('The page stopped');

@@ -147,4 +147,3 @@ export class Native {
 export async function desktopPerson(name: string, desktop: Desktop): Promise<[Person<Desktop>, Native]> {
   return [await Person.named(name, desktop), await Native.of(desktop.app)];
 }
-

@@ -38,7 +38,10 @@ function timelineOver(messages, around) {
 async function exported(messages, views = [], { title = 'Club', name = 'Ana' } = {}) {
   const shell = zipOnDisk();
   const conversation = { id: 'room', kind: 'room', title, people: [{ id: 'ana', name, fingerprint: '12 34' }] };
-  const chat = { conversations$: new BehaviorSubject([conversation]), openTimeline: (_id, around) => timelineOver(messages, around) };
+  const chat = {
+    conversations$: new BehaviorSubject([conversation]),
+    openTimeline: (_id, around) => timelineOver(messages, around),
+  };
   const files = {
     watchConversation: () => of(views),
     read: (file) => new Blob([file.name]).stream(),

@@ -27,7 +27,12 @@ async function readBack(timeline: Timeline): Promise<TimelineState> {
     const giveUp = (): never => {
       throw new FerryError('unreadable', 'The conversation’s history could not be read, so nothing was exported.');
     };
-    await firstValueFrom(state$.pipe(filter(({ loaded }) => loaded), timeout({ first: LOAD_WAIT_MS, with: giveUp })));
+    await firstValueFrom(
+      state$.pipe(
+        filter(({ loaded }) => loaded),
+        timeout({ first: LOAD_WAIT_MS, with: giveUp }),
+      ),
+    );
     while (state$.value.hasOlder && state$.value.messages.length < MESSAGES_PER_TIMELINE) await timeline.loadOlder();
     return state$.value;
   } finally {
