@@ -3,6 +3,7 @@ import { errorMessage } from '../shared-kernel/ferry-error';
 import type { DesktopBridge } from '../shared-kernel/ipc/desktop-bridge';
 import type { Platform } from './domains/platform';
 import { startFerry } from './domains/start-ferry';
+import { createCodeNetwork } from './infrastructure/peerjs/code-network';
 import { createRealtime } from './infrastructure/realtime/realtime';
 import { renderApp, renderStartupError } from './ui/render';
 
@@ -17,7 +18,7 @@ async function start(root: HTMLElement): Promise<void> {
   const platform = await openPlatform();
   addEventListener('error', ({ error }) => platform.shell.log('Uncaught error', error));
   addEventListener('unhandledrejection', ({ reason }) => platform.shell.log('Unhandled rejection', reason));
-  const { ferry, hangUp } = await startFerry(platform, createRealtime());
+  const { ferry, hangUp } = await startFerry(platform, createRealtime(), createCodeNetwork());
   addEventListener('pagehide', hangUp);
   // A page that comes back from the browser's cache has hung up, and has lost its sockets.
   addEventListener('pageshow', ({ persisted }) => persisted && location.reload());

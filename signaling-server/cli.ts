@@ -29,6 +29,8 @@ async function main(): Promise<void> {
   await signalled;
   log.info('Shutting down');
   await stop();
+  // The PeerJS server's timers can't be stopped, and would keep the process alive.
+  process.exit();
 }
 
 main().catch((error: unknown) => {

@@ -30,7 +30,7 @@ it('describes itself to any origin, with no secret', async () => {
     ferry: { version: '1.2.3', signalingVersion: 1, tokenRequired: true },
     capabilities: {
       upload: { enabled: false },
-      p2p: { enabled: false, peerjsPath: '/peerjs', iceServers: [{ urls: ['stun:127.0.0.1'] }] },
+      p2p: { enabled: true, peerjsPath: '/peerjs', iceServers: [{ urls: ['stun:127.0.0.1'] }] },
       webUI: { enabled: false },
     },
   });
@@ -43,7 +43,7 @@ it('serves the web client with security headers, and lets only hashed files be c
   const page = await open('/join');
   expect(await page.text()).toBe('<title>Ferry</title>');
   expect(page.headers.get('content-security-policy')).toMatch(/^default-src 'self';/);
-  expect(page.headers.get('content-security-policy')).not.toMatch(/script-src|unsafe-eval/);
+  expect(page.headers.get('content-security-policy')).toContain("; script-src 'self' 'wasm-unsafe-eval';");
   expect(page.headers.get('x-content-type-options')).toBe('nosniff');
   expect(page.headers.get('access-control-allow-origin')).toBeNull();
   expect(page.headers.get('cache-control')).toBe('no-cache');

@@ -1,7 +1,10 @@
+import { randomUUID } from 'node:crypto';
 import type { IncomingMessage, RequestListener, ServerResponse } from 'node:http';
 import sirv from 'sirv';
+import { PEERJS_PATH } from '../shared-kernel/dgdtp/broker';
 import { SIGNALING_VERSION } from '../shared-kernel/signaling';
 import { type IceOptions, publicIceServers } from './ice-servers';
+import { PEERJS_ID_PATH } from './peerjs/peerjs-gate';
 
 /** Dropgate's clients refuse a server whose `version` has another major number than their own. */
 const DROPGATE_API_LEVEL = '3.0.13';
@@ -37,6 +40,7 @@ export interface RouteOptions {
   webRoot: string | undefined;
   ice: IceOptions;
   tokenRequired: boolean;
+  codes: boolean;
 }
 
 export function pathOf(request: IncomingMessage): string {
@@ -54,8 +58,9 @@ export function httpRoutes(options: RouteOptions): RequestListener {
     response.setHeaders(SECURITY_HEADERS);
     const path = pathOf(request);
     const document = documents.get(path);
-    if (document) {
-      // The desktop app's origin is a scheme of its own, and neither document holds a secret.
+    const wantsPeerId = options.codes && path === PEERJS_ID_PATH;
+    if (document || wantsPeerId) {
+      // The desktop app's origin is a scheme of its own, and none of these holds a secret.
       response.setHeader('Access-Control-Allow-Origin', '*').setHeader('Access-Control-Allow-Headers', '*');
       response.setHeader('Cross-Origin-Resource-Policy', 'cross-origin').setHeader('Cache-Control', 'no-store');
       if (request.method === 'OPTIONS') return void response.writeHead(204).end();
@@ -64,20 +69,21 @@ export function httpRoutes(options: RouteOptions): RequestListener {
       return answer(response.setHeader('Allow', 'GET, HEAD'), 405, 'Only GET and HEAD are allowed.');
     }
     if (document) return void response.setHeader('Content-Type', 'application/json').end(JSON.stringify(document));
+    if (wantsPeerId) return void response.setHeader('Content-Type', 'text/plain').end(randomUUID());
     if (path === '/ws') return answer(response.setHeader('Upgrade', 'websocket'), 426, 'This is a WebSocket address.');
     if (webClient) return webClient(request, response);
     answer(response, 404, 'This Ferry server has no web client. Open your invite in the Ferry app.');
   };
 }
 
-function serverInfo({ version, webRoot, ice, tokenRequired }: RouteOptions): object {
+function serverInfo({ version, webRoot, ice, tokenRequired, codes }: RouteOptions): object {
   return {
     name: 'Ferry',
     version: DROPGATE_API_LEVEL,
     ferry: { version, signalingVersion: SIGNALING_VERSION, tokenRequired },
     capabilities: {
       upload: { enabled: false },
-      p2p: { enabled: false, peerjsPath: '/peerjs', iceServers: publicIceServers(ice) },
+      p2p: { enabled: codes, peerjsPath: PEERJS_PATH, iceServers: publicIceServers(ice) },
       webUI: { enabled: webRoot !== undefined },
     },
   };

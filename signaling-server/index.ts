@@ -10,6 +10,7 @@ import { clientAddress } from './client-address';
 import { httpRoutes, pathOf } from './http-routes';
 import type { IceOptions } from './ice-servers';
 import { listen } from './listen';
+import { PEERJS_SOCKET_PATH, PeerJsGate } from './peerjs/peerjs-gate';
 import type { ServerEvent } from './server-event';
 import { DEFAULT_LIMITS, type ServerLimits } from './server-limits';
 import { type Cluster, Topics } from './topics';
@@ -28,6 +29,8 @@ export interface SignalingServerOptions {
   /** When set, a client must give it in its hello. */
   token?: string;
   ice?: IceOptions;
+  /** Whether the PeerJS server for transfer codes is mounted. It is unless this is false. */
+  codes?: boolean;
   limits?: Partial<ServerLimits>;
   /** Proxies whose `X-Forwarded-For` is believed. */
   trustedProxies?: BlockList;
@@ -49,10 +52,12 @@ export async function startSignalingServer(options: SignalingServerOptions): Pro
   const context: ClientContext = { topics, limits, ice, token, report };
   const admission = new Admission(limits);
   const clients = new Set<Client>();
+  const peerjs = options.codes === false ? undefined : new PeerJsGate({ ...context, admission });
 
   function accept(socket: WebSocket, request: IncomingMessage, stream: Duplex): void {
     const forwardedFor = String(request.headers['x-forwarded-for'] ?? '');
     const address = clientAddress(request.socket.remoteAddress ?? '', forwardedFor, options.trustedProxies);
+    if (pathOf(request) === PEERJS_SOCKET_PATH) return peerjs?.accept(socket, request.url ?? '', address);
     const ticket = admission.admit(address, performance.now());
     if ('code' in ticket) {
       // A page can't read the status of a failed upgrade, so the reason goes in a frame.
@@ -73,10 +78,11 @@ export async function startSignalingServer(options: SignalingServerOptions): Pro
   const sockets = new WebSocketServer(socketOptions);
   const http = createServer(
     { requestTimeout: REQUEST_TIMEOUT_MS, connectionsCheckingInterval: limits.heartbeatMs },
-    httpRoutes({ version, webRoot, ice, tokenRequired: token !== undefined }),
+    httpRoutes({ version, webRoot, ice, tokenRequired: token !== undefined, codes: peerjs !== undefined }),
   );
   http.on('upgrade', (request, stream, head) => {
-    if (pathOf(request) !== '/ws') return refuseUpgrade(stream);
+    const path = pathOf(request);
+    if (path !== '/ws' && !(peerjs && path === PEERJS_SOCKET_PATH)) return refuseUpgrade(stream);
     sockets.handleUpgrade(request, stream, head, (socket) => accept(socket, request, stream));
   });
 
@@ -87,6 +93,7 @@ export async function startSignalingServer(options: SignalingServerOptions): Pro
   const heartbeat = setInterval(() => {
     for (const client of clients) client.heartbeat();
     admission.forgetIdle(performance.now());
+    peerjs?.forgetIdle(performance.now());
   }, limits.heartbeatMs);
 
   return {
@@ -99,6 +106,7 @@ export async function startSignalingServer(options: SignalingServerOptions): Pro
       const deadline = setTimeout(() => http.closeAllConnections(), CLOSE_TIMEOUT_MS);
       await closed;
       clearTimeout(deadline);
+      peerjs?.close();
       await cluster?.close();
     },
   };

@@ -75,6 +75,7 @@ function coreOptions(settings: Settings): Omit<SignalingServerOptions, 'version'
     host: settings.host,
     port: settings.port,
     token: settings.token,
+    codes: settings.p2p === 'true',
     trustedProxies: settings['trust-proxy'],
     ice: { stunUrls: settings.stun, turn: urls.length > 0 && secret ? { urls, secret, ttlSeconds } : undefined },
     limits: {

@@ -53,6 +53,13 @@ const SETTINGS = {
     fallback: '3600',
   },
   token: { ...secret, env: 'ACCESS_TOKEN', help: 'Clients must give this token to connect' },
+  p2p: {
+    ...oneOf('true', 'false'),
+    env: 'ENABLE_P2P',
+    flagValue: 'BOOLEAN',
+    help: 'Introduce people who send files by code',
+    fallback: 'true',
+  },
   redis: {
     env: 'REDIS_URL',
     help: 'Share rooms with other instances through this Redis',

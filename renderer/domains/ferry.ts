@@ -5,6 +5,7 @@ import type { PeerId } from '../../shared-kernel/ids';
 import type { Sniffed } from '../../shared-kernel/inline-type';
 import type { Attachment, Conversation, Message } from '../../shared-kernel/records';
 import type { FileView, Preparation, TransferView } from './attachment/file-view';
+import type { Codes } from './code-transfer/code-service';
 import type { Live } from './live';
 import type { ConnectionReport, RoomStatus } from './network/connection-status';
 import type { Settings } from './settings/settings';
@@ -119,6 +120,8 @@ export interface Files {
   cancel(files: readonly Attachment[]): void;
   /** What its first bytes are. For a file that is downloading, this waits for them. */
   inspect(file: StoredFile): Promise<Sniffed>;
+  /** Removes a message's files, or those of a transfer by a code or a link, from this computer. */
+  discardMessage(messageId: string): Promise<void>;
   /** Its verified bytes. */
   read(file: StoredFile): ReadableStream<Uint8Array>;
 }
@@ -132,5 +135,6 @@ export interface Ferry {
   chat: Chat;
   files: Files;
   storage: StorageService;
+  codes: Codes;
   shell: Shell;
 }

@@ -7,6 +7,9 @@ import { EventLog } from './chat/event-log';
 import { HistorySync } from './chat/history-sync';
 import { RoomService } from './chat/room-service';
 import { Typing } from './chat/typing';
+import { CodeService } from './code-transfer/code-service';
+import type { CodeNetwork } from './code-transfer/ports';
+import { SharedHost } from './code-transfer/shared-host';
 import type { Ferry } from './ferry';
 import { fingerprintOf, loadIdentity } from './identity/identity';
 import { Network } from './network/network';
@@ -21,6 +24,7 @@ import { VaultControl } from './storage/vault-control';
 export async function startFerry(
   platform: Platform,
   realtime: Realtime,
+  codeNetwork: CodeNetwork,
 ): Promise<{ ferry: Ferry; hangUp: () => void }> {
   const { records, shell } = platform;
   const log = (message: string, error?: unknown): void => shell.log(message, error);
@@ -59,13 +63,15 @@ export async function startFerry(
       if (rows.length > 0) files.announced(message, rows);
     }
   });
+  const hosts = platform.host && new SharedHost(platform.host);
+  const codes = new CodeService({ platform, network: codeNetwork, hosts, settings$, files });
   const rooms = new RoomService({
     identity,
     conversations,
     events,
     network,
     realtime,
-    platform,
+    platform: { ...platform, host: hosts?.user() },
     settings$,
     discardFiles: (one) => files.discardConversation(one),
   });
@@ -107,7 +113,7 @@ export async function startFerry(
 
   const ferry: Ferry = {
     storage,
-    ...{ me: { id: me, fingerprint: fingerprintOf(me) }, settings$, rooms, chat, files, shell },
+    ...{ me: { id: me, fingerprint: fingerprintOf(me) }, settings$, rooms, chat, files, codes, shell },
     async updateSettings(change) {
       await settings.update(change);
       if (change.blocked) sync.greetAll();
@@ -120,5 +126,9 @@ export async function startFerry(
     .enterAll()
     .then(() => rooms.announceName())
     .catch((error: unknown) => log('Could not go online', error));
-  return { ferry, hangUp: () => network.close() };
+  const hangUp = (): void => {
+    codes.hangUp();
+    network.close();
+  };
+  return { ferry, hangUp };
 }

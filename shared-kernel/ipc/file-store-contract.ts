@@ -25,6 +25,8 @@ export interface FileDigest {
  * is) and `cancelled`.
  */
 export const fileStoreContract = {
+  /** Rejects with `disk-full` unless there is room for this much. */
+  'ensure-room': takes(z.object({ bytes: z.number().nonnegative() })).returns(),
   /** Starts a new file of our own. It has its final name only after `seal-file`. */
   'write-file': takes(z.object({ relativePath, bytes: bytesSchema })).returns(),
   'append-file': takes(z.object({ relativePath, bytes: bytesSchema })).returns(),

@@ -5,7 +5,16 @@ import { attachmentSchema, conversationSchema, eventRecordSchema, messageSchema 
 import type { Attachment, Conversation, EventRecord, Message } from '../records';
 import { takes, type Api } from './rpc';
 
-const key = z.enum(['identity', 'settings', 'auto-downloads', 'storage', 'relay-mail', 'relay-uploads', 'share-links']);
+const key = z.enum([
+  'identity',
+  'settings',
+  'auto-downloads',
+  'code-transfers',
+  'storage',
+  'relay-mail',
+  'relay-uploads',
+  'share-links',
+]);
 const limit = z.int().min(1).max(1000);
 const conversationId = idSchema;
 

@@ -44,6 +44,10 @@ export class FileIntake {
     private readonly events$: Subject<FileStoreEvent>,
   ) {}
 
+  ensureRoom(bytes: number): Promise<void> {
+    return this.volume.ensureRoom(bytes);
+  }
+
   async begin(relativePath: string): Promise<void> {
     this.recent.add(relativePath);
     await this.abandon(relativePath);

@@ -31,6 +31,7 @@ export function fileStoreApi(store: PieceStore): FileStoreApi {
   const { intake, turns } = store;
   const readAt: Record<string, number> = {};
   return {
+    'ensure-room': ({ bytes }) => intake.ensureRoom(bytes),
     'write-file': ({ relativePath, bytes }) =>
       turns.run(relativePath, async () => {
         await intake.begin(relativePath);

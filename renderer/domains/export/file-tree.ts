@@ -3,7 +3,7 @@ import type { Attachment, Message } from '../../../shared-kernel/records';
 import type { FileTree } from '../shell/shell';
 
 /** A message's files as the folder that was sent. Loose files get a folder called `Files`. */
-export function treeOf(message: Message, files: readonly Attachment[]): FileTree {
+export function treeOf(message: Pick<Message, 'set'>, files: readonly Attachment[]): FileTree {
   return {
     name: message.set?.name ?? 'Files',
     // The sender's order decides which of two files with one name is numbered, alike on every computer.

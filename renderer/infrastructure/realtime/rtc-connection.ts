@@ -4,27 +4,11 @@ import { CHANNEL_HIGH_WATER_BYTES, CHANNEL_LOW_WATER_BYTES, MIB } from '../../..
 import { rtcSignalSchema, type RtcSignal } from '../../../shared-kernel/peer-messages';
 import type { IceServer } from '../../../shared-kernel/signaling';
 import type { Connection, ConnectionHandlers, ConnectionPath } from '../../domains/network/ports';
+import { fingerprintsOf, pathOf } from './connection-facts';
 
 /** A peer that leaves this much text unread is dropped rather than buffered for. */
 const MAX_UNSENT_TEXT = 64 * MIB;
 const CHANNEL_IDS = { own: 0, text: 1, chunks: 2 };
-
-function fingerprintIn(description: RTCSessionDescription | null): string {
-  const lines = description?.sdp.toLowerCase().match(/^a=fingerprint:.*\S/gm) ?? [];
-  return [...new Set(lines.map((line) => line.slice('a=fingerprint:'.length)))].sort().join(',');
-}
-
-interface Stat {
-  type: string;
-  selected?: boolean;
-  selectedCandidatePairId?: string;
-  localCandidateId?: string;
-  remoteCandidateId?: string;
-  currentRoundTripTime?: number;
-  candidateType?: string;
-  relayProtocol?: string;
-  address?: string;
-}
 
 /**
  * The one place that knows simple-peer. It does the negotiation; the data goes over channels of our own, because
@@ -96,22 +80,11 @@ export class RtcConnection implements Connection {
   }
 
   fingerprints(): { local: string; remote: string } {
-    return { local: fingerprintIn(this.pc.localDescription), remote: fingerprintIn(this.pc.remoteDescription) };
+    return fingerprintsOf(this.pc);
   }
 
-  async path(): Promise<ConnectionPath> {
-    const report = await this.pc.getStats().catch(() => []);
-    const stats = new Map<string | undefined, Stat>(report as Iterable<[string, Stat]>);
-    const all = [...stats.values()];
-    // Firefox marks the pair itself; the others name it on the transport.
-    const pair =
-      stats.get(all.find((stat) => stat.selectedCandidatePairId)?.selectedCandidatePairId) ??
-      all.find((stat) => stat.selected);
-    const [local, remote] = [stats.get(pair?.localCandidateId), stats.get(pair?.remoteCandidateId)];
-    const relayed = [local, remote].some((end) => end?.candidateType === 'relay' || end?.relayProtocol !== undefined);
-    const address =
-      relayed || remote?.address?.endsWith('.local') ? undefined : remote?.address?.replace(/^\[|\]$/g, '');
-    return { address: address || undefined, relayed, roundTripMs: (pair?.currentRoundTripTime ?? 0) * 1000 };
+  path(): Promise<ConnectionPath> {
+    return pathOf(this.pc);
   }
 
   close(): void {

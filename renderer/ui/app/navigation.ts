@@ -1,7 +1,7 @@
 import { createContext, type ReactElement } from 'react';
 import { useProvided } from './ferry-context';
 
-export type PanelName = 'members' | 'files' | 'transfers';
+export type PanelName = 'members' | 'files' | 'transfers' | 'received';
 
 export interface Navigation {
   openConversation: (conversationId: string, messageId?: string) => void;

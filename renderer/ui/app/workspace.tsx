@@ -3,6 +3,7 @@ import { Fragment, useMemo, useRef, useState, type ReactElement, type ReactNode 
 import { flushSync } from 'react-dom';
 import type { OpenedLink } from '../../../shared-kernel/opened-link';
 import type { ShellCommand } from '../../domains/shell/shell';
+import { ReceivedPanel } from '../codes/received-panel';
 import { Compositions } from '../composer/composition';
 import { EmptyState } from '../controls/empty-state';
 import { ConversationPane, type Visit } from '../conversation/conversation-pane';
@@ -41,7 +42,7 @@ export function Workspace({ opened }: { opened?: OpenedLink }): ReactNode {
   const fileInput = useRef<HTMLInputElement>(null);
 
   const open = conversations.find(({ id }) => id === visit?.conversationId);
-  const panel = open || chosenPanel === 'transfers' ? chosenPanel : undefined;
+  const panel = open || chosenPanel === 'transfers' || chosenPanel === 'received' ? chosenPanel : undefined;
   useAttention(open);
 
   const navigation = useMemo(
@@ -121,6 +122,7 @@ export function Workspace({ opened }: { opened?: OpenedLink }): ReactNode {
           </main>
         )}
         {panel === 'transfers' && <TransfersPanel />}
+        {panel === 'received' && <ReceivedPanel />}
         {panel === 'members' && open && <MembersPanel conversation={open} />}
         {panel === 'files' && open && <FilesPanel conversationId={open.id} />}
       </div>

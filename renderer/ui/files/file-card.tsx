@@ -6,15 +6,18 @@ import { useFerry } from '../app/ferry-context';
 import { useAttempt } from '../controls/toasts';
 import { Thumbnail } from '../media/picture';
 import { FileIcon } from './file-label';
-import { CardButton, TransferCard } from './transfer-card';
+import { CardButton } from './card-frame';
+import { TransferCard } from './transfer-card';
 
 interface FileCardProps {
   view: FileView;
   media?: ReactNode;
   note?: string;
+  /** More buttons. */
+  children?: ReactNode;
 }
 
-export const FileCard = memo(function FileCard({ view, ...rest }: FileCardProps): ReactNode {
+export const FileCard = memo(function FileCard({ view, children, ...rest }: FileCardProps): ReactNode {
   const { shell } = useFerry();
   const attempt = useAttempt();
   const file = view.attachment;
@@ -32,6 +35,7 @@ export const FileCard = memo(function FileCard({ view, ...rest }: FileCardProps)
           <CardButton icon={Save} label="Save as" onClick={() => attempt(shell.saveFile(file), 'Saved')} />
         </>
       )}
+      {children}
     </TransferCard>
   );
 });

@@ -11,7 +11,8 @@ import { Dialog } from '../controls/dialog';
 import { useAttempt } from '../controls/toasts';
 import { counted } from '../wording';
 import { FileList, folderOf } from './file-list';
-import { CardButton, TransferCard } from './transfer-card';
+import { CardButton } from './card-frame';
+import { TransferCard } from './transfer-card';
 import { useFileViews } from './use-file-views';
 
 function SetDialog({ messageId, name }: { messageId: string; name: string }): ReactNode {
@@ -27,10 +28,15 @@ export function SetCard({
   message,
   name,
   views,
+  note,
+  children,
 }: {
-  message: Message;
+  message: Pick<Message, 'id' | 'set'>;
   name: string;
   views: readonly FileView[];
+  note?: string;
+  /** More buttons. */
+  children?: ReactNode;
 }): ReactNode {
   const ferry = useFerry();
   const { showDialog } = useNavigation();
@@ -58,7 +64,7 @@ export function SetCard({
       progress={progress}
       files={files}
       detail={done > 0 && done < views.length ? `${done.toLocaleString('en')} of ${total}` : total}
-      note={saving ? 'Saving…' : undefined}
+      note={saving ? 'Saving…' : note}
     >
       {progress.status === 'complete' && (
         <>
@@ -73,6 +79,7 @@ export function SetCard({
           onClick={() => showDialog(<SetDialog messageId={message.id} name={name} />)}
         />
       )}
+      {children}
     </TransferCard>
   );
 }

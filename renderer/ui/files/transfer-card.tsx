@@ -1,13 +1,11 @@
 import { ArrowUp, Download, Pause, Play, RotateCw, X } from 'lucide-react';
-import type { ComponentProps, ReactNode } from 'react';
+import type { ReactNode } from 'react';
 import type { Attachment } from '../../../shared-kernel/records';
 import type { FileStatus, Progress } from '../../domains/attachment/file-view';
 import { useFerry } from '../app/ferry-context';
 import { useNameOf } from '../app/people';
-import { IconButton } from '../controls/button';
 import { ProgressBar } from '../controls/progress-bar';
-import { FileName } from './file-label';
-import './files.css';
+import { CardButton, CardFrame } from './card-frame';
 import { ROUTE_NAMES, speedText, statusLines } from './status-text';
 
 const CONTROLS = {
@@ -31,18 +29,6 @@ const CONTROLS_FOR: Record<FileStatus, readonly (keyof typeof CONTROLS)[]> = {
   complete: [],
   lost: ['Download'],
 };
-
-/** A button that is replaced while it has the focus leaves the focus on its card, not at the top of the page. */
-function handFocusToCard(button: HTMLButtonElement): () => void {
-  return () => {
-    if (document.activeElement === button) button.closest<HTMLElement>('.card')?.focus({ preventScroll: true });
-  };
-}
-
-export function CardButton({ onClick, ...props }: ComponentProps<typeof IconButton>): ReactNode {
-  // The second half of a double click on Download would land on Cancel.
-  return <IconButton ref={handFocusToCard} onClick={(event) => event.detail < 2 && onClick?.(event)} {...props} />;
-}
 
 function Uploads({ progress, files }: Pick<TransferCardProps, 'progress' | 'files'>): ReactNode {
   const ferry = useFerry();
@@ -101,17 +87,12 @@ export function TransferCard({
   const hasProgress = CONTROLS_FOR[status].includes('Cancel') && (received > 0 || status === 'receiving');
 
   return (
-    // A log reads out what changes in it, which must not include the speed.
-    <div className="card" role="group" aria-label={name} aria-live="off" tabIndex={-1} data-status={status}>
-      {media}
-      <div className="card-main">
-        <span className="file-icon">{icon}</span>
-        <div className="grow">
-          <FileName name={name} />
-          <p className="hint">{detail ? `${detail} · ${amount}` : amount}</p>
-          {(state ?? note) && <p className="hint card-state">{state ?? note}</p>}
-        </div>
-        <div className="card-buttons">
+    <CardFrame
+      {...{ name, icon, status }}
+      amount={detail ? `${detail} · ${amount}` : amount}
+      state={state ?? note}
+      buttons={
+        <>
           {CONTROLS_FOR[status].map((label) => {
             const { icon, call, tone } = CONTROLS[label];
             return (
@@ -119,10 +100,11 @@ export function TransferCard({
             );
           })}
           {children}
-        </div>
-        {hasProgress && <ProgressBar label="Received" done={received} size={size} />}
-      </div>
-      {uploads.length > 0 && <Uploads progress={progress} files={files} />}
-    </div>
+        </>
+      }
+      bar={hasProgress && <ProgressBar label="Received" done={received} size={size} />}
+      above={media}
+      below={uploads.length > 0 && <Uploads progress={progress} files={files} />}
+    />
   );
 }

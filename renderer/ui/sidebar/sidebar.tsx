@@ -4,6 +4,7 @@ import type { ConversationView } from '../../domains/ferry';
 import { useFerry } from '../app/ferry-context';
 import { useNavigation, type PanelName } from '../app/navigation';
 import { useLive } from '../app/use-observable';
+import { CodeButtons, ReceivedButton } from '../codes/code-buttons';
 import { Avatar } from '../controls/avatar';
 import { Button, IconButton } from '../controls/button';
 import { Notice } from '../controls/notice';
@@ -35,6 +36,7 @@ export function Sidebar({ conversations, openId, panel, searchRef }: SidebarProp
         <h1 className="grow truncate">
           <bdi>{displayName}</bdi>
         </h1>
+        <ReceivedButton pressed={panel === 'received'} />
         <TransfersButton pressed={panel === 'transfers'} />
         <IconButton icon={Settings} label="Settings" onClick={() => showDialog(<SettingsDialog />)} />
       </div>
@@ -57,6 +59,7 @@ export function Sidebar({ conversations, openId, panel, searchRef }: SidebarProp
         <Button icon={LogIn} onClick={() => showDialog(<JoinDialog />)}>
           Join room
         </Button>
+        <CodeButtons />
       </div>
       {query.trim() ? (
         <SearchResults query={query.trim()} conversations={conversations} />

@@ -1,7 +1,8 @@
 import { ArrowUpDown } from 'lucide-react';
 import { useMemo, type ReactNode } from 'react';
-import { map } from 'rxjs';
+import { combineLatest } from 'rxjs';
 import type { TransferView } from '../../domains/attachment/file-view';
+import { isUnderWay } from '../../domains/code-transfer/code-transfer-view';
 import { useFerry } from '../app/ferry-context';
 import { useNavigation } from '../app/navigation';
 import { useObservable } from '../app/use-observable';
@@ -14,9 +15,16 @@ function countMoving(transfers: readonly TransferView[]): number {
 }
 
 export function TransfersButton({ pressed }: { pressed: boolean }): ReactNode {
-  const { transfers$ } = useFerry().files;
+  const { files, codes } = useFerry();
   const { togglePanel } = useNavigation();
-  const moving$ = useMemo(() => transfers$.pipe(map(countMoving)), [transfers$]);
+  const moving$ = useMemo(
+    () =>
+      combineLatest(
+        [files.transfers$, codes.transfers$],
+        (inChats, byCode) => countMoving(inChats) + byCode.filter(isUnderWay).length,
+      ),
+    [files, codes],
+  );
   const moving = useObservable(moving$) ?? 0;
   return (
     <IconButton

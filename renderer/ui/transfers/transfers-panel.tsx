@@ -3,17 +3,24 @@ import type { ReactNode } from 'react';
 import { Virtuoso } from 'react-virtuoso';
 import { displayFileName } from '../../../shared-kernel/safe-file-name';
 import type { TransferView } from '../../domains/attachment/file-view';
+import { isUnderWay, type CodeTransferView } from '../../domains/code-transfer/code-transfer-view';
 import { useFerry } from '../app/ferry-context';
 import { useNavigation } from '../app/navigation';
 import { useLive } from '../app/use-observable';
+import { CodeTransferRow } from '../codes/code-transfer-row';
 import { EmptyState } from '../controls/empty-state';
 import { Panel } from '../controls/panel';
 import { FileIcon } from '../files/file-label';
 import { speedText } from '../files/status-text';
-import { CardButton, TransferCard } from '../files/transfer-card';
+import { CardButton } from '../files/card-frame';
+import { TransferCard } from '../files/transfer-card';
 
-function isFinished({ status, uploads }: TransferView): boolean {
-  return status === 'complete' && uploads.length === 0;
+function isFinished(transfer: TransferView | CodeTransferView): boolean {
+  return 'code' in transfer ? !isUnderWay(transfer) : transfer.status === 'complete' && transfer.uploads.length === 0;
+}
+
+function totalRate(moving: readonly { rate: number }[]): number {
+  return moving.reduce((sum, { rate }) => sum + rate, 0);
 }
 
 function Transfer({ transfer }: { transfer: TransferView }): ReactNode {
@@ -39,9 +46,15 @@ function Transfer({ transfer }: { transfer: TransferView }): ReactNode {
 }
 
 export function TransfersPanel(): ReactNode {
-  const transfers = useLive(useFerry().files.transfers$);
-  const down = transfers.reduce((sum, { rate }) => sum + rate, 0);
-  const up = transfers.flatMap(({ uploads }) => uploads).reduce((sum, { rate }) => sum + rate, 0);
+  const { files, codes } = useFerry();
+  const inChats = useLive(files.transfers$);
+  const byCode = useLive(codes.transfers$);
+  const transfers = [...byCode, ...inChats];
+  const down = totalRate([...inChats, ...byCode.filter(({ role }) => role === 'receiver')]);
+  const up = totalRate([
+    ...inChats.flatMap(({ uploads }) => uploads),
+    ...byCode.filter(({ role }) => role === 'sender'),
+  ]);
   return (
     <Panel title="Transfers">
       {transfers.length === 0 ? (
@@ -53,8 +66,10 @@ export function TransfersPanel(): ReactNode {
           <Virtuoso
             className="card-list"
             data={transfers.toSorted((a, b) => Number(isFinished(a)) - Number(isFinished(b)))}
-            computeItemKey={(_, { key }) => key}
-            itemContent={(_, transfer) => <Transfer transfer={transfer} />}
+            computeItemKey={(_, transfer) => ('code' in transfer ? transfer.id : transfer.key)}
+            itemContent={(_, transfer) =>
+              'code' in transfer ? <CodeTransferRow view={transfer} /> : <Transfer transfer={transfer} />
+            }
           />
           <p className="transfers-total hint">
             Down {speedText(down)} · Up {speedText(up)}

@@ -1,0 +1,183 @@
+import { BehaviorSubject } from 'rxjs';
+import { CODE_ATTEMPTS } from '../../../shared-kernel/dgdtp/limits';
+import { generateCode, parseCode } from '../../../shared-kernel/dgdtp/transfer-code';
+import { errorCode, FerryError } from '../../../shared-kernel/ferry-error';
+import { randomHex } from '../../../shared-kernel/ids';
+import { RateLimiter } from '../../../shared-kernel/rate-limiter';
+import { parseServerAddress } from '../../../shared-kernel/server-address';
+import type { ZipSaver } from '../export/save-zip';
+import type { Live } from '../live';
+import type { ServerAccess } from '../network/ports';
+import type { Platform } from '../platform';
+import type { Settings } from '../settings/settings';
+import type { PickedFile } from '../shell/shell';
+import { isUnderWay, type CodeTransferView } from './code-transfer-view';
+import { offerProblem, quoted } from './offer';
+import type { CodeNetwork, Listener } from './ports';
+import { ReceivedFiles, type ReceivedFilesOptions } from './receive/received-files';
+import { mimeTypeOf } from './receive/received-row';
+import { Receiving } from './receive/receiving';
+import type { RunningTransfer } from './running-transfer';
+import { saveReceived } from './save-received';
+import { Sending, type SendingOptions } from './send/sending';
+import type { SharedHost } from './shared-host';
+
+const KEPT_TRANSFERS = 50;
+
+/** Transfers to and from people outside any room. */
+export interface Codes {
+  /** The newest first: all that are under way, and those that have ended since the app started. */
+  transfers$: Live<readonly CodeTransferView[]>;
+  /** Where a bare code is looked up, unless the person names another server. Empty if there is none. */
+  usualServer(): string;
+  /** These give the transfer's id. */
+  send(files: readonly PickedFile[]): Promise<string>;
+  receive(codeOrLink: string, server?: string): string;
+  accept(id: string): Promise<void>;
+  cancel(id: string): void;
+  /** Takes a transfer that has ended off the list. */
+  dismiss(id: string): void;
+}
+
+export interface CodeOptions {
+  platform: Pick<Platform, 'records' | 'store' | 'shell' | 'defaultServer'>;
+  network: CodeNetwork;
+  hosts?: SharedHost;
+  settings$: Live<Settings>;
+  files: ZipSaver['files'] & Pick<ReceivedFilesOptions, 'adopt'> & { locked$: Live<boolean> };
+}
+
+function readable(files: readonly PickedFile[]): SendingOptions['files'] {
+  const problem = offerProblem(files);
+  if (problem) throw new FerryError('validation', problem);
+  return files.map((file) => {
+    const { name, size, blob } = file;
+    if (!blob) throw new FerryError('unreadable', `Ferry has no way to read ${quoted(file)}.`);
+    return { name, size, blob, mime: mimeTypeOf(name) };
+  });
+}
+
+export class CodeService implements Codes {
+  readonly transfers$ = new BehaviorSubject<readonly CodeTransferView[]>([]);
+  private readonly running = new Map<string, RunningTransfer>();
+  private readonly received: ReceivedFiles;
+  private readonly limiters: Record<'uploadLimit' | 'downloadLimit', RateLimiter>;
+
+  constructor(private readonly options: CodeOptions) {
+    const { platform, settings$, files } = options;
+    const limiter = (setting: keyof typeof this.limiters): RateLimiter =>
+      new RateLimiter(
+        () => settings$.value[setting],
+        () => performance.now(),
+      );
+    this.limiters = { uploadLimit: limiter('uploadLimit'), downloadLimit: limiter('downloadLimit') };
+    this.received = new ReceivedFiles({
+      records: platform.records,
+      store: platform.store.api,
+      adopt: (rows) => files.adopt(rows),
+    });
+    this.received.sweep().catch((error: unknown) => platform.shell.log('Could not tidy old transfers', error));
+  }
+
+  usualServer(): string {
+    const address = this.options.settings$.value.server || this.options.platform.defaultServer;
+    return address ? parseServerAddress(address) : '';
+  }
+
+  async send(picked: readonly PickedFile[]): Promise<string> {
+    const files = readable(picked);
+    const server = this.usualServer();
+    const host = server ? undefined : this.options.hosts?.user();
+    const release = (): void => void host?.stop().catch((error) => this.log('Could not stop hosting', error));
+    try {
+      const { local, shared: servers } = (await host?.start()) ?? { local: server, shared: [server] };
+      const { code, listener } = await this.claimCode(this.accessTo([local]));
+      const identity = { id: randomHex(16), role: 'sender', code, servers, hosted: host !== undefined } as const;
+      return this.track(new Sending(identity, { files, listener, limiter: this.limiters.uploadLimit }), release);
+    } catch (error) {
+      release();
+      throw error;
+    }
+  }
+
+  receive(codeOrLink: string, typedServer = ''): string {
+    const { network, platform, files } = this.options;
+    const { code, servers: linked } = parseCode(codeOrLink);
+    const server = linked[0] ?? (typedServer.trim() ? parseServerAddress(typedServer) : this.usualServer());
+    if (!server) throw new FerryError('no-server', 'Name the server that the sender is using, or paste their link.');
+    const servers = linked.length > 0 ? linked : [server];
+    const receiving = new Receiving(
+      { id: randomHex(16), role: 'receiver', code, servers, hosted: false },
+      {
+        ...{ received: this.received, store: platform.store.api, limiter: this.limiters.downloadLimit },
+        dial: () => network.dial(this.accessTo(servers), code),
+        log: (message, error) => this.log(message, error),
+      },
+    );
+    return this.track(receiving, () => {
+      if (receiving.view$.value.stage.status !== 'completed') return;
+      // Its card has the button to try again, and says why if that fails too.
+      saveReceived({ files, shell: platform.shell }, receiving.whole).catch((error) =>
+        this.log('Could not save received files', error),
+      );
+    });
+  }
+
+  async accept(id: string): Promise<void> {
+    if (this.options.files.locked$.value) {
+      throw new FerryError('locked', 'The vault is locked. Unlock it, then accept this under Transfers.');
+    }
+    const transfer = this.running.get(id);
+    if (transfer instanceof Receiving) await transfer.accept();
+  }
+
+  cancel(id: string): void {
+    this.running.get(id)?.cancel();
+  }
+
+  dismiss(id: string): void {
+    this.transfers$.next(this.transfers$.value.filter((view) => view.id !== id || isUnderWay(view)));
+  }
+
+  /** Tells the other ends, which would otherwise wait for a resume that can't come. */
+  hangUp(): void {
+    for (const transfer of this.running.values()) transfer.cancel('Ferry was closed.');
+  }
+
+  private log(message: string, error: unknown): void {
+    this.options.platform.shell.log(message, error);
+  }
+
+  /** The token is for the server in Settings, and no link can lure it elsewhere. */
+  private accessTo(servers: string[]): ServerAccess {
+    const isUsual = servers.every((server) => server === this.usualServer());
+    return { servers, token: (isUsual && this.options.settings$.value.serverToken) || undefined };
+  }
+
+  private async claimCode(access: ServerAccess): Promise<{ code: string; listener: Listener }> {
+    for (let attempt = 1; ; attempt++) {
+      const code = generateCode();
+      try {
+        return { code, listener: await this.options.network.listen(access, code) };
+      } catch (error) {
+        if (errorCode(error) !== 'code-taken' || attempt === CODE_ATTEMPTS) throw error;
+      }
+    }
+  }
+
+  private track(transfer: RunningTransfer, onEnd: () => void): string {
+    const { transfers$, running } = this;
+    const { id } = transfer.view$.value;
+    const kept = transfers$.value.filter((view, index) => index < KEPT_TRANSFERS || isUnderWay(view));
+    transfers$.next([transfer.view$.value, ...kept]);
+    running.set(id, transfer);
+    transfer.view$.subscribe({
+      next: (view) => transfers$.next(transfers$.value.map((one) => (one.id === id ? view : one))),
+      complete: () => {
+        running.delete(id);
+        onEnd();
+      },
+    });
+    return id;
+  }
+}

@@ -1,0 +1,45 @@
+import type { Route } from '../attachment/file-view';
+import { isEnding, type Ending, type Role } from './ending';
+import type { OfferedFile } from './offer';
+
+export type CodeStage =
+  /** A sender waits for a receiver; a receiver is reaching the sender. */
+  | { status: 'waiting' }
+  /** The sender's code is not known to the server just now. */
+  | { status: 'offline' }
+  /** The receiver is looking at the names and sizes. */
+  | { status: 'deciding' }
+  | { status: 'moving' }
+  | { status: 'reconnecting' }
+  /** It goes on by itself when there is room. */
+  | { status: 'disk-full'; problem: string }
+  | { status: 'finishing' }
+  | Ending;
+
+export type Health = 'good' | 'slow' | 'unstable';
+
+export interface CodeTransferView {
+  /** Also the `messageId` of the files that it has received. */
+  id: string;
+  role: Role;
+  code: string;
+  /** Where the other end finds the code. */
+  servers: readonly string[];
+  /** The code is held by this computer's own server. */
+  hosted: boolean;
+  stage: CodeStage;
+  /** Empty until the sender has named them. */
+  files: readonly OfferedFile[];
+  size: number;
+  done: number;
+  /** Bytes a second, smoothed. */
+  rate: number;
+  route?: Route;
+  health?: Health;
+  /** Only between two Ferry ends, which also check each file and can resume. */
+  phrase?: string;
+}
+
+export function isUnderWay({ stage }: CodeTransferView): boolean {
+  return !isEnding(stage);
+}

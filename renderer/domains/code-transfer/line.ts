@@ -1,0 +1,84 @@
+import { interval, startWith, Subscription, exhaustMap } from 'rxjs';
+import { Frames } from '../../../shared-kernel/dgdtp/frames';
+import { HEALTH_CHECK_MS, HEARTBEAT_MS } from '../../../shared-kernel/dgdtp/limits';
+import type { Message } from '../../../shared-kernel/dgdtp/messages';
+import type { Fingerprints } from '../../../shared-kernel/dgdtp/pairing';
+import { errorMessage } from '../../../shared-kernel/ferry-error';
+import { CHANNEL_LOW_WATER_BYTES } from '../../../shared-kernel/limits';
+import type { CodeTransferView, Health } from './code-transfer-view';
+import type { Role } from './ending';
+import type { Channel } from './ports';
+
+export type LineEvent = { type: 'message'; message: Message } | { type: 'malformed'; why: string } | { type: 'closed' };
+
+/** While files move, each end hears from the other at least once in a heartbeat. */
+function healthOf(connected: boolean, bufferedBytes: number, silentMs: number): Health {
+  if (!connected || silentMs > HEARTBEAT_MS + HEALTH_CHECK_MS) return 'unstable';
+  return bufferedBytes > CHANNEL_LOW_WATER_BYTES && silentMs > HEALTH_CHECK_MS ? 'slow' : 'good';
+}
+
+/** A channel that speaks in DGDTP's messages, and keeps an eye on its own health. */
+export class Line {
+  quality: Pick<CodeTransferView, 'route' | 'health'> = {};
+  private readonly frames: Frames;
+  private readonly watching = new Subscription();
+  private heardAt = performance.now();
+
+  constructor(
+    private readonly channel: Channel,
+    private readonly onEvent: (event: LineEvent) => void,
+  ) {
+    this.frames = new Frames(channel.maxFrameBytes);
+  }
+
+  /** Starts the events. They stop at `close`, which must follow `closed` too. */
+  listen(): void {
+    const { channel, watching } = this;
+    if (watching.closed) return;
+    const checks$ = interval(HEALTH_CHECK_MS).pipe(
+      startWith(0),
+      exhaustMap(() => channel.health()),
+    );
+    watching.add(
+      checks$.subscribe(({ connected, bufferedBytes, relayed }) => {
+        const health = healthOf(connected, bufferedBytes, performance.now() - this.heardAt);
+        this.quality = { route: relayed ? 'turn' : 'webrtc', health };
+      }),
+    );
+    watching.add(
+      channel.frames$.subscribe({
+        next: (frame) => this.read(frame),
+        complete: () => this.onEvent({ type: 'closed' }),
+      }),
+    );
+  }
+
+  fingerprints(me: Role): Fingerprints {
+    const { local, remote } = this.channel.fingerprints();
+    return me === 'sender' ? { sender: local, receiver: remote } : { sender: remote, receiver: local };
+  }
+
+  send(message: Message): void {
+    for (const frame of this.frames.encode(message)) this.channel.send(frame);
+  }
+
+  room(): Promise<void> {
+    return this.channel.room();
+  }
+
+  close(): void {
+    this.watching.unsubscribe();
+    this.channel.close();
+  }
+
+  private read(frame: Uint8Array): void {
+    this.heardAt = performance.now();
+    let message: Message | undefined;
+    try {
+      message = this.frames.decode(frame);
+    } catch (error) {
+      return this.onEvent({ type: 'malformed', why: errorMessage(error) });
+    }
+    if (message) this.onEvent({ type: 'message', message });
+  }
+}

@@ -1,0 +1,124 @@
+import { createSHA256, type IHasher } from 'hash-wasm';
+import { firstValueFrom, timer } from 'rxjs';
+import { joinBytes } from '../../../../shared-kernel/dgdtp/binary-pack';
+import { errorCode, errorMessage, FerryError } from '../../../../shared-kernel/ferry-error';
+import type { FileStoreApi } from '../../../../shared-kernel/ipc/file-store-contract';
+import { MIB } from '../../../../shared-kernel/limits';
+import type { RateLimiter } from '../../../../shared-kernel/rate-limiter';
+import type { Attachment } from '../../../../shared-kernel/records';
+import { SerialQueue } from '../../../../shared-kernel/serial-queue';
+import { quoted } from '../offer';
+import { withinLimit } from '../running-transfer';
+import type { PlannedRow } from './received-row';
+
+const MAX_BATCH_BYTES = MIB;
+const MAX_SEALS_AT_ONCE = 8;
+const ROOM_RETRY_MS = 2000;
+
+export interface FileWriterOptions {
+  store: Pick<FileStoreApi, 'write-file' | 'append-file' | 'seal-file'>;
+  limiter: RateLimiter;
+  onWritten(chunks: number): void;
+  onFailure(error: unknown): void;
+}
+
+/** Puts one transfer's files into the store, in order. A file is given its final name only after its check. */
+export class FileWriter {
+  /** Paths that the store has been asked to write. */
+  readonly started = new Set<string>();
+  readonly whole: Attachment[] = [];
+  /** Set for as long as the disk is full. */
+  noRoom?: string;
+  private readonly turns = new SerialQueue();
+  private readonly waiting: Uint8Array[] = [];
+  private readonly seals: Promise<void>[] = [];
+  private hasher?: IHasher;
+  private stopped = false;
+
+  constructor(
+    private readonly rows: readonly PlannedRow[],
+    private readonly options: FileWriterOptions,
+  ) {}
+
+  /** Chunks that come while the store is at work share its next call. */
+  write(fileIndex: number, bytes: Uint8Array): void {
+    this.waiting.push(bytes);
+    this.inTurn(fileIndex, async (row) => {
+      const chunks = this.takeBatch();
+      if (chunks.length === 0) return;
+      const batch = joinBytes(chunks);
+      await withinLimit(this.options.limiter, batch.length);
+      await this.store(row, batch);
+      this.options.onWritten(chunks.length);
+    });
+  }
+
+  /** Sealing reads the file again, so it goes on behind the next file. */
+  check(fileIndex: number, sha256: string | undefined, onChecked: () => void): void {
+    this.inTurn(fileIndex, async (row) => {
+      if (row.size === 0) await this.store(row, new Uint8Array());
+      if (sha256 !== undefined && sha256 !== this.hasher?.digest()) {
+        throw new FerryError('corrupt', `${quoted(row)} was damaged on the way: its SHA-256 is not the sender’s.`);
+      }
+      if (this.seals.length >= MAX_SEALS_AT_ONCE) await this.seals.shift();
+      this.seals.push(this.seal(row).catch((error: unknown) => this.fail(error)));
+      onChecked();
+    });
+  }
+
+  /** Resolves when all that has been asked for is done, or has failed. */
+  async settled(): Promise<void> {
+    await this.turns.run('writes', () => Promise.all(this.seals));
+  }
+
+  stop(): Promise<void> {
+    this.stopped = true;
+    this.waiting.length = 0;
+    return this.settled();
+  }
+
+  private inTurn(fileIndex: number, task: (row: PlannedRow) => Promise<void>): void {
+    const row = this.rows[fileIndex];
+    void this.turns.run('writes', async () => {
+      if (row && !this.stopped) await task(row).catch((error: unknown) => this.fail(error));
+    });
+  }
+
+  private fail(error: unknown): void {
+    this.stopped = true;
+    this.options.onFailure(error);
+  }
+
+  private takeBatch(): Uint8Array[] {
+    // Under a speed limit a large batch would hold back its acknowledgements for too long.
+    const most = this.options.limiter.limited ? 0 : MAX_BATCH_BYTES;
+    let bytes = 0;
+    const over = this.waiting.findIndex((chunk, index) => (bytes += chunk.length) > most && index > 0);
+    return this.waiting.splice(0, over < 0 ? Infinity : over);
+  }
+
+  private async store({ relativePath }: PlannedRow, bytes: Uint8Array): Promise<void> {
+    const isFirst = !this.started.has(relativePath);
+    this.started.add(relativePath);
+    const hasher = (this.hasher ??= await createSHA256());
+    if (isFirst) hasher.init();
+    hasher.update(bytes);
+    while (!this.stopped) {
+      try {
+        await this.options.store[isFirst ? 'write-file' : 'append-file']({ relativePath, bytes });
+        this.noRoom = undefined;
+        return;
+      } catch (error) {
+        if (errorCode(error) !== 'disk-full') throw error;
+        this.noRoom = errorMessage(error);
+        await firstValueFrom(timer(ROOM_RETRY_MS));
+      }
+    }
+    throw new FerryError('cancelled', 'The transfer has ended.');
+  }
+
+  private async seal(row: PlannedRow): Promise<void> {
+    const { root } = await this.options.store['seal-file']({ relativePath: row.relativePath });
+    this.whole.push({ ...row, root });
+  }
+}

@@ -1,0 +1,87 @@
+import { DGDTP_VERSION, MAX_FILE_COUNT, TOO_MANY_FILES } from '../../../../shared-kernel/dgdtp/limits';
+import { FERRY_EXTRAS_VERSION, type Message, type MessageOf } from '../../../../shared-kernel/dgdtp/messages';
+import { commitmentTo, pair, resumeProof, type Fingerprints } from '../../../../shared-kernel/dgdtp/pairing';
+import { failure, versionMismatch } from '../ending';
+import { offerProblem, totalSize, type OfferedFile } from '../offer';
+import { abort, enter, invalid, stay, type Receiver, type ReceiverStep } from './receiver-state';
+
+export function onConnected(receiver: Receiver, fingerprints: Fingerprints, nonce: string): ReceiverStep {
+  const { sessionId, pairing, fileIndex, written } = receiver;
+  const hello: Message = { t: 'hello', protocolVersion: DGDTP_VERSION, sessionId, ferry: { v: FERRY_EXTRAS_VERSION } };
+  if (!pairing) return enter(receiver, { status: 'handshaking', nonce, fingerprints }, hello);
+  const proof = resumeProof(pairing, 'receiver', fingerprints);
+  const resume: Message = { t: 'resume', sessionId, receivedBytes: written, fileIndex, proof };
+  return enter(receiver, { status: 'resuming', fingerprints }, hello, resume);
+}
+
+export function onHello(before: Receiver, { protocolVersion, sessionId, ferry }: MessageOf<'hello'>): ReceiverStep {
+  const { phase } = before;
+  if (phase.status !== 'handshaking' || phase.commitment) return stay(before);
+  if (protocolVersion !== DGDTP_VERSION) return abort(before, versionMismatch({ sender: protocolVersion }));
+  const receiver = { ...before, sessionId };
+  if (!ferry?.commitment) return enter(receiver, { status: 'negotiating' });
+  return enter(receiver, { ...phase, commitment: ferry.commitment }, { t: 'ferry_nonce', nonce: phase.nonce });
+}
+
+export function onNonce(receiver: Receiver, { nonce }: MessageOf<'ferry_nonce'>): ReceiverStep {
+  const { phase } = receiver;
+  if (phase.status !== 'handshaking' || !phase.commitment) return stay(receiver);
+  if (commitmentTo(nonce) !== phase.commitment) {
+    return invalid(receiver, 'The sender’s handshake does not add up. Someone may be interfering with the connection.');
+  }
+  return enter({ ...receiver, pairing: pair(nonce, phase.nonce, phase.fingerprints) }, { status: 'negotiating' });
+}
+
+export function onResumeAck(receiver: Receiver, ack: MessageOf<'resume_ack'>): ReceiverStep {
+  const { phase, pairing, listed } = receiver;
+  if (phase.status !== 'resuming' || !pairing) return stay(receiver);
+  if (!ack.accepted || ack.resumeFromOffset !== receiver.written) {
+    return abort(receiver, failure('network', 'The connection was lost, and the sender could not resume.'));
+  }
+  if (ack.proof !== resumeProof(pairing, 'sender', phase.fingerprints)) {
+    return invalid(receiver, 'The connection was lost, and someone other than the sender answered.');
+  }
+  return enter({ ...receiver, seq: 0 }, { status: 'transferring', announced: !listed });
+}
+
+function offered({ name, size }: OfferedFile): OfferedFile {
+  return { name: name || 'file', size };
+}
+
+export function onFileList(receiver: Receiver, list: MessageOf<'file_list'>): ReceiverStep {
+  if (receiver.phase.status !== 'negotiating' || receiver.listed) {
+    return invalid(receiver, 'The sender listed its files out of turn.');
+  }
+  const files = list.files.map(offered);
+  const problem = list.fileCount > MAX_FILE_COUNT ? TOO_MANY_FILES : offerProblem(files);
+  if (problem) return invalid(receiver, problem);
+  if (list.fileCount !== files.length) {
+    return invalid(receiver, `The sender declared ${list.fileCount} files, and listed ${files.length}.`);
+  }
+  const sum = totalSize(files);
+  if (list.totalSize !== sum) {
+    return invalid(receiver, `The sender declared a total of ${list.totalSize} bytes, but its files add up to ${sum}.`);
+  }
+  return stay({ ...receiver, files, listed: true });
+}
+
+/** What the person accepted is the list, so a `meta` can change nothing in it. */
+export function onMeta(before: Receiver, meta: MessageOf<'meta'>): ReceiverStep {
+  const { phase, listed, fileIndex } = before;
+  const isFirst = phase.status === 'negotiating';
+  if (!isFirst && (phase.status !== 'transferring' || phase.announced || before.checking)) {
+    return invalid(before, 'The sender announced a file out of turn.');
+  }
+  const receiver = { ...before, sessionId: before.sessionId || meta.sessionId };
+  if (meta.sessionId !== receiver.sessionId) return invalid(before, 'The sender’s session changed in mid-transfer.');
+  if (!listed) {
+    const files = [offered(meta)];
+    const problem = offerProblem(files);
+    return problem ? invalid(receiver, problem) : enter({ ...receiver, files }, { status: 'deciding' });
+  }
+  if ((meta.fileIndex ?? 0) !== fileIndex || meta.size !== receiver.files[fileIndex]?.size) {
+    return invalid(receiver, 'The sender announced a file that is not the next on its list.');
+  }
+  if (isFirst) return enter(receiver, { status: 'deciding' });
+  return stay({ ...receiver, phase: { status: 'transferring', announced: true } });
+}

@@ -1,0 +1,64 @@
+import { BehaviorSubject, firstValueFrom, interval, timer, type Subscription } from 'rxjs';
+import type { RateLimiter } from '../../../shared-kernel/rate-limiter';
+import { SAMPLE_MS, smoothed } from '../attachment/speed';
+import { isUnderWay, type CodeStage, type CodeTransferView } from './code-transfer-view';
+
+/** Time for which this process was frozen or asleep is not held against the other end. */
+const MAX_TICK_MS = 2000;
+
+export type TransferIdentity = Pick<CodeTransferView, 'id' | 'role' | 'code' | 'servers' | 'hosted'>;
+export type Snapshot = Omit<CodeTransferView, keyof TransferIdentity | 'rate'>;
+
+export async function withinLimit(limiter: RateLimiter, bytes: number): Promise<void> {
+  const wait = limiter.reserve(bytes);
+  if (wait > 0) await firstValueFrom(timer(wait));
+}
+
+/** What both ends' shells do alike: run the machine's clock, measure the speed, and publish a view. */
+export abstract class RunningTransfer {
+  /** Completes once the transfer has ended, and what it leaves behind is in order. */
+  readonly view$: BehaviorSubject<CodeTransferView>;
+  private readonly clock: Subscription;
+  private sampled = { at: performance.now(), done: 0, rate: 0 };
+  private ending = false;
+
+  constructor(
+    private readonly identity: TransferIdentity,
+    { files, size }: Pick<Snapshot, 'files' | 'size'>,
+  ) {
+    const stage: CodeStage = { status: 'waiting' };
+    this.view$ = new BehaviorSubject<CodeTransferView>({ ...identity, stage, files, size, done: 0, rate: 0 });
+    this.clock = interval(SAMPLE_MS).subscribe(() => this.sample());
+  }
+
+  abstract cancel(reason?: string): void;
+  protected abstract tick(elapsedMs: number): void;
+  protected abstract snapshot(): Snapshot;
+  /** Never rejects. */
+  protected abstract cleanUp(): Promise<void>;
+
+  /** For when the machine's phase has changed. Progress alone waits for the clock, since drawing slows the transfer. */
+  protected publish(): void {
+    if (this.ending) return;
+    const view = { ...this.identity, ...this.snapshot(), rate: this.sampled.rate };
+    if (isUnderWay(view)) {
+      const brief = (of: CodeTransferView): string => JSON.stringify({ ...of, files: of.files.length });
+      if (brief(view) !== brief(this.view$.value)) this.view$.next(view);
+      return;
+    }
+    this.ending = true;
+    this.clock.unsubscribe();
+    void this.cleanUp().then(() => {
+      this.view$.next({ ...view, rate: 0 });
+      this.view$.complete();
+    });
+  }
+
+  private sample(): void {
+    const [before, at] = [this.sampled, performance.now()];
+    const { done } = this.snapshot();
+    this.sampled = { at, done, rate: smoothed(before.rate, Math.max(0, done - before.done), at - before.at) };
+    this.tick(Math.min(MAX_TICK_MS, at - before.at));
+    this.publish();
+  }
+}

@@ -1,0 +1,104 @@
+import { CONNECTION_RATE_WINDOW_MS, DGDTP_VERSION } from '../../../../shared-kernel/dgdtp/limits';
+import { MAX_CONNECTION_ATTEMPTS } from '../../../../shared-kernel/dgdtp/limits';
+import { FERRY_EXTRAS_VERSION, type Message, type MessageOf } from '../../../../shared-kernel/dgdtp/messages';
+import { commitmentTo, pair, resumeProof } from '../../../../shared-kernel/dgdtp/pairing';
+import { versionMismatch } from '../ending';
+import { totalSize } from '../offer';
+import { metaOf, transfer } from './sender-data';
+import { abort, after, closeReceiver, enter, stay, toReceiver } from './sender-state';
+import type { Caller, Sender, SenderEvent, SenderStep } from './sender-state';
+
+export const REFUSALS = {
+  rateLimited: { t: 'error', code: 'RATE_LIMITED', message: 'Too many connection attempts. Wait a moment.' },
+  busy: { t: 'error', code: 'IN_USE', message: 'Another receiver is already connected with this code.' },
+  used: { t: 'error', code: 'IN_USE', message: 'This code has been used by another receiver. Ask for a new one.' },
+  notResumed: { t: 'resume_ack', resumeFromOffset: 0, accepted: false },
+} satisfies Record<string, Message>;
+
+export function withoutCaller(sender: Sender, channel: number): Sender {
+  return { ...sender, callers: sender.callers.filter((caller) => caller.channel !== channel) };
+}
+
+export function refuse(sender: Sender, channel: number, message: Message): SenderStep {
+  return {
+    next: withoutCaller(sender, channel),
+    effects: [
+      { type: 'send', channel, message },
+      { type: 'close', channel },
+    ],
+  };
+}
+
+function hello({ sessionId }: Sender, commitment?: string): Message {
+  return { t: 'hello', protocolVersion: DGDTP_VERSION, sessionId, ferry: { v: FERRY_EXTRAS_VERSION, commitment } };
+}
+
+export function onConnected(before: Sender, event: Extract<SenderEvent, { type: 'connected' }>): SenderStep {
+  const { channel, fingerprints, nonce } = event;
+  const { now, phase } = before;
+  const recent = before.attempts.filter((time) => now - time < CONNECTION_RATE_WINDOW_MS);
+  if (recent.length >= MAX_CONNECTION_ATTEMPTS) return refuse(before, channel, REFUSALS.rateLimited);
+  const sender = { ...before, attempts: [...recent, now] };
+  if (phase.status === 'listening') {
+    const greeting = hello(sender, commitmentTo(nonce));
+    return enter({ ...sender, channel }, { status: 'handshaking', nonce, fingerprints, greeted: false }, greeting);
+  }
+  if (phase.status === 'handshaking' || phase.status === 'negotiating') return refuse(sender, channel, REFUSALS.busy);
+  if (!sender.pairing) return refuse(sender, channel, REFUSALS.used);
+  // The receiver may notice a dead connection first, so it is heard even while the old one seems to be open.
+  return stay({ ...sender, callers: [...sender.callers, { channel, fingerprints, since: now }] });
+}
+
+function offer(sender: Sender, ...first: Message[]): SenderStep {
+  const files = [...sender.files];
+  const list: Message[] =
+    files.length > 1 ? [{ t: 'file_list', fileCount: files.length, files, totalSize: totalSize(files) }] : [];
+  return enter(sender, { status: 'negotiating' }, ...first, ...list, ...metaOf(sender));
+}
+
+export function onHello(sender: Sender, { protocolVersion, ferry }: MessageOf<'hello'>): SenderStep {
+  const { phase } = sender;
+  if (phase.status !== 'handshaking' || phase.greeted) return stay(sender);
+  if (protocolVersion !== DGDTP_VERSION) return abort(sender, versionMismatch({ receiver: protocolVersion }));
+  return ferry ? stay({ ...sender, phase: { ...phase, greeted: true } }) : offer(sender);
+}
+
+export function onNonce(sender: Sender, { nonce }: MessageOf<'ferry_nonce'>): SenderStep {
+  const { phase } = sender;
+  if (phase.status !== 'handshaking' || !phase.greeted) return stay(sender);
+  const pairing = pair(phase.nonce, nonce, phase.fingerprints);
+  return offer({ ...sender, pairing }, { t: 'ferry_nonce', nonce: phase.nonce });
+}
+
+/** Where in its file the receiver wants to go on, if it is a place that it can have reached. */
+function offsetToResume(sender: Sender, fileIndex: number, receivedBytes: number): number | undefined {
+  const { files } = sender;
+  const offset = receivedBytes - totalSize(files.slice(0, fileIndex));
+  // It is one file ahead if its `file_end_ack` was lost.
+  const isNear = fileIndex === sender.fileIndex || (fileIndex === sender.fileIndex + 1 && offset === 0);
+  return isNear && fileIndex <= files.length && offset >= 0 && offset <= (files[fileIndex]?.size ?? 0)
+    ? offset
+    : undefined;
+}
+
+export function onCallerMessage(sender: Sender, { channel, fingerprints }: Caller, message: Message): SenderStep {
+  const { pairing, sessionId } = sender;
+  if (message.t === 'hello' && message.sessionId === sessionId) return stay(sender);
+  if (message.t !== 'resume' || !pairing) return refuse(sender, channel, REFUSALS.used);
+  const { fileIndex = 0, receivedBytes } = message;
+  const isReceiver =
+    message.sessionId === sessionId && message.proof === resumeProof(pairing, 'receiver', fingerprints);
+  const offset = isReceiver ? offsetToResume(sender, fileIndex, receivedBytes) : undefined;
+  if (offset === undefined) return refuse(sender, channel, REFUSALS.notResumed);
+
+  const position = { fileIndex, offset, seq: 0, unacked: [], acked: receivedBytes };
+  const next = { ...withoutCaller(sender, channel), ...position, channel };
+  const proof = resumeProof(pairing, 'sender', fingerprints);
+  const answer = toReceiver(next, hello(next), {
+    t: 'resume_ack',
+    resumeFromOffset: receivedBytes,
+    accepted: true,
+    proof,
+  });
+  return after([...closeReceiver(sender), ...answer], transfer(next, sender.files.length > 1));
+}

@@ -1,0 +1,115 @@
+import { END_ACK_BACKOFF, END_ACK_TIMEOUT_MS, END_ATTEMPTS } from '../../../../shared-kernel/dgdtp/limits';
+import { HANDSHAKE_TIMEOUT_MS, HEARTBEAT_MS, RESUME_WINDOW_MS } from '../../../../shared-kernel/dgdtp/limits';
+import { UNACKED_CHUNK_TIMEOUT_MS } from '../../../../shared-kernel/dgdtp/limits';
+import type { Message } from '../../../../shared-kernel/dgdtp/messages';
+import { endingFrom, failure, farewell, isEnding, type Failure } from '../ending';
+import { onChunkAck, onEndAck, onFileEndAck, onRead, sendEnd, transfer } from './sender-data';
+import { onCallerMessage, onConnected, onHello, onNonce, REFUSALS, refuse, withoutCaller } from './sender-handshake';
+import { abort, after, closeReceiver, end, enter, stay, toReceiver } from './sender-state';
+import type { Sender, SenderEvent, SenderStep } from './sender-state';
+
+function isSending({ phase: { status } }: Sender): boolean {
+  return status === 'transferring' || status === 'finishing' || status === 'awaiting_ack';
+}
+
+/** Until someone has accepted, the code is free for the next person. After that only a Ferry receiver can return. */
+function loseReceiver(sender: Sender, why: Failure): SenderStep {
+  const alone = { ...sender, channel: undefined };
+  if (!isSending(sender)) {
+    const goodbye = [...toReceiver(sender, farewell(why)), ...closeReceiver(sender)];
+    return after(goodbye, enter({ ...alone, pairing: undefined }, { status: 'listening' }));
+  }
+  if (!sender.pairing) return abort(sender, why);
+  return after([...closeReceiver(sender), { type: 'refresh-code' }], enter(alone, { status: 'interrupted' }));
+}
+
+function onMessage(sender: Sender, message: Message): SenderStep {
+  switch (message.t) {
+    case 'hello':
+      return onHello(sender, message);
+    case 'ferry_nonce':
+      return onNonce(sender, message);
+    case 'ready':
+      return sender.phase.status === 'negotiating'
+        ? transfer({ ...sender, pingedAt: sender.now }, false)
+        : stay(sender);
+    case 'chunk_ack':
+      return onChunkAck(sender, message);
+    case 'file_end_ack':
+      return onFileEndAck(sender, message);
+    case 'end_ack':
+      return onEndAck(sender, message);
+    case 'pong':
+      return stay(message.busy && sender.pairing ? { ...sender, progressAt: sender.now } : sender);
+    case 'resume':
+      return { next: sender, effects: toReceiver(sender, REFUSALS.notResumed) };
+    case 'error':
+    case 'cancelled':
+      return end(sender, endingFrom('receiver', message));
+    default:
+      return stay(sender);
+  }
+}
+
+function checkTimeout(sender: Sender): SenderStep | undefined {
+  const { phase } = sender;
+  const waited = sender.now - sender.progressAt;
+  switch (phase.status) {
+    case 'handshaking':
+      if (waited < HANDSHAKE_TIMEOUT_MS) return undefined;
+      return loseReceiver(sender, failure('timeout', 'The receiver did not answer the handshake.'));
+    case 'transferring':
+    case 'finishing':
+      if (waited < UNACKED_CHUNK_TIMEOUT_MS) return undefined;
+      return loseReceiver(sender, failure('network', 'The receiver stopped confirming data.'));
+    case 'awaiting_ack':
+      if (waited < END_ACK_TIMEOUT_MS * END_ACK_BACKOFF ** phase.attempt) return undefined;
+      if (phase.attempt + 1 < END_ATTEMPTS) return sendEnd(sender, phase.attempt + 1, phase.sha256);
+      return loseReceiver(sender, failure('timeout', 'The receiver did not confirm that everything arrived.'));
+    case 'interrupted':
+      if (waited < RESUME_WINDOW_MS) return undefined;
+      return end(sender, failure('network', 'The connection was lost, and the receiver did not come back.'));
+    default:
+      return undefined;
+  }
+}
+
+function onTick(sender: Sender, timestamp: number): SenderStep {
+  const { now } = sender;
+  const silent = sender.callers.find(({ since }) => now - since >= HANDSHAKE_TIMEOUT_MS);
+  if (silent) return refuse(sender, silent.channel, REFUSALS.used);
+  const timeout = checkTimeout(sender);
+  if (timeout) return timeout;
+  if (!isSending(sender) || now - sender.pingedAt < HEARTBEAT_MS) return stay(sender);
+  return { next: { ...sender, pingedAt: now }, effects: toReceiver(sender, { t: 'ping', timestamp }) };
+}
+
+/** DGDTP's sending end. */
+export function stepSender(sender: Sender, event: SenderEvent): SenderStep {
+  if (isEnding(sender.phase)) {
+    return event.type === 'connected' ? refuse(sender, event.channel, REFUSALS.used) : stay(sender);
+  }
+  if (event.type === 'connected') return onConnected(sender, event);
+  if ('channel' in event && event.channel !== sender.channel) {
+    const caller = sender.callers.find(({ channel }) => channel === event.channel);
+    if (!caller) return stay(sender);
+    if (event.type === 'message') return onCallerMessage(sender, caller, event.message);
+    return { next: withoutCaller(sender, event.channel), effects: [{ type: 'close', channel: event.channel }] };
+  }
+  switch (event.type) {
+    case 'message':
+      return onMessage(sender, event.message);
+    case 'malformed':
+      return abort(sender, failure('validation', event.why));
+    case 'closed':
+      return loseReceiver(sender, failure('network', 'The connection to the receiver was lost.'));
+    case 'read':
+      return onRead(sender, event.bytes, event.sha256);
+    case 'read-failed':
+      return abort(sender, failure('validation', event.why));
+    case 'tick':
+      return onTick({ ...sender, now: sender.now + event.elapsedMs }, event.timestamp);
+    case 'cancel':
+      return abort(sender, { status: 'cancelled', by: 'sender', reason: event.reason });
+  }
+}

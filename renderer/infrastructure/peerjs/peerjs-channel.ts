@@ -1,0 +1,76 @@
+import { BufferedConnection, type DataConnection } from 'peerjs';
+import { Subject } from 'rxjs';
+import { CLOSE_GRACE_MS } from '../../../shared-kernel/dgdtp/limits';
+import { CHANNEL_HIGH_WATER_BYTES, CHANNEL_LOW_WATER_BYTES, KIB } from '../../../shared-kernel/limits';
+import type { Channel } from '../../domains/code-transfer/ports';
+import { fingerprintsOf, pathOf } from '../realtime/connection-facts';
+
+const MAX_FRAME_BYTES = 256 * KIB;
+/** Firefox and Chromium have always been able to exchange this much. */
+const MIN_FRAME_BYTES = 16 * KIB;
+/** How many grace periods a closing channel gets to send what it still holds. */
+const MAX_GRACE_PERIODS = 8;
+
+/** Speaks PeerJS's default serialization, but leaves the packing and unpacking to Ferry's bounded codec. */
+export class FrameConnection extends BufferedConnection {
+  readonly serialization = 'binary';
+
+  protected override _handleDataMessage({ data }: MessageEvent): void {
+    this.emit('data', data);
+  }
+
+  protected override _send(frame: ArrayBuffer): void {
+    this._bufferedSend(frame);
+  }
+}
+
+/** For a connection that has just opened. */
+export class PeerJsChannel implements Channel {
+  readonly frames$ = new Subject<Uint8Array>();
+  readonly maxFrameBytes: number;
+  private readonly pc: RTCPeerConnection;
+  private readonly dataChannel: RTCDataChannel;
+  private readonly waiting: (() => void)[] = [];
+
+  constructor(private readonly connection: DataConnection) {
+    this.pc = connection.peerConnection;
+    this.dataChannel = connection.dataChannel;
+    this.maxFrameBytes = Math.min(MAX_FRAME_BYTES, this.pc.sctp?.maxMessageSize ?? MIN_FRAME_BYTES);
+    this.dataChannel.bufferedAmountLowThreshold = CHANNEL_LOW_WATER_BYTES;
+    this.dataChannel.onbufferedamountlow = () => this.wake();
+    connection.on('data', (data) => data instanceof ArrayBuffer && this.frames$.next(new Uint8Array(data)));
+    connection.on('close', () => {
+      this.wake();
+      // A failed send closes the connection there and then, in the middle of whatever was sending.
+      queueMicrotask(() => this.frames$.complete());
+    });
+  }
+
+  send(frame: Uint8Array<ArrayBuffer>): void {
+    if (this.connection.open) void this.connection.send(frame);
+  }
+
+  async room(): Promise<void> {
+    if (this.connection.open && this.dataChannel.bufferedAmount >= CHANNEL_HIGH_WATER_BYTES) {
+      await new Promise<void>((resolve) => this.waiting.push(resolve));
+    }
+  }
+
+  fingerprints(): { local: string; remote: string } {
+    return fingerprintsOf(this.pc);
+  }
+
+  async health(): ReturnType<Channel['health']> {
+    const connected = this.pc.iceConnectionState === 'connected' || this.pc.iceConnectionState === 'completed';
+    return { ...(await pathOf(this.pc)), connected, bufferedBytes: this.dataChannel.bufferedAmount };
+  }
+
+  close(periodsLeft = MAX_GRACE_PERIODS): void {
+    const isDraining = this.connection.open && this.dataChannel.bufferedAmount > 0 && periodsLeft > 1;
+    setTimeout(() => (isDraining ? this.close(periodsLeft - 1) : this.connection.close()), CLOSE_GRACE_MS);
+  }
+
+  private wake(): void {
+    for (const resolve of this.waiting.splice(0)) resolve();
+  }
+}

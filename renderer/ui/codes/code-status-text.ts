@@ -1,0 +1,50 @@
+import { formatBytes } from '../../../shared-kernel/format-bytes';
+import { displayFileName } from '../../../shared-kernel/safe-file-name';
+import type { CodeTransferView, Health } from '../../domains/code-transfer/code-transfer-view';
+import { statusLines } from '../files/status-text';
+import { counted } from '../wording';
+
+const HEALTH_NAMES: Record<Health, string> = {
+  good: 'Good connection',
+  slow: 'Slow connection',
+  unstable: 'Unstable connection',
+};
+
+export function transferName({ files, code }: CodeTransferView): string {
+  if (!files[0]) return `Code ${code}`;
+  return files.length === 1 ? displayFileName(files[0].name) : counted(files.length, 'file');
+}
+
+/** The lines under a transfer's name. */
+export function codeStatusLines(view: CodeTransferView): [amount: string, state: string] {
+  const { role, code, stage, size, done, rate, route, health, files } = view;
+  const isSender = role === 'sender';
+  const total = files.length > 0 ? formatBytes(size) : '';
+  const amount = done > 0 && done < size ? `${formatBytes(done)} of ${total}` : total;
+  switch (stage.status) {
+    case 'waiting':
+      return [total, isSender ? `Waiting for someone to enter ${code}` : 'Connecting to the sender…'];
+    case 'offline':
+      return [total, `The server can’t be reached. ${code} will work again when it can.`];
+    case 'deciding':
+      return [total, isSender ? 'Connected. Waiting for them to accept' : 'Waiting for you to accept'];
+    case 'moving': {
+      const progress = { size, received: done, rate, routes: route ? [route] : [], sources: [], uploads: [] };
+      const [moved = amount, pace] = statusLines({ status: 'receiving', ...progress });
+      return [moved, [pace, health && HEALTH_NAMES[health]].filter(Boolean).join(' · ')];
+    }
+    case 'reconnecting':
+      return [amount, 'The connection dropped. Ferry will go on from here when it is back.'];
+    case 'disk-full':
+      return [amount, `${stage.problem} Ferry goes on when there is room.`];
+    case 'finishing':
+      return [total, 'Finishing…'];
+    case 'completed':
+      return [total, `${isSender ? 'Sent' : 'Received'}${view.phrase ? ', and checked with SHA-256' : ''}`];
+    case 'cancelled':
+      if (stage.by === role) return [total, 'Cancelled'];
+      return [total, `The ${stage.by} cancelled this transfer${stage.reason ? `: “${stage.reason}”` : '.'}`];
+    case 'failed':
+      return [amount, stage.message];
+  }
+}

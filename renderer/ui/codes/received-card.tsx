@@ -1,0 +1,41 @@
+import type { ReactNode } from 'react';
+import { formatBytes } from '../../../shared-kernel/format-bytes';
+import { displayFileName } from '../../../shared-kernel/safe-file-name';
+import type { FileView } from '../../domains/attachment/file-view';
+import { CODE_SENDER } from '../../domains/code-transfer/receive/received-row';
+import { CardFrame } from '../files/card-frame';
+import { FileCard } from '../files/file-card';
+import { FileIcon } from '../files/file-label';
+import { SetCard } from '../files/set-card';
+import { counted } from '../wording';
+
+interface ReceivedCardProps {
+  /** The files of one transfer. */
+  views: readonly FileView[];
+  note?: string;
+  /** More buttons. */
+  children?: ReactNode;
+}
+
+export function ReceivedCard({ views: all, ...rest }: ReceivedCardProps): ReactNode {
+  // Nobody can be asked again for a file that came by a code, so a lost one must not get a Download button.
+  const views = all.filter(({ status, attachment }) => status !== 'lost' || attachment.uploaderPeerId !== CODE_SENDER);
+  const [first = all[0]] = views;
+  if (!first) return null;
+  const { name, size, messageId } = first.attachment;
+  if (views.length === 0) {
+    return (
+      <CardFrame
+        name={all.length === 1 ? displayFileName(name) : counted(all.length, 'file')}
+        icon={<FileIcon name={name} />}
+        status="lost"
+        amount={all.length === 1 ? formatBytes(size) : ''}
+        state="Changed, moved or deleted on this computer. Ask the sender for a new code."
+        buttons={rest.children}
+      />
+    );
+  }
+  if (views.length === 1) return <FileCard view={first} {...rest} />;
+  const setName = `${displayFileName(name)} and ${(views.length - 1).toLocaleString('en')} more`;
+  return <SetCard message={{ id: messageId }} name={setName} views={views} {...rest} />;
+}

@@ -1,0 +1,118 @@
+import { Copy, Link, Upload } from 'lucide-react';
+import { useState, type DragEvent, type ReactNode } from 'react';
+import { formatCodeLink } from '../../../shared-kernel/dgdtp/transfer-code';
+import { errorMessage, FerryError } from '../../../shared-kernel/ferry-error';
+import { isUnderWay, type CodeTransferView } from '../../domains/code-transfer/code-transfer-view';
+import type { PickedFile } from '../../domains/shell/shell';
+import { useFerry } from '../app/ferry-context';
+import { Button, IconButton } from '../controls/button';
+import { Dialog } from '../controls/dialog';
+import { Field } from '../controls/fields';
+import { Notice } from '../controls/notice';
+import { QrCode } from '../controls/qr-code';
+import { useAttempt } from '../controls/toasts';
+import { CodeCard } from './code-card';
+import { KeepsGoing, Verification } from './transfer-details';
+import { useCodeTransfer } from './use-code-transfer';
+
+function FileChooser({ onStarted }: { onStarted: (id: string) => void }): ReactNode {
+  const { codes, shell } = useFerry();
+  const [{ busy, error }, setState] = useState<{ busy?: boolean; error?: string }>({});
+
+  function send(picking: Promise<PickedFile[]>): void {
+    setState({ busy: true });
+    picking.then((files) => codes.send(files)).then(onStarted, (cause) => setState({ error: errorMessage(cause) }));
+  }
+
+  function onDrop(event: DragEvent): void {
+    event.preventDefault();
+    if (busy) return;
+    const picking = shell.takeDrop(event.dataTransfer).then(({ files, folders }) => {
+      if (folders.length === 0) return files;
+      throw new FerryError('is-folder', 'A code carries files, not folders. Send the folder in a room, or as a ZIP.');
+    });
+    send(picking);
+  }
+
+  return (
+    <>
+      <p>Send files to someone who is not in your rooms. They go straight from this computer to theirs.</p>
+      <div className="code-drop" onDragOver={(event) => event.preventDefault()} onDrop={onDrop}>
+        <Upload />
+        <strong>{busy ? 'Getting a code…' : 'Choose files'}</strong>
+        <span className="hint">or drop them here</span>
+        <input
+          type="file"
+          multiple
+          aria-label="Choose files"
+          autoFocus
+          disabled={busy}
+          onChange={({ target }) => {
+            if (target.files?.length) send(shell.takeFiles([...target.files]));
+            // Otherwise choosing the same file again would not count as a change.
+            target.value = '';
+          }}
+        />
+      </div>
+      {error && <Notice tone="error">{error}</Notice>}
+    </>
+  );
+}
+
+function CodeToShare({ view: { code, servers, hosted } }: { view: CodeTransferView }): ReactNode {
+  const { shell } = useFerry();
+  const attempt = useAttempt();
+  const link = formatCodeLink({ code, servers: [...servers] });
+  return (
+    <>
+      <div className="code-share">
+        <div className="grow stack">
+          <div className="code-field code-large">
+            <Field label="Transfer code" value={code} readOnly autoFocus />
+            <IconButton icon={Copy} label="Copy code" onClick={() => attempt(shell.copyText(code), 'Code copied')} />
+          </div>
+          <div className="code-field">
+            <Field label="Link" value={link} readOnly onFocus={({ target }) => target.select()} />
+            <IconButton icon={Link} label="Copy link" onClick={() => attempt(shell.copyText(link), 'Link copied')} />
+          </div>
+        </div>
+        {!hosted && <QrCode text={link} label="QR code of the link" />}
+      </div>
+      {hosted ? (
+        <Notice>
+          This computer is the server, so the other person needs the Ferry app, on the same network. They paste the link
+          into “Receive by code”, or type the code with the server {servers[0]}. To reach a browser or the internet,
+          name a server in Settings.
+        </Notice>
+      ) : (
+        <p className="hint">
+          They can open the link in a browser, or type the code into “Receive by code” with the server {servers[0]}. The
+          first person to use it gets the files.
+        </p>
+      )}
+    </>
+  );
+}
+
+export function SendDialog({ transferId }: { transferId?: string }): ReactNode {
+  const [id, setId] = useState(transferId);
+  const view = useCodeTransfer(id);
+  const status = view?.stage.status;
+  return (
+    <Dialog title="Send by code">
+      <div className="dialog-body stack code-dialog">
+        {view ? (
+          <>
+            {(status === 'waiting' || status === 'offline') && <CodeToShare view={view} />}
+            <Verification view={view} />
+            <CodeCard view={view} />
+            <KeepsGoing view={view} />
+            {!isUnderWay(view) && <Button onClick={() => setId(undefined)}>Send other files</Button>}
+          </>
+        ) : (
+          <FileChooser onStarted={setId} />
+        )}
+      </div>
+    </Dialog>
+  );
+}

@@ -1,0 +1,31 @@
+import { ShieldCheck } from 'lucide-react';
+import type { ReactNode } from 'react';
+import { isUnderWay, type CodeTransferView } from '../../domains/code-transfer/code-transfer-view';
+import { Notice } from '../controls/notice';
+import './codes.css';
+
+/** What the two people can check about each other, once they are connected. */
+export function Verification({ view }: { view: CodeTransferView }): ReactNode {
+  const { role, phrase, stage } = view;
+  if (!isUnderWay(view) || stage.status === 'waiting' || stage.status === 'offline') return null;
+  if (!phrase) {
+    return (
+      <Notice>
+        The other end does not identify itself as Ferry, so there are no words to compare, no checksum and no resuming.
+      </Notice>
+    );
+  }
+  return (
+    <Notice icon={ShieldCheck}>
+      <strong className="code-phrase" role="note" aria-label="Verification phrase">
+        {phrase}
+      </strong>
+      Ask the {role === 'sender' ? 'receiver' : 'sender'} for their four words. If they differ, someone is in between:
+      cancel.
+    </Notice>
+  );
+}
+
+export function KeepsGoing({ view }: { view: CodeTransferView }): ReactNode {
+  return isUnderWay(view) && <p className="hint">You can close this. It stays under Transfers while Ferry is open.</p>;
+}
