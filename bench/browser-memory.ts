@@ -5,7 +5,7 @@ import { meet, Person } from '../e2e/support/person';
 import { startServer } from '../e2e/support/server';
 import { savedFile } from '../e2e/support/web-guest';
 import { formatBytes } from '../shared-kernel/format-bytes';
-import { peakDuring } from './peak-memory';
+import { peakDuring } from '../e2e/support/peak-memory';
 import type { Row } from './report';
 import { onStage, type Stage } from './stage';
 

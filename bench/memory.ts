@@ -1,6 +1,6 @@
 import { GiB, MiB, writeRandomFile } from '../e2e/support/files';
 import { formatBytes } from '../shared-kernel/format-bytes';
-import { peakDuring } from './peak-memory';
+import { peakDuring } from '../e2e/support/peak-memory';
 import { alternate, type Row } from './report';
 import { onStage, timeDownload } from './stage';
 

@@ -14,7 +14,7 @@ const BASE64 = 'base64, one chunk in flight';
 
 function ferryRate(
   source: string,
-  options: { directLane: boolean; cable?: Cable; onPrepared?: (ms: number) => void },
+  options: { directLane: boolean; cable?: Cable; hidden?: boolean; onPrepared?: (ms: number) => void },
 ): Promise<number> {
   const { directLane, cable } = options;
   return onStage(async (stage) => {
@@ -26,6 +26,9 @@ function ferryRate(
     const start = performance.now();
     await ana.send(source);
     options.onPrepared?.(performance.now() - start);
+    for (const { client } of options.hidden ? [ana, ben] : []) {
+      await client.app.evaluate(({ BrowserWindow }) => BrowserWindow.getAllWindows()[0]?.hide());
+    }
     return mibPerSecond(statSync(source).size, await timeDownload(ben, source));
   });
 }
@@ -55,15 +58,20 @@ export function benchDirect(): Promise<Row[]> {
 
 export function benchWebRtc(): Promise<Row[]> {
   return onStage(async ({ scratch }) => {
-    const size = 256 * MiB;
+    const size = 192 * MiB;
     const source = await writeRandomFile(scratch.path('file.bin'), size);
-    const { ferry, bare, base64 } = await alternate({
+    const { ferry, hidden, bare, base64 } = await alternate({
+      hidden: () => ferryRate(source, { directLane: false, hidden: true }),
       ferry: () => ferryRate(source, { directLane: false }),
       bare: () => dataChannelRate(LOOPBACK, { size }),
       base64: () => dataChannelRate(LOOPBACK, { size: 16 * MiB, inFlight: 1, base64: true }),
     });
     const name = 'WebRTC only, loopback';
-    return [rateRow(name, ferry, ['bare data channel', bare], 0.85), rateRow(name, ferry, [BASE64, base64])];
+    return [
+      rateRow(name, ferry, ['bare data channel', bare], 0.85),
+      rateRow(name, ferry, [BASE64, base64]),
+      rateRow('The same with both windows hidden', hidden, ['shown', ferry], 0.9),
+    ];
   });
 }
 

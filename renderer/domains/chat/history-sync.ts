@@ -127,14 +127,18 @@ export class HistorySync {
     );
     if (peer.backlog > 0 && peer.backlog + cost > MAX_BACKLOG_LENGTH) return;
     peer.backlog += cost;
-    const stored = await this.options.events.ingest(id, events).finally(() => (peer.backlog -= cost));
-    const pull = this.pulls.get(id);
-    if (pulled && pull?.link === link) {
+    try {
+      const stored = await this.options.events.ingest(id, events);
+      const pull = this.pulls.get(id);
+      if (!pulled || pull?.link !== link) return;
       // It claimed more than it gave, so it is not asked again until it makes a new claim.
       if (stored === 0 && pull.heads === this.options.conversations.find(id)?.heads) peer.heads.delete(id);
       this.endPull(id);
+    } finally {
+      // What could not be stored, as on a full disk, is pulled again each time that a pull runs out.
+      peer.backlog -= cost;
+      if (peer.backlog === 0) for (const claimed of peer.heads.keys()) this.pullIfBehind(claimed);
     }
-    if (peer.backlog === 0) for (const claimed of peer.heads.keys()) this.pullIfBehind(claimed);
   }
 
   private pullIfBehind(conversationId: string): void {

@@ -1,10 +1,10 @@
 import { readFileSync } from 'node:fs';
-import type { Client } from '../e2e/support/client';
+import type { Client } from './client';
 
 const SAMPLE_MS = 200;
 
 /** Proportional set size, in which a page that several processes share counts once. Linux only. */
-function memoryOf(pid: number): number {
+export function memoryOf(pid: number): number {
   try {
     return Number(/^Pss:\s+(\d+) kB/m.exec(readFileSync(`/proc/${pid}/smaps_rollup`, 'utf8'))?.[1] ?? 0) * 1024;
   } catch {
