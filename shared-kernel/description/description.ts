@@ -1,0 +1,185 @@
+import { base64url } from '@scure/base';
+import { Lexer, parse, stringify } from 'yaml';
+import { z } from 'zod';
+import { errorMessage, FerryError } from '../ferry-error';
+import { formatFileSize, parseFileSize } from './file-size';
+
+/** Bytes are in padded base64url throughout. */
+export interface Replica {
+  server: string;
+  id: string;
+  key: string;
+}
+
+export interface Chunk {
+  number: number;
+  size: number;
+  digest: string;
+  /** The first is the one whose line has the digest. */
+  replicas: Replica[];
+}
+
+/** A file description in SimpleX's layout. */
+export interface Description {
+  party: 'recipient' | 'sender';
+  size: number;
+  digest: string;
+  key: string;
+  nonce: string;
+  chunkSize: number;
+  chunks: Chunk[];
+  /** Set when the chunks hold another description, and equal to that one's size and digest. */
+  redirect?: { size: number; digest: string };
+}
+
+const MAX_NESTING = 16;
+const SERVER = /^(xftp:\/\/[\w=-]+(:[^@\s]+)?@[^\s@/:][^\s@/]*|https?:\/\/[^\s@/]\S*)$/;
+
+export function invalid(cause: string): never {
+  throw new FerryError('bad-description', `This file description is not valid: ${cause}.`);
+}
+
+function byteLength(text: string): number {
+  try {
+    return base64url.decode(text).length;
+  } catch {
+    return 0;
+  }
+}
+
+const expects = (what: string): { error: (issue: { input: unknown }) => string } => ({
+  error: ({ input }) => (input === undefined ? 'is missing' : `must be ${what}`),
+});
+const text = z.string(expects('a single value'));
+const bytes = text.refine((value) => byteLength(value) > 0, 'must be bytes in padded base64url');
+const exactly = (length: number): z.ZodString =>
+  bytes.refine((value) => byteLength(value) === length, `must be ${length} bytes`);
+const size = text.transform(parseFileSize).pipe(z.number('must be a whole number, with kb, mb or gb if need be'));
+
+const documentSchema = z.object(
+  {
+    chunkSize: size,
+    digest: bytes,
+    key: exactly(32),
+    nonce: exactly(24),
+    party: z.enum(['recipient', 'sender'], expects('recipient or sender')),
+    redirect: z.preprocess(
+      (value) => (['null', '~', ''].includes(value as string) ? undefined : value),
+      z.object({ digest: bytes, size }, expects('a digest and a size')).optional(),
+    ),
+    replicas: z.array(
+      z.object(
+        {
+          chunks: z.array(text, expects('a list')),
+          server: text.regex(SERVER, 'must be an xftp://, http:// or https:// address'),
+        },
+        expects('a server and its chunks'),
+      ),
+      expects('a list'),
+    ),
+    size,
+  },
+  'must have the keys chunkSize, digest, key, nonce, party, replicas and size',
+);
+
+/** The parser takes seconds over brackets nested by the thousand, and no description nests them at all. */
+function checkNesting(yaml: string): void {
+  let [brackets, dashes] = [0, 0];
+  for (const token of new Lexer().lex(yaml)) {
+    if (token === '[' || token === '{') brackets++;
+    else if (token === ']' || token === '}') brackets = Math.max(0, brackets - 1);
+    else if (token === '-' || token === '?') dashes++;
+    else if (token === '\n') dashes = 0;
+    if (brackets + dashes > MAX_NESTING) invalid(`it is nested more than ${MAX_NESTING} deep`);
+  }
+}
+
+function parseYaml(yaml: string): unknown {
+  checkNesting(yaml);
+  try {
+    // Everything stays text: YAML would otherwise take some base64 for a number.
+    return parse(yaml, { schema: 'failsafe', maxAliasCount: 0, logLevel: 'error' });
+  } catch (error) {
+    return invalid(`it is not YAML (${errorMessage(error).replace(/:?\n.*/s, '')})`);
+  }
+}
+
+interface Line {
+  replica: Replica;
+  digest?: string;
+  size?: number;
+}
+
+function parseLine(line: string, server: string): Line & { number: number } {
+  const [number = '', id = '', key = '', digest, sizeText, ...rest] = line.split(':');
+  const size = sizeText === undefined ? undefined : parseFileSize(sizeText);
+  const fieldsAreBytes = [id, key, digest ?? id].every((field) => byteLength(field) > 0);
+  if (!/^\d{1,9}$/.test(number) || !fieldsAreBytes || (sizeText !== undefined && size === undefined) || rest.length) {
+    invalid(
+      `a line of chunk ${JSON.stringify(number.slice(0, 12))} is not chunkNo:replicaId:replicaKey[:digest[:chunkSize]]`,
+    );
+  }
+  return { number: Number(number), replica: { server, id, key }, digest, size };
+}
+
+function chunkOf(number: number, lines: readonly Line[] | undefined, defaultSize: number): Chunk {
+  if (!lines) invalid(`chunk numbers are not sequential from 1 (there is no chunk ${number})`);
+  const [digest, otherDigest] = new Set(lines.flatMap((line) => line.digest ?? []));
+  const [size = defaultSize, otherSize] = new Set(lines.flatMap((line) => line.size ?? []));
+  if (digest === undefined) invalid(`chunk ${number} has no digest`);
+  if (otherDigest !== undefined) invalid(`the replicas of chunk ${number} disagree on its digest`);
+  if (otherSize !== undefined) invalid(`the replicas of chunk ${number} disagree on its size`);
+  const firstFirst = lines.toSorted((a, b) => Number(!a.digest) - Number(!b.digest));
+  return { number, size, digest, replicas: firstFirst.map(({ replica }) => replica) };
+}
+
+/** Fails with `bad-description` and the cause. */
+export function parseDescription(yaml: string): Description {
+  const { data, error } = documentSchema.safeParse(parseYaml(yaml));
+  if (!data) return invalid(`${error.issues[0]?.path.join('.') || 'it'} ${error.issues[0]?.message}`);
+  const { replicas, ...fields } = data;
+  const lines = new Map<number, Line[]>();
+  for (const { server, chunks } of replicas) {
+    for (const line of chunks.map((one) => parseLine(one, server))) {
+      if (!lines.get(line.number)?.push(line)) lines.set(line.number, [line]);
+    }
+  }
+  const chunks = Array.from({ length: lines.size }, (_, at) => chunkOf(at + 1, lines.get(at + 1), fields.chunkSize));
+  const total = chunks.reduce((sum, chunk) => sum + chunk.size, 0);
+  if (total !== fields.size) invalid(`its chunk sizes add up to ${total} bytes, but its size is ${fields.size}`);
+  return { ...fields, chunks };
+}
+
+export function formatDescription({
+  chunkSize,
+  digest,
+  key,
+  nonce,
+  party,
+  redirect,
+  chunks,
+  size,
+}: Description): string {
+  const lines = new Map<string, string[]>();
+  for (const chunk of chunks) {
+    chunk.replicas.forEach(({ server, id, key }, index) => {
+      const first = chunk.size === chunkSize ? [chunk.digest] : [chunk.digest, formatFileSize(chunk.size)];
+      const line = [chunk.number, id, key, ...(index === 0 ? first : [])].join(':');
+      if (!lines.get(server)?.push(line)) lines.set(server, [line]);
+    });
+  }
+  const replicas = [...lines.keys()].sort().map((server) => ({ chunks: lines.get(server), server }));
+  return stringify(
+    { chunkSize: formatFileSize(chunkSize), digest, key, nonce, party, redirect, replicas, size: formatFileSize(size) },
+    { indentSeq: false, lineWidth: 0, singleQuote: true, sortMapEntries: true },
+  );
+}
+
+/** The description that a redirect leads to, if it is the one that was promised. */
+export function followRedirect({ redirect }: Description, innerYaml: string): Description {
+  const inner = parseDescription(innerYaml);
+  if (inner.redirect) invalid('it redirects to another redirect');
+  if (inner.size !== redirect?.size) invalid("its redirect's size is not that of the description it leads to");
+  if (inner.digest !== redirect.digest) invalid("its redirect's digest is not that of the description it leads to");
+  return inner;
+}
