@@ -1,6 +1,8 @@
 import { z } from 'zod';
 import { hexSchema, idSchema, peerIdSchema } from './ids';
 import * as limits from './limits';
+import { relayUrlsSchema } from './relay/relay-address';
+import { storedFilesSchema } from './relay/stored-copy';
 
 export const EVENT_VERSION = 1;
 
@@ -59,6 +61,9 @@ export const contentSchemas = {
   reaction: z.object({ emoji: z.string().max(limits.MAX_REACTION_LENGTH) }),
   profile: z.object({ name: displayNameSchema }),
   leave: z.object({}),
+  /** Where the author leaves mail. */
+  relays: z.object({ urls: relayUrlsSchema }),
+  stored: storedFilesSchema,
 };
 export type EventType = keyof typeof contentSchemas;
 export type Content<T extends EventType> = z.infer<(typeof contentSchemas)[T]>;

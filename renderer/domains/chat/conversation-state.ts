@@ -29,18 +29,26 @@ export function nextClock(conversation: Conversation, now: number): number {
 export function withEvents(conversation: Conversation, events: readonly ChatEvent[], now: number): Conversation {
   const heads = { ...conversation.heads };
   const members = { ...conversation.members };
-  let { clock } = conversation;
+  let { clock, relays } = conversation;
   for (const { head, body } of events) {
     heads[logIdOf(head)] = head.seq;
     if (head.clock <= now + MAX_CLOCK_LEAD_MS) clock = Math.max(clock, head.clock);
     const member = (members[head.author] ??= { name: '', left: false, order: '' });
     const order = orderOf(head);
+    if (body?.type === 'relays' && order > (relays?.[head.author]?.order ?? ''))
+      relays = { ...relays, [head.author]: { urls: body.content.urls, order } };
     if (order > member.order && body?.type === 'profile')
       members[head.author] = { name: body.content.name, left: false, order };
     else if (order > member.order && body?.type === 'leave') members[head.author] = { ...member, left: true, order };
     else if (!member.name && body?.type === 'profile') members[head.author] = { ...member, name: body.content.name };
   }
-  return { ...conversation, heads, members, clock };
+  return { ...conversation, heads, members, clock, relays };
+}
+
+/** Where its mail may be: the relays that its members name, but for those `ignored`, and then the invite's. */
+export function relaysOf({ relays = {}, room }: Conversation, ignored: readonly PeerId[]): string[] {
+  const named = Object.entries(relays).flatMap(([author, { urls }]) => (ignored.includes(author) ? [] : urls));
+  return [...new Set([...named, ...(room?.relays ?? [])])];
 }
 
 export function withMessages(conversation: Conversation, messages: readonly Message[], unread: number): Conversation {

@@ -4,6 +4,7 @@ import { randomHex, type PeerId } from '../../../shared-kernel/ids';
 import { formatInvite, parseInvite } from '../../../shared-kernel/invite';
 import { MAX_ROOM_NAME_LENGTH } from '../../../shared-kernel/limits';
 import type { Conversation, RoomAccess } from '../../../shared-kernel/records';
+import { MAX_RELAYS } from '../../../shared-kernel/relay/relay-limits';
 import { RoomKeys } from '../../../shared-kernel/room-keys';
 import { parseServerAddress } from '../../../shared-kernel/server-address';
 import type { Rooms } from '../ferry';
@@ -14,7 +15,7 @@ import type { Network } from '../network/network';
 import type { Realtime, ServerAccess } from '../network/ports';
 import type { Platform, RoomHost } from '../platform';
 import type { Settings } from '../settings/settings';
-import { newConversation, ownSeq } from './conversation-state';
+import { newConversation, ownSeq, relaysOf } from './conversation-state';
 import type { Conversations } from './conversations';
 import type { EventLog } from './event-log';
 
@@ -37,22 +38,23 @@ export interface RoomOptions {
 
 /** Starting, joining and leaving conversations, and hosting rooms for as long as any needs it. */
 export class RoomService implements Rooms {
-  private readonly directIds = new Map<PeerId, string>();
-
   constructor(private readonly options: RoomOptions) {}
 
   async enterAll(): Promise<void> {
     await Promise.all(this.options.conversations.all().map(({ id }) => this.enter(id)));
   }
 
-  /** Tells each conversation that knows this person by another name. */
+  /** Tells each conversation that knows this person by another name, or with other relays. */
   async announceName(): Promise<void> {
     const { identity, conversations, events, settings$ } = this.options;
     const name = settings$.value.displayName;
-    for (const { id, kind, left, members } of conversations.all()) {
+    const urls = settings$.value.relays.map(({ url }) => url);
+    for (const { id, kind, left, members, relays } of conversations.all()) {
       const known = members[identity.id];
       const outdated = known ? known.name !== name || known.left : kind === 'room';
       if (name && !left && outdated) await events.publish(id, { type: 'profile', content: { name } });
+      const moved = (relays?.[identity.id]?.urls ?? []).join(' ') !== urls.join(' ');
+      if (!left && moved && (known || kind === 'room')) await events.publish(id, { type: 'relays', content: { urls } });
     }
   }
 
@@ -81,10 +83,14 @@ export class RoomService implements Rooms {
   }
 
   async inviteLink(conversationId: string): Promise<string> {
-    const { room, name } = this.options.conversations.get(conversationId);
+    const conversation = this.options.conversations.get(conversationId);
+    const { room, name } = conversation;
     if (!room) throw new FerryError('no-invite', 'Nobody can be invited to a direct conversation.');
     const servers = room.hosted ? (await this.host().start()).shared : room.servers;
-    return formatInvite({ secret: room.secret, name, servers, token: room.token });
+    const { relays: own, blocked } = this.options.settings$.value;
+    const urls = [...new Set([...own.map(({ url }) => url), ...relaysOf(conversation, blocked)])].slice(0, MAX_RELAYS);
+    const relays = urls.length > 0 ? urls : undefined;
+    return formatInvite({ secret: room.secret, name, servers, token: room.token, relays });
   }
 
   async leave(id: string): Promise<void> {
@@ -170,8 +176,8 @@ export class RoomService implements Rooms {
   }
 
   private directId(peerId: PeerId): string {
-    const id = this.directIds.get(peerId) ?? this.options.identity.directConversationId(peerId);
-    this.directIds.set(peerId, id);
-    return id;
+    const keys = this.options.identity.directKeys(peerId);
+    if (!keys) throw new FerryError('bad-key', "This person's key can't be used for a direct conversation.");
+    return keys.conversationId;
   }
 }

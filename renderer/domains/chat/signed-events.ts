@@ -56,7 +56,7 @@ export function readEvent(signed: SignedEvent, head = headOf(signed)): ChatEvent
 }
 
 export function isErasable({ head }: ChatEvent): boolean {
-  return head.type === 'message' || head.type === 'edit';
+  return head.type === 'message' || head.type === 'edit' || head.type === 'stored';
 }
 
 async function isErasedByAuthor(event: ChatEvent, proof: SignedHead | undefined): Promise<boolean> {

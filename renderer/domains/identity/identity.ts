@@ -15,9 +15,16 @@ function signedBytes(purpose: Purpose, text: string): Uint8Array<ArrayBuffer> {
   return new TextEncoder().encode(`ferry/1/${purpose}\n${text}`);
 }
 
+export interface DirectKeys {
+  conversationId: string;
+  /** To a direct conversation's mailbox what a room's secret is to a room's. */
+  secret: string;
+}
+
 export class Identity {
   readonly id: PeerId;
   private readonly secretKey: Uint8Array;
+  private readonly direct = new Map<PeerId, DirectKeys | undefined>();
 
   constructor(secretKeyHex: string) {
     this.secretKey = hexToBytes(secretKeyHex);
@@ -28,13 +35,31 @@ export class Identity {
     return bytesToHex(ed25519.sign(signedBytes(purpose, text), this.secretKey));
   }
 
-  /** The same for both people, and unknown to anyone else. */
-  directConversationId(peerId: PeerId): string {
-    const shared = x25519.getSharedSecret(
-      ed25519.utils.toMontgomerySecret(this.secretKey),
-      ed25519.utils.toMontgomery(hexToBytes(peerId)),
-    );
-    return bytesToHex(deriveKey(shared, `direct-id:${[this.id, peerId].sort().join(':')}`, 16));
+  /** In hex: a secret that only this profile can work out, and always the same for one purpose. */
+  secretFor(purpose: string): string {
+    return bytesToHex(deriveKey(this.secretKey, purpose, 32));
+  }
+
+  /** The same for both people, and unknown to anyone else. Undefined for a key that gives no shared secret. */
+  directKeys(peerId: PeerId): DirectKeys | undefined {
+    if (!this.direct.has(peerId)) this.direct.set(peerId, this.agreeWith(peerId));
+    return this.direct.get(peerId);
+  }
+
+  private agreeWith(peerId: PeerId): DirectKeys | undefined {
+    try {
+      const shared = x25519.getSharedSecret(
+        ed25519.utils.toMontgomerySecret(this.secretKey),
+        ed25519.utils.toMontgomery(hexToBytes(peerId)),
+      );
+      const pair = [this.id, peerId].sort().join(':');
+      return {
+        conversationId: bytesToHex(deriveKey(shared, `direct-id:${pair}`, 16)),
+        secret: bytesToHex(deriveKey(shared, `direct-secret:${pair}`, 32)),
+      };
+    } catch {
+      return undefined;
+    }
   }
 }
 
