@@ -9,12 +9,17 @@ export interface Excerpt {
   after: string;
 }
 
+function partAt(parts: readonly string[], offset: number): number {
+  let passed = 0;
+  return parts.findIndex((part) => (passed += part.length) > offset);
+}
+
 /** The part of `text` around the first word of `query` that it holds, found the way that search finds it. */
 export function excerpt(text: string, query: string): Excerpt | undefined {
-  // Folding changes lengths, so each folded unit remembers which character it came from.
+  // Folding changes lengths, so it is done a character at a time, and a match is traced back through them.
   const characters = text.replace(/\s+/g, ' ').match(/\P{M}\p{M}*/gu) ?? [];
-  const parts = characters.map(foldForSearch);
-  const origins = parts.flatMap((part, index) => Array<number>(part.length).fill(index));
+  const folds = new Map([...new Set(characters)].map((character) => [character, foldForSearch(character)]));
+  const parts = characters.map((character) => folds.get(character) ?? '');
   const folded = parts.join('');
   const term = foldForSearch(query)
     .split(/\s+/)
@@ -22,8 +27,8 @@ export function excerpt(text: string, query: string): Excerpt | undefined {
   if (!term) return undefined;
 
   const at = folded.indexOf(term);
-  const start = origins[at] ?? 0;
-  const end = (origins[at + term.length - 1] ?? start) + 1;
+  const start = partAt(parts, at);
+  const end = partAt(parts, at + term.length - 1) + 1;
   return {
     before: (start > LEAD ? '…' : '') + characters.slice(Math.max(0, start - LEAD), start).join(''),
     match: characters.slice(start, end).join(''),
