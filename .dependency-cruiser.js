@@ -1,5 +1,5 @@
 const TESTS = '(\\.test\\.tsx?$|/testing/)';
-const PRODUCT = '^(shared-kernel|renderer|electron|signaling-server)/';
+const PRODUCT = '^(shared-kernel|renderer|electron|signaling-server|relay-server)/';
 
 /** Code under `from` may import, of this project's own files, only those that match `allowed`. */
 function layer(name, from, allowed) {
@@ -26,8 +26,9 @@ export default {
     layer('renderer-shares-only-the-kernel', '^renderer/', ['^renderer/']),
     layer('electron-uses-only-the-server-entry', '^electron/', ['^electron/', '^signaling-server/index\\.ts$']),
     layer('server-shares-only-the-kernel', '^signaling-server/', ['^signaling-server/']),
+    layer('relay-shares-only-the-kernel', '^relay-server/', ['^relay-server/']),
     forbid('no-node-in-portable-code', '^(shared-kernel|renderer)/', { dependencyTypes: ['core'] }),
-    forbid('electron-only-in-electron', '^(shared-kernel|renderer|signaling-server)/', {
+    forbid('electron-only-in-electron', '^(shared-kernel|renderer|signaling-server|relay-server)/', {
       path: packages('electron', 'typeorm', 'better-sqlite3'),
     }),
     forbid('no-dom-or-sockets-in-domains', '^(shared-kernel|renderer/domains)/', {

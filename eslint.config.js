@@ -4,7 +4,7 @@ import { defineConfig, globalIgnores } from 'eslint/config';
 import globals from 'globals';
 import typescript from 'typescript-eslint';
 
-const SOURCE = ['{shared-kernel,renderer,electron,signaling-server,scripts}/**/*.{ts,tsx}'];
+const SOURCE = ['{shared-kernel,renderer,electron,signaling-server,relay-server,scripts}/**/*.{ts,tsx}'];
 const TESTS = ['**/*.test.{ts,tsx}', '**/testing/**'];
 const PLATFORM_GLOBALS = [
   ...['window', 'document', 'navigator', 'location', 'localStorage', 'sessionStorage', 'indexedDB', 'Worker'],

@@ -4,6 +4,7 @@ import { benchBrowserMemory } from './browser-memory';
 import { benchChatLatency } from './chat-latency';
 import { benchHistory } from './history';
 import { benchReceiverMemory, benchTotalMemory } from './memory';
+import { benchRelay } from './relay';
 import { table, type Row } from './report';
 import { benchServer } from './server';
 import { benchSmallFiles } from './small-files';
@@ -23,6 +24,7 @@ const CASES: Record<string, () => Promise<Row[]>> = {
   history: benchHistory,
   video: benchVideo,
   'small-files': benchSmallFiles,
+  relay: () => benchRelay(),
   server: benchServer,
 };
 

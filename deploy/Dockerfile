@@ -2,7 +2,7 @@
 FROM node:24-slim AS build
 WORKDIR /src
 COPY . .
-RUN npm run build -- renderer service-worker server
+RUN npm run build -- renderer service-worker server relay
 
 # The server is one bundled file, so the image needs no node_modules.
 FROM node:24-slim

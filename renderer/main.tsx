@@ -5,6 +5,7 @@ import type { Platform } from './domains/platform';
 import { startFerry } from './domains/start-ferry';
 import { createCodeNetwork } from './infrastructure/peerjs/code-network';
 import { createRealtime } from './infrastructure/realtime/realtime';
+import { openRelayEngine } from './infrastructure/relay/worker-engine';
 import { renderApp, renderStartupError } from './ui/render';
 
 async function openPlatform(): Promise<Platform> {
@@ -18,7 +19,7 @@ async function start(root: HTMLElement): Promise<void> {
   const platform = await openPlatform();
   addEventListener('error', ({ error }) => platform.shell.log('Uncaught error', error));
   addEventListener('unhandledrejection', ({ reason }) => platform.shell.log('Unhandled rejection', reason));
-  const { ferry, hangUp } = await startFerry(platform, createRealtime(), createCodeNetwork());
+  const { ferry, hangUp } = await startFerry(platform, createRealtime(), createCodeNetwork(), openRelayEngine);
   addEventListener('pagehide', hangUp);
   // A page that comes back from the browser's cache has hung up, and has lost its sockets.
   addEventListener('pageshow', ({ persisted }) => persisted && location.reload());

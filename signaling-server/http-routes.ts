@@ -2,38 +2,13 @@ import { randomUUID } from 'node:crypto';
 import type { IncomingMessage, RequestListener, ServerResponse } from 'node:http';
 import sirv from 'sirv';
 import { PEERJS_PATH } from '../shared-kernel/dgdtp/broker';
+import { SECURITY_HEADERS } from '../shared-kernel/security-headers';
 import { SIGNALING_VERSION } from '../shared-kernel/signaling';
 import { type IceOptions, publicIceServers } from './ice-servers';
 import { PEERJS_ID_PATH } from './peerjs/peerjs-gate';
 
 /** Dropgate's clients refuse a server whose `version` has another major number than their own. */
 const DROPGATE_API_LEVEL = '3.0.13';
-
-const SECURITY_HEADERS = new Map([
-  [
-    'Content-Security-Policy',
-    [
-      "default-src 'self'",
-      // Streaming hashes are WebAssembly.
-      "script-src 'self' 'wasm-unsafe-eval'",
-      "style-src 'self' 'unsafe-inline'",
-      "img-src 'self' blob: data:",
-      "media-src 'self' blob: data:",
-      // An invite may name any server.
-      "connect-src 'self' blob: ws: wss: http: https:",
-      "object-src 'none'",
-      "base-uri 'none'",
-      "form-action 'none'",
-      // Downloads are streamed through a frame of the same origin.
-      "frame-ancestors 'self'",
-    ].join('; '),
-  ],
-  ['Cross-Origin-Opener-Policy', 'same-origin'],
-  ['Cross-Origin-Resource-Policy', 'same-origin'],
-  ['Referrer-Policy', 'no-referrer'],
-  ['X-Content-Type-Options', 'nosniff'],
-  ['X-Frame-Options', 'SAMEORIGIN'],
-]);
 
 export interface RouteOptions {
   version: string;

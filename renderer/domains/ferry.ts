@@ -8,7 +8,9 @@ import type { FileView, Preparation, TransferView } from './attachment/file-view
 import type { Codes } from './code-transfer/code-service';
 import type { Live } from './live';
 import type { ConnectionReport, RoomStatus } from './network/connection-status';
+import type { Relays } from './relay/relay';
 import type { Settings } from './settings/settings';
+import type { ShareLinks } from './share-links/share-links';
 import type { PickedFile, PickedFolder, Shell } from './shell/shell';
 import type { StorageService } from './storage/storage-service';
 
@@ -134,6 +136,8 @@ export interface Ferry {
   rooms: Rooms;
   chat: Chat;
   files: Files;
+  relays: Relays;
+  links: ShareLinks;
   storage: StorageService;
   codes: Codes;
   shell: Shell;

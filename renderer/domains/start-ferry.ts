@@ -15,6 +15,7 @@ import { fingerprintOf, loadIdentity } from './identity/identity';
 import { Network } from './network/network';
 import type { Realtime } from './network/ports';
 import type { Platform } from './platform';
+import { startRelay, type OpenRelayEngine } from './relay/start-relay';
 import { StoredSettings } from './settings/stored-settings';
 import { shellStatus } from './shell/shell-status';
 import { StorageService } from './storage/storage-service';
@@ -25,6 +26,7 @@ export async function startFerry(
   platform: Platform,
   realtime: Realtime,
   codeNetwork: CodeNetwork,
+  openEngine: OpenRelayEngine,
 ): Promise<{ ferry: Ferry; hangUp: () => void }> {
   const { records, shell } = platform;
   const log = (message: string, error?: unknown): void => shell.log(message, error);
@@ -111,7 +113,20 @@ export async function startFerry(
   // History that holds a sealed preview can be passed on only once the vault is open.
   void files.whenUnlocked().then(() => sync.greetAll());
 
+  const relay = await startRelay({
+    platform,
+    openEngine,
+    identity,
+    settings$,
+    conversations,
+    events,
+    rooms,
+    chat,
+    files,
+  });
+
   const ferry: Ferry = {
+    ...relay,
     storage,
     ...{ me: { id: me, fingerprint: fingerprintOf(me) }, settings$, rooms, chat, files, codes, shell },
     async updateSettings(change) {

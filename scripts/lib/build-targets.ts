@@ -45,6 +45,29 @@ const electronNode: BuildOptions = {
   banner: { js: `'use strict';\nconst bundleUrl = require('node:url').pathToFileURL(__filename).href;` },
 };
 
+function serverTarget(folder: string, output: string): BuildTarget {
+  return {
+    inputs: [folder, 'shared-kernel'],
+    output,
+    async build() {
+      const sources = await bundle({
+        entryPoints: [`${folder}/cli.ts`],
+        outfile: output,
+        platform: 'node',
+        format: 'esm',
+        target: 'node20',
+        external: WS_ADDONS,
+        banner: {
+          js: `import { createRequire as createBundleRequire } from 'node:module';
+const require = createBundleRequire(import.meta.url);`,
+        },
+      });
+      await chmod(inCheckout(output), 0o755);
+      return sources;
+    },
+  };
+}
+
 export const buildTargets = {
   renderer: {
     inputs: ['renderer', 'shared-kernel', 'vite.config.ts'],
@@ -84,29 +107,11 @@ export const buildTargets = {
   'file-engine': electronTarget('electron/file-engine/main.ts', 'file-engine', electronNode),
   // A sandboxed preload can require nothing but Electron, so a Node import must fail here rather than at run time.
   preload: electronTarget('electron/preload.ts', 'preload', { platform: 'browser', target: 'chrome130' }),
-  server: {
-    inputs: ['signaling-server', 'shared-kernel'],
-    output: 'dist/server/cli.js',
-    async build() {
-      const sources = await bundle({
-        entryPoints: ['signaling-server/cli.ts'],
-        outfile: 'dist/server/cli.js',
-        platform: 'node',
-        format: 'esm',
-        target: 'node20',
-        external: WS_ADDONS,
-        banner: {
-          js: `import { createRequire as createBundleRequire } from 'node:module';
-const require = createBundleRequire(import.meta.url);`,
-        },
-      });
-      await chmod(inCheckout('dist/server/cli.js'), 0o755);
-      return sources;
-    },
-  },
+  server: serverTarget('signaling-server', 'dist/server/cli.js'),
+  relay: serverTarget('relay-server', 'dist/relay/cli.js'),
 } satisfies Record<string, BuildTarget>;
 
 export type TargetName = keyof typeof buildTargets;
 
 export const ALL_TARGETS = Object.keys(buildTargets) as TargetName[];
-export const SERVER_TARGETS: TargetName[] = ['renderer', 'service-worker', 'server'];
+export const SERVER_TARGETS: TargetName[] = ['renderer', 'service-worker', 'server', 'relay'];

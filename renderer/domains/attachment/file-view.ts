@@ -1,7 +1,7 @@
 import type { PeerId } from '../../../shared-kernel/ids';
 import type { Attachment } from '../../../shared-kernel/records';
 
-export type Route = 'direct' | 'webrtc' | 'turn';
+export type Route = 'direct' | 'webrtc' | 'turn' | 'relay';
 
 export type FileStatus =
   /** Waits for a click. */

@@ -4,9 +4,16 @@ import { isUnderWay } from '../code-transfer/code-transfer-view';
 import type { Ferry } from '../ferry';
 import type { ShellStatus } from './shell';
 
-export function shellStatus({ chat, files, codes, settings$ }: Ferry): Observable<ShellStatus> {
-  return combineLatest([chat.conversations$, files.transfers$, files.preparations$, codes.transfers$, settings$]).pipe(
-    map(([conversations, transfers, preparations, byCode, { keepInTray, theme }]) => {
+export function shellStatus({ chat, files, codes, relays, settings$ }: Ferry): Observable<ShellStatus> {
+  return combineLatest([
+    chat.conversations$,
+    files.transfers$,
+    files.preparations$,
+    relays.uploading$,
+    codes.transfers$,
+    settings$,
+  ]).pipe(
+    map(([conversations, transfers, preparations, storing, byCode, { keepInTray, theme }]) => {
       const moving = transfers.filter(isMoving);
       const coded = byCode.filter(isUnderWay);
       const incoming = [
@@ -19,7 +26,7 @@ export function shellStatus({ chat, files, codes, settings$ }: Ferry): Observabl
       const received = incoming.reduce((sum, transfer) => sum + transfer.received, 0);
       return {
         unread: conversations.reduce((sum, { unread }) => sum + unread, 0),
-        activeTransfers: moving.length + preparations.length + coded.length,
+        activeTransfers: moving.length + preparations.length + storing + coded.length,
         progress: size > 0 ? Math.floor((100 * received) / size) / 100 : undefined,
         keepInTray,
         theme,

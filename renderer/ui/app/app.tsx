@@ -1,6 +1,8 @@
 import { useEffect, useLayoutEffect, type ReactNode } from 'react';
+import { isShareLink } from '../../../shared-kernel/description/description-text';
 import { FirstRun } from '../first-run/first-run';
 import { useEarlyLink } from '../first-run/use-early-link';
+import { LinkPage } from '../share-links/link-page';
 import { useFerry } from './ferry-context';
 import { NamesProvider } from './people';
 import { useLive } from './use-observable';
@@ -27,6 +29,7 @@ export function App(): ReactNode {
     return () => listening.abort();
   }, []);
 
+  if (firstRun && early && isShareLink(early.link)) return <LinkPage link={early.link} />;
   if (firstRun) return <FirstRun invite={early?.type === 'invite' ? early.link : undefined} />;
   return (
     <NamesProvider>

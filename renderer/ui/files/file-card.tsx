@@ -5,6 +5,7 @@ import type { FileView } from '../../domains/attachment/file-view';
 import { useFerry } from '../app/ferry-context';
 import { useAttempt } from '../controls/toasts';
 import { Thumbnail } from '../media/picture';
+import { ShareButton } from '../share-links/share-button';
 import { FileIcon } from './file-label';
 import { CardButton } from './card-frame';
 import { TransferCard } from './transfer-card';
@@ -33,6 +34,7 @@ export const FileCard = memo(function FileCard({ view, children, ...rest }: File
             <CardButton icon={FolderOpen} label="Show in folder" onClick={() => attempt(showInFolder(file))} />
           )}
           <CardButton icon={Save} label="Save as" onClick={() => attempt(shell.saveFile(file), 'Saved')} />
+          <ShareButton file={file} />
         </>
       )}
       {children}

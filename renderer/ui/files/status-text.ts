@@ -2,7 +2,7 @@ import { formatBytes } from '../../../shared-kernel/format-bytes';
 import type { Progress, Route } from '../../domains/attachment/file-view';
 import { listed, timeLeft } from '../wording';
 
-export const ROUTE_NAMES: Record<Route, string> = { direct: 'Direct', webrtc: 'WebRTC', turn: 'TURN' };
+export const ROUTE_NAMES: Record<Route, string> = { direct: 'Direct', webrtc: 'WebRTC', turn: 'TURN', relay: 'Relay' };
 
 export function speedText(rate: number): string {
   return `${formatBytes(Math.round(rate))}/s`;

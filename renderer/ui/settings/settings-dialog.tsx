@@ -9,6 +9,8 @@ import { FormDialog } from '../controls/dialog';
 import { Choice, Field, Switch } from '../controls/fields';
 import { Notice } from '../controls/notice';
 import { useAttempt } from '../controls/toasts';
+import { relayChangesOf, relayFormOf } from '../relay/relay-form';
+import { RelaySection } from '../relay/relay-section';
 import { AboutSection } from './about-section';
 import { ConnectionTest } from './connection-test';
 import { changesOf, formOf, serverOf, type SettingsForm } from './settings-form';
@@ -26,6 +28,7 @@ export function SettingsDialog(): ReactNode {
   const attempt = useAttempt();
   const [before] = useState(ferry.settings$.value);
   const [form, setForm] = useState(() => formOf(before));
+  const [relayForm, setRelayForm] = useState(() => relayFormOf(before));
   const [mayNotify, setMayNotify] = useState(true);
   const desktop = ferry.shell.kind === 'desktop';
 
@@ -39,7 +42,8 @@ export function SettingsDialog(): ReactNode {
   }
 
   const test = async (): Promise<ConnectionReport> => ferry.rooms.testConnection(serverOf(form));
-  const save = async (): Promise<void> => ferry.updateSettings(changesOf(form, before));
+  const save = async (): Promise<void> =>
+    ferry.updateSettings({ ...changesOf(form, before), ...relayChangesOf(relayForm, before) });
 
   return (
     <FormDialog title="Settings" size="large" submitLabel="Save" onSubmit={save}>
@@ -104,6 +108,8 @@ export function SettingsDialog(): ReactNode {
           />
           <ConnectionTest test={test} />
         </section>
+
+        <RelaySection form={relayForm} onChange={setRelayForm} />
 
         <section>
           <h3>Transfers</h3>

@@ -11,6 +11,7 @@ import { Notice } from '../controls/notice';
 import { JoinDialog } from '../rooms/join-dialog';
 import { NewRoomDialog } from '../rooms/new-room-dialog';
 import { SettingsDialog } from '../settings/settings-dialog';
+import { LinksButton } from '../share-links/links-dialog';
 import { TransfersButton } from '../transfers/transfers-button';
 import { ConversationList } from './conversation-list';
 import { SearchResults } from './search-results';
@@ -37,6 +38,7 @@ export function Sidebar({ conversations, openId, panel, searchRef }: SidebarProp
           <bdi>{displayName}</bdi>
         </h1>
         <ReceivedButton pressed={panel === 'received'} />
+        <LinksButton />
         <TransfersButton pressed={panel === 'transfers'} />
         <IconButton icon={Settings} label="Settings" onClick={() => showDialog(<SettingsDialog />)} />
       </div>

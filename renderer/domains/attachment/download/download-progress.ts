@@ -10,19 +10,25 @@ const CORRUPT = 'The only copy on offer did not match what was sent, so none of 
 export function progressOf({ phase, size, have, tried }: Download, ready: boolean): Omit<Progress, 'uploads'> {
   const still = { size, received: bytesIn(size, have), rate: 0, routes: [], sources: [] };
   switch (phase.status) {
-    case 'waiting':
+    case 'waiting': {
       if (ready) return { ...still, status: 'queued' };
-      return [...tried.values()].some(({ fault }) => fault === 'corrupt')
-        ? { ...still, status: 'failed', problem: CORRUPT }
-        : { ...still, status: 'not-found' };
+      const faults = [...tried.values()];
+      const corrupt = faults.find(({ fault }) => fault === 'corrupt');
+      if (corrupt) return { ...still, status: 'failed', problem: corrupt.problem ?? CORRUPT };
+      // A relay that may come back matters more than one that has lost the file.
+      const { problem } =
+        faults.find(({ fault }) => fault === 'unreachable') ?? faults.find((one) => one.problem) ?? {};
+      return { ...still, status: 'not-found', problem };
+    }
     case 'opening':
     case 'finishing':
       return { ...still, status: 'receiving' };
     case 'receiving': {
       const rate = [...phase.meters.values()].reduce((sum, meter) => sum + meter.rate, 0);
       const giving = [...phase.meters.values()].filter((meter) => meter.rate > rate * NOTICEABLE_SHARE);
+      const sources = [...new Set(giving.flatMap(({ holder, route }) => (route === 'relay' ? [] : [holder])))];
       const routes = [...new Set(giving.map(({ route }) => route))];
-      return { ...still, status: 'receiving', rate, routes, sources: [...new Set(giving.map(({ holder }) => holder))] };
+      return { ...still, status: 'receiving', rate, routes, sources };
     }
     default:
       return { ...still, ...phase };

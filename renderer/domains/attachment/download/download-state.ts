@@ -8,7 +8,9 @@ import type { Request } from './piece-scheduler';
 /** What has been learnt of a peer that was tried. One that has not been is taken to have the whole file. */
 export interface Tried {
   has: PieceSet;
-  fault?: 'stalled' | 'declined' | 'corrupt';
+  fault?: 'stalled' | 'declined' | 'corrupt' | 'gone' | 'unreachable';
+  /** A relay's fault, in words for the person. */
+  problem?: string;
 }
 
 export interface Meter {

@@ -2,6 +2,7 @@ import type { PeerId } from '../../../../shared-kernel/ids';
 import { PIECES_PER_BLOCK } from '../../../../shared-kernel/merkle';
 import { intersect, NO_PIECES, span, subtract, union, type PieceSet } from '../../../../shared-kernel/piece-set';
 import { allPieces } from '../../../../shared-kernel/pieces';
+import type { Route } from '../file-view';
 import { smoothed } from '../speed';
 import type {
   Download,
@@ -71,7 +72,12 @@ function storeFailed(download: Download, { code, message: problem }: { code: str
   return enter(download, { status: 'failed', problem }, { type: 'save', state: 'offered' });
 }
 
-function requestFailed(download: Download, { holder, want }: Request, event: { code: string; message: string }): Step {
+function requestFailed(
+  download: Download,
+  { holder, want }: Request,
+  event: { code: string; message: string },
+  route?: Route,
+): Step {
   switch (event.code) {
     case 'closed':
       return stay(download);
@@ -88,9 +94,14 @@ function requestFailed(download: Download, { holder, want }: Request, event: { c
         next: withTried(download, holder, { has: NO_PIECES, fault: 'stalled' }),
         effects: [{ type: 'retry-holder', holder }],
       };
+    case 'gone':
+    case 'unreachable':
+      return stay(withTried(download, holder, { has: NO_PIECES, fault: event.code, problem: event.message }));
     case 'corrupt':
-    case 'protocol':
-      return stay(withTried(download, holder, { has: NO_PIECES, fault: 'corrupt' }));
+    case 'protocol': {
+      const problem = route === 'relay' ? event.message : undefined;
+      return stay(withTried(download, holder, { has: NO_PIECES, fault: 'corrupt', problem }));
+    }
     default:
       return storeFailed(download, event);
   }
@@ -112,7 +123,8 @@ function whileReceiving(download: Download, phase: Receiving, event: DownloadEve
   const request = 'requestId' in event ? phase.requests.find(({ id }) => id === event.requestId) : undefined;
   if (!request) return stay(download);
   const others = phase.requests.filter((other) => other !== request);
-  if (event.type === 'request-failed') return requestFailed(at({ requests: others }), request, event);
+  if (event.type === 'request-failed')
+    return requestFailed(at({ requests: others }), request, event, phase.meters.get(request.sourceId)?.route);
   if (event.type === 'progress') {
     const meters = new Map(phase.meters);
     const meter = meters.get(request.sourceId);
@@ -190,7 +202,9 @@ function react(download: Download, event: DownloadEvent): Step {
 
 function candidatesFor(download: Download, phase: Receiving, sources: readonly SourceInfo[]): Candidate[] {
   const isUploader = ({ holder }: SourceInfo): number => Number(holder === download.uploader);
-  return sources
+  // A relay costs its owner bandwidth, so it is asked only for what no peer can give.
+  const peers = sources.filter(({ route }) => route !== 'relay');
+  return (canProceed(download, peers) ? peers : sources)
     .toSorted((a, b) => isUploader(b) - isUploader(a) || a.load - b.load)
     .map(({ id, holder, maxCredit, load }) => {
       const rate = phase.meters.get(id)?.rate ?? 0;

@@ -1,0 +1,141 @@
+import { readdirSync, statSync } from 'node:fs';
+import path from 'node:path';
+import type { Page } from '@playwright/test';
+import { launchDesktop } from '../e2e/support/desktop';
+import { GiB, MiB, sha256, writeRandomFile } from '../e2e/support/files';
+import { Person } from '../e2e/support/person';
+import { startServer } from '../e2e/support/server';
+import { relayOptions, shareAsLink, useRelays } from '../relay-server/testing/relay-process';
+import { RECEIVED_FOLDER } from '../shared-kernel/attachment-path';
+import { formatBytes } from '../shared-kernel/format-bytes';
+import { PORTS_CHANNEL } from '../shared-kernel/ipc/desktop-bridge';
+import { PIECE_BYTES } from '../shared-kernel/limits';
+import { createIdOf, decodeFragment } from '../shared-kernel/relay/fragment';
+import { framed, readFrames } from '../shared-kernel/relay/frames';
+import { nonceAt, openLeaf, sealLeaf } from '../shared-kernel/relay/leaf-cipher';
+import { clickTime } from './page-clock';
+import { peakDuring } from './peak-memory';
+import { alternate, median, mibPerSecond, rateRow, type Row } from './report';
+import { onStage, settle, until, type Stage } from './stage';
+
+const BASELINE_PIECES = 1024;
+const ALLOWED_GROWTH = 100 * MiB;
+
+interface Shared {
+  link: string;
+  size: number;
+  hash: string;
+}
+
+/** Hashing and opening leaves, with the app's libraries and nothing else. */
+async function cryptoRate(): Promise<number> {
+  const [idOf, key] = [await createIdOf(), 'A'.repeat(43)];
+  async function* wire(): AsyncGenerator<Uint8Array> {
+    yield framed([sealLeaf(key, nonceAt('data', 0), new Uint8Array(PIECE_BYTES))]);
+  }
+  // As a frame, it lies in memory as it would in the app.
+  const bytes = (await readFrames(wire()).next()).value as Uint8Array;
+  const fragment = decodeFragment(bytes);
+  const start = performance.now();
+  for (let piece = 0; piece < BASELINE_PIECES; piece++) {
+    idOf(bytes);
+    if (!fragment || !('leaf' in fragment) || !openLeaf(key, fragment.leaf)) throw new Error('The leaf did not open.');
+  }
+  return mibPerSecond(BASELINE_PIECES * PIECE_BYTES, performance.now() - start);
+}
+
+/** Pieces from the page to the file engine, which turns each away unread. The app is of no use afterwards. */
+async function ipcRate(page: Page): Promise<number> {
+  const ms = await page.evaluate(`new Promise((resolve) => {
+    addEventListener('message', ({ data, ports: [, engine] }) => {
+      if (data !== '${PORTS_CHANNEL}') return;
+      const input = new Uint8Array(${PIECE_BYTES});
+      const start = performance.now();
+      let [sent, answered] = [0, 0];
+      const send = () => sent < ${BASELINE_PIECES} && engine.postMessage({ id: 1e9 + sent++, name: 'nothing', input });
+      engine.onmessage = () => (++answered === ${BASELINE_PIECES} ? resolve(performance.now() - start) : send());
+      for (let window = 0; window < 8; window++) send();
+    });
+    ferryDesktop.requestPorts();
+  })`);
+  return mibPerSecond(BASELINE_PIECES * PIECE_BYTES, ms as number);
+}
+
+async function newPerson(stage: Stage): Promise<Person> {
+  return Person.named('Person', stage.track(await launchDesktop({ profile: stage.scratch.path('profile') })));
+}
+
+function share(relayUrl: string, sizes: number[]): Promise<Shared[]> {
+  return onStage(async (stage) => {
+    const ana = await newPerson(stage);
+    await useRelays(ana, [relayUrl], { upToMiB: 0 });
+    await ana.createRoom();
+    const shared = [];
+    for (const size of sizes) {
+      const source = await writeRandomFile(stage.scratch.path(`${size}.bin`), size);
+      await ana.send(source);
+      const start = performance.now();
+      const link = await shareAsLink(ana, path.basename(source));
+      console.error(
+        `  uploaded ${formatBytes(size)} at ${mibPerSecond(size, performance.now() - start).toFixed(0)} MiB/s`,
+      );
+      await ana.button('Close').click();
+      shared.push({ link, size, hash: await sha256(source) });
+    }
+    return shared;
+  });
+}
+
+/** In a fresh app, from the click until the file has its final name, which it gets only once verified and flushed. */
+function download({ link, size, hash }: Shared): Promise<{ rate: number; peak: number; ipc: number }> {
+  return onStage(async (stage) => {
+    const ben = await newPerson(stage);
+    await ben.button('Links').click();
+    await ben.textbox('Share link').fill(link);
+    await ben.button('Open').click();
+    const folder = path.join(ben.client.profile, RECEIVED_FOLDER, 'files');
+    const finished = (): string | undefined =>
+      statSync(folder, { throwIfNoEntry: false }) && readdirSync(folder).find((name) => name.endsWith('.bin'));
+    await settle();
+    const [peak, ms] = await peakDuring([ben.client], async () => {
+      const start = await clickTime(ben.button('Download'));
+      await until(() => finished() !== undefined);
+      return Date.now() - start;
+    });
+    if ((await sha256(path.join(folder, finished() ?? ''))) !== hash)
+      throw new Error('The file that arrived is not the one sent.');
+    return { rate: mibPerSecond(size, ms), peak, ipc: await ipcRate(ben.page) };
+  });
+}
+
+export function benchRelay(size = GiB): Promise<Row[]> {
+  return onStage(async (stage) => {
+    const relay = stage.track(await startServer(relayOptions(stage.scratch.path('relay'))));
+    const [small, large] = (await share(relay.url, [size / 8, size])) as [Shared, Shared];
+    const runs: Awaited<ReturnType<typeof download>>[] = [];
+    const { rate, crypto, smallPeak } = await alternate({
+      async rate() {
+        const run = await download(large);
+        runs.push(run);
+        return run.rate;
+      },
+      crypto: cryptoRate,
+      smallPeak: async () => (await download(small)).peak,
+    });
+    const [ipc, peak] = [median(runs.map((run) => run.ipc)), median(runs.map((run) => run.peak))];
+    const name = `Download from a relay, ${formatBytes(size)}`;
+    const cryptoBinds = 0.5 * crypto <= 0.8 * ipc;
+    return [
+      rateRow(name, rate, ['BLAKE3 and XChaCha20-Poly1305 alone', crypto], cryptoBinds ? 0.5 : undefined),
+      rateRow(name, rate, ['IPC alone', ipc], cryptoBinds ? undefined : 0.8),
+      {
+        name: `Peak memory of the receiver, ${formatBytes(size)}, relay`,
+        measured: formatBytes(peak),
+        baseline: `${formatBytes(smallPeak)} (${formatBytes(small.size)})`,
+        ratio: peak / smallPeak,
+        target: `within ${formatBytes(ALLOWED_GROWTH)}`,
+        met: peak - smallPeak <= ALLOWED_GROWTH,
+      },
+    ];
+  });
+}

@@ -1,0 +1,152 @@
+import { execFileSync } from 'node:child_process';
+import { readFileSync, writeFileSync } from 'node:fs';
+import type { Page } from '@playwright/test';
+import { flipLastByte, leavesOf, relayOptions, shareAsLink } from '../relay-server/testing/relay-process';
+import { startSharing, useRelays } from '../relay-server/testing/relay-process';
+import { MiB, sha256, writeRandomFile } from './support/files';
+import { expect, test } from './support/fixtures';
+import { Person } from './support/person';
+
+const NAME = 'grüße 報告.bin';
+
+async function download(page: Page, button: string, to: string): Promise<string> {
+  const started = page.waitForEvent('download');
+  await page.getByRole('button', { name: button, exact: true }).click();
+  await (await started).saveAs(to);
+  return to;
+}
+
+test('a link opens with no room and no sender, and says why when it does not', async ({
+  launchBrowser,
+  launchDesktop,
+  startServer,
+  scratch,
+}) => {
+  const data = scratch.path('relay');
+  const limits = ['--quota', '12mb', '--max-link-size', '10mb'];
+  const [server, relay, brief] = await Promise.all([
+    startServer(),
+    startServer(relayOptions(data, limits)),
+    startServer(relayOptions(scratch.path('brief'), ['--max-ttl', '2'])),
+  ]);
+  const file = await writeRandomFile(scratch.path(NAME), 8 * MiB + 3);
+  const sizes = { 'revoked.bin': 1001, 'damaged.bin': 2002, 'expired.bin': 3003, 'empty.txt': 0 };
+  const large = { 'second.bin': 6 * MiB, 'huge.bin': 11 * MiB };
+  const others = await Promise.all(
+    Object.entries({ ...sizes, ...large }).map(([name, size]) => writeRandomFile(scratch.path(name), size)),
+  );
+
+  const ana = await Person.named('Ana', await launchBrowser({ url: server.url }));
+  await ana.createRoom();
+  await ana.send(file, ...others);
+  const dialog = ana.page.getByRole('dialog');
+  const close = () => ana.button('Close').click();
+  const links: Record<string, string> = {};
+  const description = scratch.path('description.yaml');
+
+  await test.step('sharing needs a relay, and its token', async () => {
+    await ana.press('Share as link', NAME);
+    await expect(dialog).toContainText('A link needs a relay');
+    await close();
+    await useRelays(ana, [brief.url], { token: 'wrong', upToMiB: 0 });
+    await startSharing(ana, 'expired.bin');
+    await expect(dialog).toContainText('does not accept your token');
+    await close();
+    await useRelays(ana, [brief.url], { upToMiB: 0 });
+    await ana.press('Share as link', 'expired.bin');
+    links.expired = await ana.textbox('Share link').inputValue();
+    await close();
+  });
+
+  await test.step('she gets a link, a QR code and a file', async () => {
+    await useRelays(ana, [relay.url], { upToMiB: 0 });
+    links.file = await shareAsLink(ana, NAME);
+    expect(links.file.split('#')[0]).toBe(`${relay.url}/file`);
+    await expect(dialog.getByRole('img', { name: 'QR code of the link' })).toBeVisible();
+    await download(ana.page, 'Save as file', description);
+    await close();
+    const [node = '', cli = ''] = relayOptions(data).command ?? [];
+    for (const target of [links.file, description]) {
+      expect(JSON.parse(execFileSync(node, [cli, 'inspect', target], { encoding: 'utf8' }))).toEqual({
+        size: 8 * MiB + 3,
+        chunks: [{ number: 1, size: 8 * MiB + 3, digest: expect.any(String), replicas: [{ server: relay.url }] }],
+      });
+    }
+  });
+
+  await test.step("the quota and the operator's limit each have a message", async () => {
+    await startSharing(ana, 'second.bin');
+    await expect(dialog).toContainText(/would pass the token's quota: .* of 12 MiB is in use/);
+    await close();
+    await startSharing(ana, 'huge.bin');
+    await expect(dialog).toContainText('limits links to 10 MiB');
+    await close();
+  });
+
+  await test.step('she revokes one, and quits', async () => {
+    for (const name of ['damaged.bin', 'empty.txt']) {
+      links[name] = await shareAsLink(ana, name);
+      await close();
+    }
+    links.revoked = await shareAsLink(ana, 'revoked.bin');
+    await ana.button('Revoke').click();
+    await expect(dialog).toContainText('Revoked.');
+    expect(leavesOf(data, 1001)).toEqual([]);
+    await Promise.all([ana.client.quit(), server.stop()]);
+  });
+
+  const guest = new Person(await launchBrowser({ url: links.file }));
+  const page = guest.page.getByRole('main');
+
+  await test.step('a fresh browser shows the name, size and host, and then downloads it', async () => {
+    await expect(page).toContainText(NAME);
+    await expect(page).toContainText('8 MiB');
+    await expect(page).toContainText(`Stored on 127.0.0.1:${relay.port}`);
+    await guest.button('Download').click();
+    expect(await sha256(await download(guest.page, 'Save as', scratch.path('saved.bin')))).toBe(await sha256(file));
+    await guest.page.goto(links['empty.txt']!);
+    await expect(page).toContainText('empty.txt');
+    await guest.button('Download').click();
+    await expect(page).toContainText('The file is here and verified');
+  });
+
+  await test.step('revoked, damaged, cut and expired links each have a message', async () => {
+    await guest.page.goto(links.revoked!);
+    await expect(page).toContainText('This link was revoked');
+    leavesOf(data, 2002).forEach(flipLastByte);
+    await guest.page.goto(links['damaged.bin']!);
+    await guest.button('Download').click();
+    await expect(page).toContainText('is damaged');
+    await guest.page.goto(links.file!.slice(0, -40));
+    await expect(page).toContainText('This link is cut short');
+    await expect.poll(() => brief.output()).toContain('Removed what had expired');
+    await guest.page.goto(links.expired!);
+    await expect(page).toContainText('This link expired on');
+  });
+
+  await test.step('the desktop app opens a saved description, and resumes after a crash', async () => {
+    const ben = await Person.named('Ben', await launchDesktop());
+    const yaml = readFileSync(description, 'utf8');
+    await ben.button('Links').click();
+    const simplex = yaml.replace(relay.url, 'xftp://a2V5aGFzaA==@xftp.example.org');
+    await ben.textbox('Share link').fill(`simplex:/file#/?desc=${encodeURIComponent(simplex)}`);
+    await ben.button('Open').click();
+    await expect(ben.page.getByRole('dialog')).toContainText('Ferry does not speak XFTP');
+    await ben.button('Close').click();
+
+    await ben.changeSettings({ downloadLimit: 1 });
+    writeFileSync(description, `\ufeff${yaml.replaceAll('\n', '\r\n')}`, 'utf16le');
+    await ben.button('Links').click();
+    await ben.page.getByLabel('Description file').setInputFiles(description);
+    await ben.button('Download').click();
+    await expect(ben.page.getByRole('dialog').getByRole('progressbar')).toHaveAttribute('aria-valuenow', /^[1-9]/);
+    await ben.client.kill();
+
+    const again = new Person(await launchDesktop({ profile: ben.client.profile }));
+    await again.changeSettings({ downloadLimit: 0 });
+    await again.button('Links').click();
+    await again.textbox('Share link').fill(`Here: <${links.file!.replace(/.{70}/g, '$&\n> ')}>. Regards`);
+    await again.button('Open').click();
+    await expect(again.page.getByRole('dialog')).toContainText('The file is here and verified');
+  });
+});

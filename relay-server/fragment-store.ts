@@ -1,0 +1,86 @@
+import { hashText } from '../shared-kernel/ids';
+import type { IdOf } from '../shared-kernel/relay/fragment';
+import { Shelf, type Box, type ShelfOptions } from './shelf';
+
+export interface BundleLease {
+  owner: string;
+  bundle: string;
+  ttlSeconds: number;
+}
+
+function boxName(owner: string, bundle: string): string {
+  return hashText(`${owner}:${bundle}`);
+}
+
+/** Fragments by id. Each bundle has its own copy, so that no uploader can shorten or end another's. */
+export class FragmentStore {
+  readonly shelf: Shelf;
+  private readonly holders = new Map<string, Box[]>();
+
+  constructor(
+    options: ShelfOptions,
+    readonly idOf: IdOf,
+  ) {
+    this.shelf = new Shelf(options, (box) => this.forget(box));
+    for (const box of this.shelf.all()) this.index(box, box.files.keys());
+  }
+
+  /** Renews the bundle and adds these encoded fragments to it. */
+  put(
+    { owner, bundle, ttlSeconds }: BundleLease,
+    fragments: readonly Uint8Array[],
+  ): Promise<{ ids: string[]; expiresAt: number }> {
+    const entries = fragments.map((bytes) => [this.idOf(bytes), bytes] as const);
+    const name = boxName(owner, bundle);
+    return this.shelf.turns.run(name, async () => {
+      const box = await this.shelf.keep(name, owner, ttlSeconds);
+      const ids = entries.map(([id]) => id);
+      try {
+        await this.shelf.write(box, new Map(entries));
+      } finally {
+        this.index(box, ids);
+        if (box.files.size === 0) await this.shelf.remove(name);
+      }
+      return { ids, expiresAt: box.lease.expiresAt };
+    });
+  }
+
+  /** A bundle that lacks some of them is about to be written to, and is renewed then. */
+  keep(
+    { owner, bundle, ttlSeconds }: BundleLease,
+    ids: readonly string[],
+  ): Promise<{ missing: string[]; expiresAt: number }> {
+    const name = boxName(owner, bundle);
+    const missing = ids.filter((id) => !this.shelf.find(name)?.files.has(id));
+    if (missing.length > 0 || !this.shelf.find(name)) return Promise.resolve({ missing, expiresAt: 0 });
+    return this.shelf.turns.run(name, async () => {
+      const box = await this.shelf.keep(name, owner, ttlSeconds);
+      return { missing: ids.filter((id) => !box.files.has(id)), expiresAt: box.lease.expiresAt };
+    });
+  }
+
+  async get(id: string): Promise<Uint8Array | undefined> {
+    const box = this.holders.get(id)?.find((one) => this.shelf.isLive(one));
+    return box && this.shelf.read(box, id);
+  }
+
+  delete(owner: string, bundle: string): Promise<boolean> {
+    const name = boxName(owner, bundle);
+    return this.shelf.turns.run(name, () => this.shelf.remove(name));
+  }
+
+  private index(box: Box, ids: Iterable<string>): void {
+    for (const id of ids) {
+      const boxes = this.holders.get(id) ?? [];
+      if (box.files.has(id) && !boxes.includes(box)) this.holders.set(id, [...boxes, box]);
+    }
+  }
+
+  private forget(box: Box): void {
+    for (const id of box.files.keys()) {
+      const others = this.holders.get(id)?.filter((one) => one !== box) ?? [];
+      if (others.length > 0) this.holders.set(id, others);
+      else this.holders.delete(id);
+    }
+  }
+}

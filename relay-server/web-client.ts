@@ -1,0 +1,17 @@
+import type { RequestListener } from 'node:http';
+import sirv from 'sirv';
+import { SECURITY_HEADERS } from '../shared-kernel/security-headers';
+
+/** Serves the page that share links open, so that they work with no other server. */
+export function webClient(webRoot: string): RequestListener {
+  // `dev` looks at the disk for each request, which lets the files be upgraded under a running relay.
+  const files = sirv(webRoot, { dev: true, etag: true });
+  return (request, response) => {
+    if (/^\/file(\?|$)/.test(request.url ?? '')) request.url = '/';
+    // sirv throws on a range that ends before it starts.
+    delete request.headers.range;
+    files(request, response.setHeaders(SECURITY_HEADERS), () => {
+      response.writeHead(404, { 'Content-Type': 'text/plain' }).end('Not found. Open share links in the Ferry app.\n');
+    });
+  };
+}

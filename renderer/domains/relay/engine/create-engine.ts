@@ -1,0 +1,118 @@
+import { Subject } from 'rxjs';
+import { NO_CONVERSATION } from '../../../../shared-kernel/attachment-path';
+import { errorCode } from '../../../../shared-kernel/ferry-error';
+import type { FileStoreApi } from '../../../../shared-kernel/ipc/file-store-contract';
+import { NO_PIECES, span } from '../../../../shared-kernel/piece-set';
+import type { IdOf } from '../../../../shared-kernel/relay/fragment';
+import { RelayClient, type Post } from '../../../../shared-kernel/relay/relay-client';
+import type { Trees } from '../../../../shared-kernel/relay/stored-copy';
+import { TreeReader, type Download } from '../../../../shared-kernel/relay/tree-reader';
+import { copyProblem } from './copy-problem';
+import type { Destination, LinkText, Placement, RelayEngine, TaskProgress } from './engine-contract';
+import { fetchHashes, fetchPieces, type Fetch } from './fetch-file';
+import { mailboxKeyOf, openLetter, sealLetter } from './letters';
+import { makeLink, openLink } from './link-files';
+import { NO_RELAY_LEFT, Replicator } from './replicator';
+import { checkRoom, storeFile } from './store-file';
+
+export function createEngine(store: FileStoreApi, post: Post, idOf: IdOf): RelayEngine {
+  const events$ = new Subject<TaskProgress>();
+  const tasks = new Map<string, AbortController>();
+  const reader = new TreeReader(idOf);
+  const client = (url: string, signal?: AbortSignal): RelayClient => new RelayClient(url, post, signal);
+  const downloadFrom =
+    (url: string, signal?: AbortSignal): Download =>
+    (ids) =>
+      client(url, signal).download(ids);
+
+  async function cancellable<T>(task: string, work: (signal: AbortSignal) => Promise<T>): Promise<T> {
+    const controller = new AbortController();
+    tasks.set(task, controller);
+    try {
+      return await work(controller.signal);
+    } catch (error) {
+      controller.abort();
+      throw error;
+    } finally {
+      tasks.delete(task);
+    }
+  }
+
+  function replicate(
+    task: string,
+    to: Destination,
+    work: (replicator: Replicator) => Promise<void>,
+  ): Promise<Placement> {
+    return cancellable(task, async (signal) => {
+      const onSent = (bytes: number): void => events$.next({ task, bytes, stored: NO_PIECES });
+      const replicator = new Replicator(to, (url) => client(url, signal), idOf, onSent);
+      await work(replicator).catch((error: unknown) => {
+        if (errorCode(error) !== NO_RELAY_LEFT) throw error;
+      });
+      return replicator.flush();
+    });
+  }
+
+  function fetching(
+    { task, file, copy }: Pick<Fetch, 'file' | 'copy'> & { task: string },
+    work: (from: Fetch) => Promise<void>,
+  ): Promise<void> {
+    return cancellable(task, (signal) =>
+      work({ store, reader, download: downloadFrom(copy.url, signal), file, copy }).catch((error: unknown) => {
+        throw copyProblem(error, copy, file.relativePath.includes(NO_CONVERSATION) ? 'link' : 'message', Date.now());
+      }),
+    );
+  }
+
+  const api: RelayEngine['api'] = {
+    async 'store-files'({ task, destination, files }) {
+      const trees: Trees[] = [];
+      const placement = await replicate(task, destination, async (replicator) => {
+        await checkRoom(
+          replicator,
+          files.reduce((sum, { size }) => sum + size, 0),
+          'message',
+        );
+        for (const file of files) trees.push(await storeFile(store, replicator, file));
+      });
+      return { ...placement, trees };
+    },
+    async 'store-link'({ task, destination, file }) {
+      let text: LinkText | undefined;
+      const placement = await replicate(task, destination, async (replicator) => {
+        await checkRoom(replicator, file.size, 'link');
+        text = await makeLink(replicator, file, await storeFile(store, replicator, file));
+      });
+      return { ...placement, ...text };
+    },
+    'delete-bundle': async ({ relay, bundle }) =>
+      void (await client(relay.url).call('v1_delete_bundle', relay.token, bundle)),
+    'get-account': ({ url, token }) => client(url).call('v1_account', token),
+
+    'open-link': ({ text }) => openLink({ reader, downloadFrom }, text),
+    'fetch-hashes': (input) => fetching(input, (from) => fetchHashes(from, input.block)),
+    'fetch-pieces': ({ start, end, ...input }) =>
+      fetching(input, (from) =>
+        fetchPieces(from, [start, end], (piece, bytes) =>
+          events$.next({ task: input.task, bytes, stored: span(piece, piece + 1) }),
+        ),
+      ),
+    cancel: async ({ task }) => tasks.get(task)?.abort(),
+
+    'open-mailbox': (box) => client(box.url).call('v1_open_mailbox', box.token, mailboxKeyOf(box), box.ttlSeconds),
+    'check-mail': ({ url, secrets }) =>
+      client(url).call(
+        'v1_check_mail',
+        secrets.map((secret) => mailboxKeyOf({ url, secret })),
+      ),
+    'post-mail'({ epoch, letters, ...box }) {
+      const sealed = letters.map(({ slot, event }) => ({ slot, sealed: sealLetter(box.secret, event) }));
+      return client(box.url).call('v1_post_mail', mailboxKeyOf(box), epoch, sealed);
+    },
+    async 'read-mail'({ after, ...box }) {
+      const letters = await client(box.url).call('v1_read_mail', mailboxKeyOf(box), after);
+      return letters.map(({ position, sealed }) => ({ position, event: openLetter(box.secret, sealed) }));
+    },
+  };
+  return { api, events$ };
+}

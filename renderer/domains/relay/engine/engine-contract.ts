@@ -1,0 +1,80 @@
+import { z } from 'zod';
+import { storedFileSchema } from '../../../../shared-kernel/attachment-path';
+import { signedEventSchema, type SignedEvent } from '../../../../shared-kernel/chat-events';
+import { hexSchema } from '../../../../shared-kernel/ids';
+import { takes, type Client } from '../../../../shared-kernel/ipc/rpc';
+import type { PieceSet } from '../../../../shared-kernel/piece-set';
+import { bundleSchema, ttlSchema, type MailboxState, type Result } from '../../../../shared-kernel/relay/protocol';
+import { relayAccessSchema, relayUrlSchema } from '../../../../shared-kernel/relay/relay-address';
+import { contentKeySchema, storedCopySchema } from '../../../../shared-kernel/relay/stored-copy';
+import type { Place, StoredCopy, Trees } from '../../../../shared-kernel/relay/stored-copy';
+
+/** Names a call that reports progress and can be cancelled. */
+const task = z.string();
+const index = z.int().nonnegative();
+const mailbox = z.object({ url: relayUrlSchema, secret: hexSchema(32) });
+export type Mailbox = z.infer<typeof mailbox>;
+
+const destination = z.object({ relays: z.array(relayAccessSchema), bundle: bundleSchema, ttlSeconds: ttlSchema });
+export type Destination = z.infer<typeof destination>;
+const keyedFile = storedFileSchema.extend({ key: contentKeySchema, name: z.string(), mimeType: z.string() });
+export type KeyedFile = z.infer<typeof keyedFile>;
+const fetch = z.object({ task, file: storedFileSchema, copy: storedCopySchema });
+
+/** The relays that took all of an upload, and why the others did not. */
+export interface Placement {
+  places: Place[];
+  failures: { url: string; code: string; message: string }[];
+}
+
+export interface LinkText {
+  link: string;
+  /** The whole description, never a redirect. */
+  description: string;
+}
+
+export interface LinkedFile {
+  name: string;
+  mimeType: string;
+  size: number;
+  root: string;
+  copies: StoredCopy[];
+}
+
+/** All talk with relays, and all the cryptography that goes with it. It runs off the interface's thread. */
+export const engineContract = {
+  'store-files': takes(z.object({ task, destination, files: z.array(keyedFile) })).returns<
+    Placement & { trees: Trees[] }
+  >(),
+  'store-link': takes(z.object({ task, destination, file: keyedFile })).returns<Placement & Partial<LinkText>>(),
+  'delete-bundle': takes(z.object({ relay: relayAccessSchema, bundle: bundleSchema })).returns(),
+  'get-account': takes(relayAccessSchema).returns<Result<'v1_account'>>(),
+
+  /** Fetches only the file's name, and the description that a redirect leads to. */
+  'open-link': takes(z.object({ text: z.string() })).returns<LinkedFile>(),
+  'fetch-hashes': takes(fetch.extend({ block: index })).returns(),
+  'fetch-pieces': takes(fetch.extend({ start: index, end: index })).returns(),
+  cancel: takes(z.object({ task })).returns(),
+
+  'open-mailbox': takes(mailbox.extend({ token: z.string(), ttlSeconds: ttlSchema })).returns<MailboxState>(),
+  'check-mail': takes(z.object({ url: relayUrlSchema, secrets: z.array(hexSchema(32)) })).returns<
+    (MailboxState | null)[]
+  >(),
+  'post-mail': takes(
+    mailbox.extend({
+      epoch: z.string(),
+      letters: z.array(z.object({ slot: hexSchema(16), event: signedEventSchema })),
+    }),
+  ).returns<MailboxState>(),
+  /** A letter that does not open has no event. */
+  'read-mail': takes(mailbox.extend({ after: index })).returns<{ position: number; event?: SignedEvent }[]>(),
+};
+
+export interface TaskProgress {
+  task: string;
+  bytes: number;
+  /** For a download: the pieces that the store has just taken. */
+  stored: PieceSet;
+}
+
+export type RelayEngine = Client<typeof engineContract, TaskProgress>;

@@ -1,0 +1,59 @@
+import { concatBytes } from '@noble/hashes/utils.js';
+import type { StoredFile } from '../../../../shared-kernel/attachment-path';
+import type { FileStoreApi } from '../../../../shared-kernel/ipc/file-store-contract';
+import { PIECE_BYTES } from '../../../../shared-kernel/limits';
+import { blockLength } from '../../../../shared-kernel/merkle';
+import { pieceLength } from '../../../../shared-kernel/pieces';
+import type { StoredCopy } from '../../../../shared-kernel/relay/stored-copy';
+import type { Download, TreeReader } from '../../../../shared-kernel/relay/tree-reader';
+
+const WRITES_IN_FLIGHT = 4;
+
+export interface Fetch {
+  store: FileStoreApi;
+  reader: TreeReader;
+  download: Download;
+  file: StoredFile;
+  copy: StoredCopy;
+}
+
+export async function joined(parts: AsyncIterable<Uint8Array>): Promise<Uint8Array> {
+  const all = [];
+  for await (const part of parts) all.push(part);
+  return concatBytes(...all);
+}
+
+export async function fetchHashes({ store, reader, download, file, copy }: Fetch, block: number): Promise<void> {
+  let start = 0;
+  for (let earlier = 0; earlier < block; earlier++) start += blockLength(file, earlier);
+  const bytes = await joined(reader.read(download, copy.key, copy.hashes, start, start + blockLength(file, block)));
+  await store['write-hashes']({ file, block, bytes });
+}
+
+/** The store checks each piece against the signed root. Leaves may be of any size, though ours are one piece each. */
+export async function fetchPieces(
+  { store, reader, download, file, copy }: Fetch,
+  [first, end]: readonly [number, number],
+  onStored: (piece: number, bytes: number) => void,
+): Promise<void> {
+  const writes: Promise<void>[] = [];
+  let held: Uint8Array = new Uint8Array();
+  let next = first;
+  const parts = reader.read(download, copy.key, copy.data, first * PIECE_BYTES, Math.min(file.size, end * PIECE_BYTES));
+  try {
+    for await (const part of parts) {
+      held = held.length === 0 ? part : concatBytes(held, part);
+      while (next < end && held.length >= pieceLength(file.size, next)) {
+        const piece = next++;
+        const bytes = held.subarray(0, pieceLength(file.size, piece));
+        held = held.subarray(bytes.length);
+        const write = store['write-piece']({ file, piece, bytes }).then(() => onStored(piece, bytes.length));
+        // Its failure is met in its turn.
+        write.catch(() => undefined);
+        if (writes.push(write) > WRITES_IN_FLIGHT) await writes.shift();
+      }
+    }
+  } finally {
+    await Promise.all(writes);
+  }
+}

@@ -1,0 +1,52 @@
+import { storedFileOf, type StoredFile } from '../../../../shared-kernel/attachment-path';
+import { FerryError } from '../../../../shared-kernel/ferry-error';
+import { formatBytes } from '../../../../shared-kernel/format-bytes';
+import type { FileStoreApi } from '../../../../shared-kernel/ipc/file-store-contract';
+import { PIECE_BYTES } from '../../../../shared-kernel/limits';
+import { blockCount } from '../../../../shared-kernel/merkle';
+import type { Trees } from '../../../../shared-kernel/relay/stored-copy';
+import { partsOf, writeTree } from '../../../../shared-kernel/relay/tree-writer';
+import type { KeyedFile } from './engine-contract';
+import type { Replicator } from './replicator';
+
+const READ_BYTES = 4 * PIECE_BYTES;
+
+async function* pieces(store: FileStoreApi, file: StoredFile): AsyncGenerator<Uint8Array> {
+  const read = (offset: number): Promise<Uint8Array> | undefined =>
+    offset < file.size ? store['read-file-chunk']({ file, offset, length: READ_BYTES }) : undefined;
+  for (let offset = 0, next = read(0); next;) {
+    const bytes = await next;
+    // The next read runs while these are sealed. If it fails, that is met above, or no longer matters.
+    next = read((offset += READ_BYTES));
+    next?.catch(() => undefined);
+    yield* partsOf(bytes, PIECE_BYTES);
+  }
+}
+
+async function* hashBlocks(store: FileStoreApi, file: StoredFile): AsyncGenerator<Uint8Array> {
+  for (let block = 0; block < blockCount(file); block++) yield store['read-hashes']({ file, block });
+}
+
+/** One leaf for each piece, so that a range of pieces is a range of leaves. */
+export async function storeFile(store: FileStoreApi, { put }: Replicator, keyed: KeyedFile): Promise<Trees> {
+  const [file, { key }] = [storedFileOf(keyed), keyed];
+  const data = await writeTree(put, key, 'data', pieces(store, file));
+  return { key, data, hashes: await writeTree(put, key, 'hashes', hashBlocks(store, file)) };
+}
+
+/** Drops the relays that can't take this much, before anything is read. */
+export function checkRoom(replicator: Replicator, size: number, use: 'message' | 'link'): Promise<void> {
+  return replicator.each(async (client, token) => {
+    const { quota, maxLinkBytes } = await client.call('v1_account', token);
+    if (use === 'link' && size > maxLinkBytes) {
+      const limit = `${formatBytes(maxLinkBytes)}, which its operator can raise`;
+      throw new FerryError('too-large', `The relay at ${client.host} limits links to ${limit}.`);
+    }
+    if (size > quota) {
+      throw new FerryError(
+        'over-quota',
+        `This is more than your quota of ${formatBytes(quota)} on the relay at ${client.host}.`,
+      );
+    }
+  });
+}

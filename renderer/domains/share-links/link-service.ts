@@ -1,0 +1,118 @@
+import { distinctUntilChanged, map, type Observable } from 'rxjs';
+import { z } from 'zod';
+import { attachmentPath, bucketOf, NO_CONVERSATION, RECEIVED_FOLDER } from '../../../shared-kernel/attachment-path';
+import { FerryError } from '../../../shared-kernel/ferry-error';
+import { fileIdOf, type PeerId } from '../../../shared-kernel/ids';
+import type { Records } from '../../../shared-kernel/ipc/records-contract';
+import type { Attachment } from '../../../shared-kernel/records';
+import { storedCopySchema } from '../../../shared-kernel/relay/stored-copy';
+import type { AttachmentService } from '../attachment/attachment-service';
+import type { Identity } from '../identity/identity';
+import { live, type Live } from '../live';
+import type { LinkedFile, RelayEngine } from '../relay/engine/engine-contract';
+import type { RelaySources } from '../relay/relay-sources';
+import type { SavedTable } from '../relay/saved-table';
+import type { Perform, Upload, UploadQueue } from '../relay/upload-queue';
+import type { SharedLink, ShareLinks } from './share-links';
+
+/** A link does not say who made it. */
+const NOBODY: PeerId = '0'.repeat(64);
+
+/** Where a file that came by a link can be fetched, kept by the file's id. */
+export const receivedLinkSchema = z.array(storedCopySchema);
+
+export interface LinkServiceOptions {
+  engine: RelayEngine;
+  queue: UploadQueue;
+  sources: RelaySources;
+  files: AttachmentService;
+  records: Records;
+  identity: Identity;
+  received: SavedTable<z.infer<typeof receivedLinkSchema>>;
+  changes$: Observable<unknown>;
+}
+
+function viewOf(upload: Upload, sent = 0): SharedLink {
+  const { id, name = '', size, messageId, positions, state, problem, link, description, places, touched } = upload;
+  const expiresAt = Math.max(0, ...places.map((place) => place.expiresAt));
+  const statuses: Record<Upload['state'], SharedLink['status']> = {
+    pending: 'uploading',
+    failed: 'failed',
+    stored: expiresAt > Date.now() ? 'ready' : 'expired',
+    removed: touched.length > 0 && places.length > 0 ? 'revoking' : 'revoked',
+  };
+  const shown = { id, name, size, messageId, position: positions[0] ?? 0, link, description, expiresAt };
+  return { ...shown, status: statuses[state], sent: Math.min(sent, size), problem: sent > 0 ? undefined : problem };
+}
+
+export class LinkService implements ShareLinks {
+  readonly shared$: Live<readonly SharedLink[]>;
+
+  constructor(private readonly options: LinkServiceOptions) {
+    const { queue, changes$ } = options;
+    const views = (): readonly SharedLink[] =>
+      queue
+        .all()
+        // One that was cancelled before it was made leaves nothing to list.
+        .filter(({ use, state, places }) => use === 'link' && (state !== 'removed' || places.length > 0))
+        .sort((a, b) => b.createdAt - a.createdAt)
+        .map((upload) => viewOf(upload, queue.running$.value.get(upload.id)));
+    this.shared$ = live(
+      changes$.pipe(
+        map(views),
+        distinctUntilChanged((a, b) => JSON.stringify(a) === JSON.stringify(b)),
+      ),
+      views(),
+    );
+  }
+
+  /** Makes the relays of earlier links known again, and forgets those whose file has been removed. */
+  async restore(): Promise<void> {
+    const { received, records, sources } = this.options;
+    for (const [id] of received.entries())
+      if (!(await records['get-attachment']({ id }))) await received.set(id, undefined);
+    sources.offer(new Map(received.entries()));
+  }
+
+  readonly perform: Perform = async ({ task, destination, files: [file] }) => {
+    if (!file) throw new FerryError('lost', 'The file has been deleted.');
+    return this.options.engine.api['store-link']({ task, destination, file });
+  };
+
+  create(file: Attachment, ttlSeconds: number): Promise<string> {
+    return this.options.queue.add([file], { use: 'link', ttlSeconds, name: file.name });
+  }
+
+  retry(id: string): void {
+    this.options.queue.retry(id);
+  }
+
+  revoke(id: string): Promise<void> {
+    return this.options.queue.remove(id);
+  }
+
+  open(text: string): Promise<LinkedFile> {
+    return this.options.engine.api['open-link']({ text });
+  }
+
+  transferOf({ root, size, name }: LinkedFile): string {
+    return this.options.identity.secretFor(`received-link:${root}:${size}:${name}`).slice(0, 32);
+  }
+
+  async download(file: LinkedFile): Promise<void> {
+    const { records, received, sources, files } = this.options;
+    const { name, mimeType, size, root, copies } = file;
+    const messageId = this.transferOf(file);
+    const id = fileIdOf(messageId, 0);
+    const row: Attachment = (await records['get-attachment']({ id })) ?? {
+      ...{ id, messageId, name, mimeType, size, root, conversationId: NO_CONVERSATION, roomId: null },
+      ...{ createdAt: Date.now(), uploaderPeerId: NOBODY, position: 0, folder: [], preview: null, state: 'offered' },
+      bucket: bucketOf(mimeType),
+      relativePath: attachmentPath(RECEIVED_FOLDER, { fileId: id, name, mimeType }),
+    };
+    await received.set(id, copies);
+    await files.adopt([row]);
+    sources.offer(new Map([[id, copies]]));
+    files.download([row]);
+  }
+}

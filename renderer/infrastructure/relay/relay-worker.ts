@@ -1,0 +1,18 @@
+import '../../no-eval';
+import { fileStoreContract } from '../../../shared-kernel/ipc/file-store-contract';
+import { connect, serve } from '../../../shared-kernel/ipc/rpc';
+import { createIdOf } from '../../../shared-kernel/relay/fragment';
+import { createEngine } from '../../domains/relay/engine/create-engine';
+import { engineContract } from '../../domains/relay/engine/engine-contract';
+import { rpcPort } from '../rpc-port';
+import { httpPost } from './http-post';
+
+addEventListener('message', ({ ports: [calls, store] }) => {
+  if (!calls || !store) return;
+  createIdOf()
+    .then((idOf) => {
+      const { api, events$ } = createEngine(connect(rpcPort(store), fileStoreContract).api, httpPost(), idOf);
+      serve(rpcPort(calls), engineContract, api, { events$ });
+    })
+    .catch(reportError);
+});

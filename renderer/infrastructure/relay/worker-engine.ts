@@ -1,0 +1,34 @@
+import { fileStoreContract, type FileStoreApi } from '../../../shared-kernel/ipc/file-store-contract';
+import { connect, serve } from '../../../shared-kernel/ipc/rpc';
+import { engineContract, type RelayEngine } from '../../domains/relay/engine/engine-contract';
+import { rpcPort } from '../rpc-port';
+
+/** The worker starts at the first call, so it costs nothing to someone who has no relay. */
+export function openRelayEngine(store: FileStoreApi): RelayEngine {
+  const [calls, storeCalls] = [new MessageChannel(), new MessageChannel()];
+  const port = rpcPort(calls.port1);
+  serve(rpcPort(storeCalls.port1), fileStoreContract, store);
+  let worker: Worker | undefined;
+  let onFailure = (): void => undefined;
+
+  function start(): Worker {
+    const started = new Worker(new URL('./relay-worker.ts', import.meta.url), { type: 'module', name: 'relay' });
+    started.onerror = () => onFailure();
+    started.postMessage('ports', [calls.port2, storeCalls.port2]);
+    return started;
+  }
+
+  return connect(
+    {
+      post(message) {
+        worker ??= start();
+        port.post(message);
+      },
+      listen(onMessage, onClose) {
+        onFailure = onClose;
+        port.listen(onMessage, onClose);
+      },
+    },
+    engineContract,
+  );
+}

@@ -1,0 +1,37 @@
+import { FerryError } from '../../../shared-kernel/ferry-error';
+import { MIB } from '../../../shared-kernel/limits';
+import { parseRelayAccess, type RelayAccess } from '../../../shared-kernel/relay/relay-address';
+import type { Settings } from '../../domains/settings/settings';
+
+type RelaySettings = Pick<Settings, 'relays' | 'relayAutoBytes'>;
+
+/** The relay settings as they are typed. There is always a row to type in. */
+export interface RelayForm {
+  rows: readonly RelayAccess[];
+  autoMiB: string;
+}
+
+export const BLANK_RELAY: RelayAccess = { url: '', token: '' };
+
+export function relayFormOf({ relays, relayAutoBytes }: RelaySettings): RelayForm {
+  return {
+    rows: relays.length > 0 ? relays : [BLANK_RELAY],
+    autoMiB: String(Number((relayAutoBytes / MIB).toFixed(4))),
+  };
+}
+
+/** Only what differs from `before`. */
+export function relayChangesOf({ rows, autoMiB }: RelayForm, before: RelaySettings): Partial<RelaySettings> {
+  const typed = rows.filter(({ url }) => url.trim()).map(parseRelayAccess);
+  const relays = [...new Map(typed.map((relay) => [relay.url, relay])).values()];
+  const text = autoMiB.trim();
+  // "1,024" could be a thousand or one, so a comma may have only one or two digits after it.
+  const relayAutoBytes = /^\d+(\.\d+|,\d\d?)?$/.test(text) ? Math.round(Number(text.replace(',', '.')) * MIB) : NaN;
+  if (!Number.isSafeInteger(relayAutoBytes)) {
+    throw new FerryError('bad-limit', '"Store files up to" must be a number of MiB, such as 1024.');
+  }
+  return {
+    ...(JSON.stringify(relays) !== JSON.stringify(before.relays) && { relays }),
+    ...(relayAutoBytes !== before.relayAutoBytes && { relayAutoBytes }),
+  };
+}

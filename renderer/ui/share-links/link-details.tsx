@@ -1,0 +1,93 @@
+import { Copy, Link2Off, RotateCw, Save } from 'lucide-react';
+import type { ReactNode } from 'react';
+import { formatBytes } from '../../../shared-kernel/format-bytes';
+import type { SharedLink } from '../../domains/share-links/share-links';
+import { useFerry } from '../app/ferry-context';
+import { Button } from '../controls/button';
+import { Field } from '../controls/fields';
+import { Notice } from '../controls/notice';
+import { ProgressBar } from '../controls/progress-bar';
+import { QrCode } from '../controls/qr-code';
+import { useAttempt } from '../controls/toasts';
+import { expiryText } from '../relay/expiry-text';
+import './share-links.css';
+
+export function statusText({ status, sent, size, expiresAt, problem }: SharedLink): string {
+  switch (status) {
+    case 'uploading':
+      return problem ? `${problem} Ferry keeps trying.` : `Uploading: ${formatBytes(sent)} of ${formatBytes(size)}`;
+    case 'failed':
+      return problem ?? 'The upload failed.';
+    case 'ready':
+      return `Stored until ${expiryText(expiresAt)}`;
+    case 'expired':
+      return 'This link has expired.';
+    case 'revoking':
+      return problem ? `Not revoked yet. ${problem} Ferry keeps trying.` : 'Revoking…';
+    case 'revoked':
+      return 'Revoked. The relay no longer has this file.';
+  }
+}
+
+function ReadyLink({ shared, link }: { shared: SharedLink; link: string }): ReactNode {
+  const { links, shell } = useFerry();
+  const attempt = useAttempt();
+  const save = (): Promise<boolean> =>
+    shell.saveStream(`${shared.name}.ferry.yaml`, (sink) => new Blob([shared.description ?? '']).stream().pipeTo(sink));
+  return (
+    <>
+      <QrCode text={link} label="QR code of the link" />
+      <Field
+        label="Share link"
+        hint={`${statusText(shared)}. Anyone who has the link can download the file, also while you are offline.`}
+        value={link}
+        readOnly
+        autoFocus
+        onFocus={(event) => event.target.setSelectionRange(0, link.length, 'backward')}
+      />
+      {shared.problem && <Notice tone="warning">One of your relays has no copy. {shared.problem}</Notice>}
+      <div className="link-buttons">
+        <Button tone="primary" icon={Copy} onClick={() => attempt(shell.copyText(link), 'Link copied')}>
+          Copy link
+        </Button>
+        <Button icon={Save} onClick={() => attempt(save(), 'Saved')}>
+          Save as file
+        </Button>
+        <Button icon={Link2Off} onClick={() => attempt(links.revoke(shared.id))}>
+          Revoke
+        </Button>
+      </div>
+    </>
+  );
+}
+
+/** One of this person's links, from its upload to its end. */
+export function LinkDetails({ shared }: { shared: SharedLink }): ReactNode {
+  const { links } = useFerry();
+  const attempt = useAttempt();
+  const { id, status, link, problem } = shared;
+  if (status === 'ready' && link) return <ReadyLink shared={shared} link={link} />;
+  if (status !== 'uploading' && status !== 'failed') {
+    return <Notice tone={problem && status === 'revoking' ? 'warning' : 'info'}>{statusText(shared)}</Notice>;
+  }
+  return (
+    <>
+      {problem ? (
+        <Notice tone={status === 'failed' ? 'error' : 'warning'}>{statusText(shared)}</Notice>
+      ) : (
+        <>
+          <ProgressBar label="Uploaded" done={shared.sent} size={shared.size} />
+          <p className="hint">{statusText(shared)}. You can close this: the link will be under “Links”.</p>
+        </>
+      )}
+      <div className="link-buttons">
+        {problem && (
+          <Button icon={RotateCw} onClick={() => links.retry(id)}>
+            Retry
+          </Button>
+        )}
+        <Button onClick={() => attempt(links.revoke(id))}>Cancel upload</Button>
+      </div>
+    </>
+  );
+}

@@ -1,0 +1,96 @@
+import { Download, RotateCw } from 'lucide-react';
+import { useEffect, useState, type ReactNode } from 'react';
+import { errorCode, errorMessage } from '../../../shared-kernel/ferry-error';
+import { formatBytes } from '../../../shared-kernel/format-bytes';
+import { hostOf } from '../../../shared-kernel/relay/relay-address';
+import type { LinkedFile } from '../../domains/relay/engine/engine-contract';
+import { useFerry } from '../app/ferry-context';
+import { Button } from '../controls/button';
+import { Notice } from '../controls/notice';
+import { useSubmit } from '../controls/use-submit';
+import { FileCard } from '../files/file-card';
+import { FileIcon, FileName } from '../files/file-label';
+import { useFileViews } from '../files/use-file-views';
+import { expiryText } from '../relay/expiry-text';
+import { listed } from '../wording';
+import './share-links.css';
+
+function Offer({ file }: { file: LinkedFile }): ReactNode {
+  const { links } = useFerry();
+  const [view] = useFileViews(links.transferOf(file)) ?? [];
+  const [asked, setAsked] = useState(false);
+  const { error, submit } = useSubmit(() => links.download(file).then(() => setAsked(true)));
+  // What an earlier link left unfinished has to be told of this link's relays before it can go on.
+  const shown = view && (asked || view.status === 'complete' || view.status === 'receiving') ? view : undefined;
+  return (
+    <>
+      <div className="linked-file">
+        {shown ? (
+          <FileCard view={shown} />
+        ) : (
+          <div className="card-main">
+            <span className="file-icon">
+              <FileIcon name={file.name} />
+            </span>
+            <div className="grow">
+              <FileName name={file.name} />
+              <p className="hint">{formatBytes(file.size)}</p>
+            </div>
+          </div>
+        )}
+      </div>
+      <p className="hint">
+        Stored on {listed(file.copies.map(({ url }) => hostOf(url)))} until{' '}
+        {expiryText(Math.max(...file.copies.map(({ expiresAt }) => expiresAt)))}. A link does not show who made it.
+      </p>
+      {error && <Notice tone="error">{error}</Notice>}
+      {!shown && (
+        <Button tone="primary" icon={Download} onClick={submit} autoFocus>
+          Download
+        </Button>
+      )}
+      {shown?.status === 'complete' && (
+        <Notice>The file is here and verified. Use “Save as” to keep it outside Ferry.</Notice>
+      )}
+    </>
+  );
+}
+
+/** What a link or a description leads to. Nothing large is fetched until the person asks. */
+export function OpenedLink({ text }: { text: string }): ReactNode {
+  const { links, shell } = useFerry();
+  const [attempt, setAttempt] = useState(0);
+  const [outcome, setOutcome] = useState<{ attempt: number; file?: LinkedFile; error?: unknown }>();
+
+  useEffect(() => {
+    links.open(text).then(
+      (file) => setOutcome({ attempt, file }),
+      (error: unknown) => setOutcome({ attempt, error }),
+    );
+  }, [links, text, attempt]);
+
+  if (outcome?.attempt !== attempt) return <p role="status">Asking the relay about this file…</p>;
+  const { file, error } = outcome;
+  if (!file) {
+    const retry = errorCode(error) === 'unreachable' && (
+      <Button icon={RotateCw} onClick={() => setAttempt(attempt + 1)}>
+        Retry
+      </Button>
+    );
+    return (
+      <Notice tone="error" action={retry}>
+        {errorMessage(error)}
+      </Notice>
+    );
+  }
+  return (
+    <>
+      <Offer file={file} />
+      {shell.kind === 'browser' && /^https?:\S+$/.test(text) && (
+        <p className="hint">
+          Have Ferry installed? <a href={text.replace(/^[^#]*/, 'ferry://file')}>Use the desktop app</a>
+        </p>
+      )}
+    </>
+  );
+}

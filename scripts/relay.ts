@@ -1,0 +1,3 @@
+import { runServer } from './lib/run-server';
+
+await runServer('relay');
