@@ -14,7 +14,7 @@ import { createIdOf, decodeFragment } from '../shared-kernel/relay/fragment';
 import { framed, readFrames } from '../shared-kernel/relay/frames';
 import { nonceAt, openLeaf, sealLeaf } from '../shared-kernel/relay/leaf-cipher';
 import { clickTime } from './page-clock';
-import { peakDuring } from './peak-memory';
+import { peakDuring } from '../e2e/support/peak-memory';
 import { alternate, median, mibPerSecond, rateRow, type Row } from './report';
 import { onStage, settle, until, type Stage } from './stage';
 
