@@ -3,6 +3,7 @@ import { type RunningProcess, startProcess, waitUntil } from '../e2e/support/pro
 import { inCheckout } from '../scripts/lib/locations';
 import { KIB, MIB } from '../shared-kernel/limits';
 import type { ClientEnvelope } from '../shared-kernel/signaling';
+import { alternate, type Row } from './report';
 import { type BenchClient, enter, exchange, randomTopic } from './server-clients';
 import { relayRate } from './server-relay-load';
 
@@ -13,16 +14,6 @@ const CLIENTS_AT_ONCE = 100;
 const PING_INTERVAL_MS = 10_000;
 const MEMORY_BUDGET_MIB = 400;
 const MIN_RELAY_RATIO = 0.6;
-const RUNS = 3;
-
-interface Row {
-  name: string;
-  measured: string;
-  baseline: string;
-  ratio: number;
-  target: string;
-  met: boolean;
-}
 
 interface Listening extends RunningProcess {
   url: string;
@@ -105,13 +96,10 @@ async function meet(url: string): Promise<BenchClient[]> {
 }
 
 async function compareRelay(name: string, burst: number): Promise<Row> {
-  const ferryRates: number[] = [];
-  const bareRates: number[] = [];
-  for (let run = 0; run < RUNS; run++) {
-    ferryRates.push(await withServer(FERRY, ({ url }) => relayRate({ url, isFerry: true, burst })));
-    bareRates.push(await withServer(BARE_FORWARDER, ({ url }) => relayRate({ url, isFerry: false, burst })));
-  }
-  const [ferry, bare] = [median(ferryRates), median(bareRates)];
+  const { ferry, bare } = await alternate({
+    ferry: () => withServer(FERRY, ({ url }) => relayRate({ url, isFerry: true, burst })),
+    bare: () => withServer(BARE_FORWARDER, ({ url }) => relayRate({ url, isFerry: false, burst })),
+  });
   const perSecond = (rate: number): string => `${Math.round(rate).toLocaleString('en')} a second`;
   return {
     name,
@@ -121,8 +109,4 @@ async function compareRelay(name: string, burst: number): Promise<Row> {
     target: `at least ${MIN_RELAY_RATIO}x`,
     met: ferry / bare >= MIN_RELAY_RATIO,
   };
-}
-
-function median(values: number[]): number {
-  return values.toSorted((a, b) => a - b)[Math.floor(values.length / 2)] ?? Number.NaN;
 }
