@@ -1,5 +1,6 @@
 import { FerryError } from '../../../shared-kernel/ferry-error';
 import type { Records } from '../../../shared-kernel/ipc/records-contract';
+import { lockedError } from '../../../shared-kernel/ipc/vault-contract';
 import { MIB } from '../../../shared-kernel/limits';
 import type { Conversation, EventRecord } from '../../../shared-kernel/records';
 import { MAX_BATCH_LETTERS, type MailboxState } from '../../../shared-kernel/relay/protocol';
@@ -54,7 +55,8 @@ export class MailWriter {
     for (let after = progressIn(table, route.id, log, state).posted; after < ownSeq(conversation, identity.id);) {
       const fresh = await records['get-events']({ conversationId, logId, after, limit: MAX_BATCH_LETTERS });
       const last = fresh.at(-1);
-      if (!last) return;
+      // An event with a sealed preview is withheld until the vault is open.
+      if (!last) throw lockedError();
       const erased = (await this.erasedBy(fresh)).filter((record) => record.logId === logId && record.seq <= after);
       for (const batch of batchesOf([...erased, ...fresh])) state = await this.send(route, state, batch);
       after = last.seq;

@@ -6,6 +6,7 @@ import { headOf } from '../chat/signed-events';
 import type { ConversationView } from '../ferry';
 import type { Live } from '../live';
 import type { Settings } from '../settings/settings';
+import type { Log } from '../shell/shell';
 import { Backoff } from './backoff';
 import { MailReader, type MailReaderOptions } from './mail-reader';
 import { isAnyoneAbsent, mailRoutes, type MailRoute } from './mail-routes';
@@ -17,6 +18,7 @@ const SETTLE_MS = 200;
 export interface PostOfficeOptions extends MailReaderOptions, MailWriterOptions {
   views$: Live<readonly ConversationView[]>;
   settings$: Live<Settings>;
+  log: Log;
 }
 
 /** Decides when mailboxes are read and written. */
@@ -87,7 +89,7 @@ export class PostOffice {
       // A relay that is away is simply asked again at the next check.
       void this.reader
         .check(url, ofRelay)
-        .catch(() => undefined)
+        .catch((error: unknown) => errorCode(error) === 'unexpected' && this.options.log('Could not read mail', error))
         .then(() => {
           this.busy.delete(url);
           this.refresh();

@@ -71,7 +71,7 @@ export async function startRelay(options: RelayOptions): Promise<{ relays: Relay
 
   const sources = new RelaySources(shared);
   files.addSources(sources);
-  const queue = new UploadQueue({ ...shared, table: uploads });
+  const queue = new UploadQueue({ ...shared, table: uploads, whenUnlocked: () => files.whenUnlocked() });
   const post = new PostOffice({ ...shared, table: mail, acceptDirect: (peerId, id) => rooms.acceptDirect(peerId, id) });
   const messages = new MessageStorage({ ...shared, queue });
   const changes$ = merge(uploads.rows$, mail.rows$, queue.running$, post.problems$, conversations.all$).pipe(

@@ -61,6 +61,7 @@ export interface UploadQueueOptions {
   records: Records;
   identity: Identity;
   settings$: Live<Settings>;
+  whenUnlocked(): Promise<void>;
   log: Log;
 }
 
@@ -191,7 +192,9 @@ export class UploadQueue {
       );
       await lastValueFrom(progress$, { defaultValue: undefined });
     } catch (error) {
-      if (isLive()) await this.change(id, { state: 'failed', problem: errorMessage(error) });
+      const locked = errorCode(error) === 'locked';
+      if (isLive()) await this.change(id, { state: locked ? 'pending' : 'failed', problem: errorMessage(error) });
+      if (locked) this.backoff.later(id, () => this.report(this.options.whenUnlocked().then(() => this.retry(id))));
     } finally {
       this.show(id, undefined);
     }

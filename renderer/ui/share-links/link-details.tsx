@@ -43,7 +43,10 @@ function ReadyLink({ shared, link }: { shared: SharedLink; link: string }): Reac
         value={link}
         readOnly
         autoFocus
-        onFocus={(event) => event.target.setSelectionRange(0, link.length, 'backward')}
+        onFocus={({ target }) => {
+          target.setSelectionRange(0, link.length, 'backward');
+          requestAnimationFrame(() => (target.scrollLeft = 0));
+        }}
       />
       {shared.problem && <Notice tone="warning">One of your relays has no copy. {shared.problem}</Notice>}
       <div className="link-buttons">
