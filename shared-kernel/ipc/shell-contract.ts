@@ -35,7 +35,6 @@ const statusSchema = z.object({
 export type PageStatus = z.infer<typeof statusSchema>;
 
 const notificationSchema = z.object({ conversationId: idSchema, title: z.string(), body: z.string() });
-export type MessageNotification = z.infer<typeof notificationSchema>;
 
 export interface WalkedFolder {
   name: string;
