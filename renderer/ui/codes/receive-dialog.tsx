@@ -15,7 +15,7 @@ import { FileName } from '../files/file-label';
 import { useFileViews } from '../files/use-file-views';
 import { CodeCard } from './code-card';
 import { ReceivedCard } from './received-card';
-import { KeepsGoing, Verification } from './transfer-details';
+import { KeepsGoing, StageAnnouncer, Verification } from './transfer-details';
 import { useCodeTransfer } from './use-code-transfer';
 
 const ROW_HEIGHT = 28;
@@ -83,6 +83,7 @@ function Transfer({ view, onBack }: { view: CodeTransferView; onBack: () => void
   return (
     <>
       <div className="dialog-body stack code-dialog">
+        <StageAnnouncer view={view} />
         <Verification view={view} />
         {status !== 'completed' && <CodeCard view={view} />}
         {status === 'deciding' ? (

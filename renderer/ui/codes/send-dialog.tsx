@@ -12,7 +12,7 @@ import { Notice } from '../controls/notice';
 import { QrCode } from '../controls/qr-code';
 import { useAttempt } from '../controls/toasts';
 import { CodeCard } from './code-card';
-import { KeepsGoing, Verification } from './transfer-details';
+import { KeepsGoing, StageAnnouncer, Verification } from './transfer-details';
 import { useCodeTransfer } from './use-code-transfer';
 
 function FileChooser({ onStarted }: { onStarted: (id: string) => void }): ReactNode {
@@ -104,6 +104,7 @@ export function SendDialog({ transferId }: { transferId?: string }): ReactNode {
         {view ? (
           <>
             {(status === 'waiting' || status === 'offline') && <CodeToShare view={view} />}
+            <StageAnnouncer view={view} />
             <Verification view={view} />
             <CodeCard view={view} />
             <KeepsGoing view={view} />

@@ -1,6 +1,6 @@
 import { ShieldCheck } from 'lucide-react';
 import type { ReactNode } from 'react';
-import { isUnderWay, type CodeTransferView } from '../../domains/code-transfer/code-transfer-view';
+import { isUnderWay, type CodeStage, type CodeTransferView } from '../../domains/code-transfer/code-transfer-view';
 import { Notice } from '../controls/notice';
 import './codes.css';
 
@@ -23,6 +23,24 @@ export function Verification({ view }: { view: CodeTransferView }): ReactNode {
       Ask the {role === 'sender' ? 'receiver' : 'sender'} for their four words. If they differ, someone is in between:
       cancel.
     </Notice>
+  );
+}
+
+const ANNOUNCEMENTS: Partial<Record<CodeStage['status'], string>> = {
+  deciding: 'The other end is here.',
+  reconnecting: 'Reconnecting.',
+  'disk-full': 'The transfer needs disk space.',
+  completed: 'The transfer is complete.',
+  cancelled: 'The transfer has been called off.',
+  failed: 'The transfer has failed.',
+};
+
+/** A card is silent to a screen reader, because its speed changes all the time. */
+export function StageAnnouncer({ view }: { view: CodeTransferView }): ReactNode {
+  return (
+    <p className="visually-hidden" aria-live="polite">
+      {ANNOUNCEMENTS[view.stage.status]}
+    </p>
   );
 }
 

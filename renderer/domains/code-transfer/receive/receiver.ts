@@ -103,7 +103,7 @@ export function stepReceiver(receiver: Receiver, event: ReceiverEvent): Receiver
       return phase.status === 'sealing' ? stay(receiver) : invalid(receiver, event.why);
     case 'closed':
       if (phase.status === 'sealing') return stay(receiver);
-      return loseSender(receiver, failure('network', 'The connection to the sender was lost.'));
+      return loseSender(receiver, failure('network', 'The connection was lost, or the sender has left.'));
     case 'accept':
       if (phase.status !== 'deciding') return stay(receiver);
       return enter({ ...receiver, dataAt: receiver.now }, { status: 'transferring', announced: true }, { t: 'ready' });

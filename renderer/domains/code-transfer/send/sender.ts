@@ -102,7 +102,7 @@ export function stepSender(sender: Sender, event: SenderEvent): SenderStep {
     case 'malformed':
       return abort(sender, failure('validation', event.why));
     case 'closed':
-      return loseReceiver(sender, failure('network', 'The connection to the receiver was lost.'));
+      return loseReceiver(sender, failure('network', 'The connection was lost, or the receiver has left.'));
     case 'read':
       return onRead(sender, event.bytes, event.sha256);
     case 'read-failed':
