@@ -5,6 +5,7 @@ import type { LaneApi } from '../../shared-kernel/ipc/lane-contract';
 import type { Api } from '../../shared-kernel/ipc/rpc';
 import { fileStoreApi } from '../../shared-kernel/store/file-store-api';
 import type { PieceStore } from '../../shared-kernel/store/piece-store';
+import { notesFolder } from '../../shared-kernel/store/store-paths';
 import type { Grants } from '../ipc/grants';
 import { importFile, readOrigin, sourceOf } from './originals';
 import type { EngineVault } from './vault/engine-vault';
@@ -28,6 +29,8 @@ export function desktopFiles({ store, vault, copies, grants }: Parts): Omit<Api<
     },
     async 'delete-conversation-files'({ folder }) {
       await Promise.all([api['delete-conversation-files']({ folder }), copies.remove(folder)]);
+      // With the vault on, edited files are still in the plain folder.
+      for (const path of [folder, notesFolder(folder)]) await disk.remove(path);
       vault.emptyLog();
     },
     'import-file': async ({ relativePath, grant, follow }) =>

@@ -86,6 +86,12 @@ export function diskVolume(root: string): DiskVolume {
     list: (folder) => list(root, folder),
     link: (from, to) => links.link(join(root, from), join(root, to)),
     isShared: (path) => stat(join(root, path)).then(isShared, () => false),
+    async trim(path, size, members) {
+      const stats = await stat(join(root, path)).catch(unlessMissing);
+      if (!stats || !isShared(stats) || stats.nlink !== members || stats.size <= size) return;
+      const handle = await create(path);
+      await handle.truncate(size).finally(() => handle.close());
+    },
     async handOut(path, size) {
       await links.makePrivate(join(root, path), size).catch(explained);
       return join(root, path);

@@ -66,6 +66,8 @@ export const fileStoreContract = {
    * piece in which `from` ends: with that, nothing need be copied. Gives all the pieces now held.
    */
   'seed-download': takes(z.object({ file, from: file })).returns<PieceSet>(),
+  /** Shortens a file to `size`, the largest in its family of `members`, once the revision that grew it has gone. */
+  'trim-file': takes(z.object({ relativePath, size: index, members: index })).returns(),
   /** As `delete-file`, but a file that has been edited is kept under another name. */
   'evict-file': takes(z.object({ file })).returns(),
   /**

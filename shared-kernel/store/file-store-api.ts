@@ -66,6 +66,7 @@ export function fileStoreApi(store: PieceStore): FileStoreApi {
     'copy-file': ({ file, from, inPlace }) => copyFile(store, file, from, inPlace),
     'merge-file': ({ file, from }) => mergeFile(store, file, from),
     'seed-download': ({ file, from }) => store.seedDownload(file, from),
+    'trim-file': async ({ relativePath, size, members }) => store.volume.trim?.(relativePath, size, members),
     async 'evict-file'({ file }) {
       await store.setAsideIfEdited(file);
       await store.remove(file.relativePath);

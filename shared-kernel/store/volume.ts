@@ -44,6 +44,8 @@ export interface Volume {
   link?(from: string, to: string): Promise<boolean>;
   /** Whether it has been linked, and so may have been made longer by a revision that shares its bytes. */
   isShared?(path: string): Promise<boolean>;
+  /** Cuts off what such a revision added, unless the bytes are shared by more than the `members` known of. */
+  trim?(path: string, size: number, members: number): Promise<void>;
 }
 
 export type Sha256 = (bytes: Uint8Array) => Uint8Array | Promise<Uint8Array>;

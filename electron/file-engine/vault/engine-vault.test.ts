@@ -114,6 +114,23 @@ it('moves files in and out under a running download, keeping what they share, an
   sameBytes(await readFrom(vault.disk, edit, 0, 9), Buffer.from('mine'));
 });
 
+it.each([false, true])(
+  'cuts what a deleted revision added off the file that it grew from (vault: %s)',
+  async (inVault) => {
+    const { rig, turnOn, vault } = engineRig();
+    const base = await rig.add(noise(LINKED + 5));
+    const { file } = await revise(rig, base, noise(LINKED + PIECE + 9));
+    await rig.api['trim-file']({ ...base, members: 1 });
+    if (inVault) await turnOn();
+    sameBytes(await rig.read(file), noise(file.size));
+    await rig.api['delete-file'](file);
+    expect(await vault.volume.size(base.relativePath)).toBe(file.size);
+    await rig.api['trim-file']({ ...base, members: 1 });
+    expect(await vault.volume.size(base.relativePath)).toBe(base.size);
+    sameBytes(await rig.read(base), noise(base.size));
+  },
+);
+
 it.each(['in', 'out'] as const)(
   'finishes or undoes a move %s from any point at which it was cut off',
   async (direction) => {

@@ -67,6 +67,7 @@ export class FileMover {
     const spare = sparePath(path);
     // Linking is what marks a file as shared, and it needs the spare name for itself.
     const draft = shared ? sparePath(spare) : spare;
+    await to.ensureRoom(size);
     const source = await from.openToRead(path);
     if (!source) return;
     try {

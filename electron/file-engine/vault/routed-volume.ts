@@ -73,6 +73,10 @@ export class RoutedVolume implements Home {
     return this.at(path, (home) => home.isShared(path));
   }
 
+  trim(path: string, size: number, members: number): Promise<void> {
+    return this.at(path, (home) => home.trim(path, size, members));
+  }
+
   rename(from: string, to: string): Promise<void> {
     return this.use([from, to], async () => {
       const home = await this.homeOf(from);

@@ -120,6 +120,13 @@ export class VaultIndex {
     });
   }
 
+  shorten({ id, family }: IndexedFile, size: number, entries: number): void {
+    this.change(() => {
+      this.sql('DELETE FROM entries WHERE file = ? AND position >= ?').run(id, entries);
+      this.sql('UPDATE files SET size = ?, family = ? WHERE id = ?').run(size, family, id);
+    });
+  }
+
   chunk(hash: Buffer): Chunk | undefined {
     return this.sql('SELECT * FROM chunks WHERE hash = ?').get(hash) as Chunk | undefined;
   }

@@ -1,6 +1,7 @@
 import { hash } from 'node:crypto';
 import { FerryError } from '../../../shared-kernel/ferry-error';
 import { PIECE_BYTES } from '../../../shared-kernel/limits';
+import { pieceCount } from '../../../shared-kernel/pieces';
 import { SerialQueue } from '../../../shared-kernel/serial-queue';
 import type { ListedFile, Volume, VolumeFile } from '../../../shared-kernel/store/volume';
 import { unlessDamaged } from '../../../shared-kernel/store/volume-io';
@@ -62,6 +63,21 @@ export class VaultVolume implements Required<Volume> {
 
   async isShared(path: string): Promise<boolean> {
     return !!this.chunks.index.file(path)?.family;
+  }
+
+  /** Each file has entries of its own, so the rest of its family does not matter. */
+  async trim(path: string, size: number): Promise<void> {
+    const file = this.chunks.index.file(path);
+    if (!file?.family || file.size <= size) return;
+    const position = Math.floor(size / PIECE_BYTES);
+    const tail = new Uint8Array(size % PIECE_BYTES);
+    await this.read(file.id, tail, position * PIECE_BYTES);
+    this.chunks.index.shorten(file, size, pieceCount(size));
+    if (tail.length === 0) return this.chunks.collect();
+    await this.chunks.put(file.id, position, tail, hash('sha256', tail, 'buffer'));
+    // A write takes a file out of its family.
+    this.chunks.index.shorten(file, size, pieceCount(size));
+    await this.chunks.collect();
   }
 
   private open(file: number): VolumeFile {

@@ -28,6 +28,7 @@ import { Uploads } from './upload/uploads';
 
 /** Of a larger set, a missing file is noticed when it is read. */
 const MAX_CHECKED_ON_SIGHT = 100;
+const USED_AT_PRECISION_MS = 60_000;
 const WAITING_FOR_VAULT = 'The vault is locked. Ferry will fetch this file when you unlock it.';
 
 export interface AttachmentOptions {
@@ -46,6 +47,7 @@ export class AttachmentService implements Files {
   readonly catalog: Catalog;
   /** Files that have just been sent or received. */
   readonly completed$ = new Subject<Attachment>();
+  readonly discarded$ = new Subject<readonly Attachment[]>();
   /** While the vault is locked, no file is fetched or served. */
   readonly locked$ = new BehaviorSubject(false);
   private readonly reuse: FileReuse;
@@ -103,8 +105,8 @@ export class AttachmentService implements Files {
       records,
       log,
       progress: (file) => ({
-        ...(this.locked$.value && { problem: WAITING_FOR_VAULT }),
         ...downloads.progress(file),
+        ...(this.locked$.value && file.state === 'wanted' && { problem: WAITING_FOR_VAULT }),
         uploads: uploads.meters.of(file.id),
       }),
     });
@@ -222,6 +224,7 @@ export class AttachmentService implements Files {
     );
     await this.catalog.deleteOfMessage(messageId);
     this.views.listChanged(files[0].conversationId, files);
+    this.discarded$.next(files);
   }
 
   async discardConversation(conversation: Conversation): Promise<void> {
@@ -230,6 +233,7 @@ export class AttachmentService implements Files {
     await this.options.platform.store.api['delete-conversation-files']({ folder: conversationFolder(conversation) });
     await this.catalog.forgetConversation(conversation.id);
     this.views.listChanged(conversation.id, files);
+    this.discarded$.next(files);
   }
 
   watchMessage(messageId: string): Observable<readonly FileView[]> {
@@ -273,7 +277,7 @@ export class AttachmentService implements Files {
     await this.whenUnlocked();
     const row = this.catalog.current(idInPath(file.relativePath));
     // Every card that comes into view asks this, but only media is then shown.
-    if (row && row.bucket !== 'files') this.markUsed(row);
+    if (row && row.bucket !== 'files' && Date.now() - (row.usedAt ?? 0) > USED_AT_PRECISION_MS) this.markUsed(row);
     const start = await this.stream(file, Math.min(file.size, SNIFF_BYTES)).getReader().read();
     return sniff(start.value ?? new Uint8Array());
   }

@@ -17,7 +17,7 @@ const IN_USE_MS = 10 * 60_000;
 /** One that was read this lately is being played, saved or served. */
 const READING_MS = 5000;
 const SOON_MS = 2000;
-const RECHECK_MS = 60_000;
+const RECHECK_MS = 5 * 60_000;
 
 export interface EvictorOptions {
   me: PeerId;
@@ -73,6 +73,8 @@ export class Evictor {
     );
     this.unfinished = received.some((file) => this.keepOf(file) === 'never');
     if (limit === Infinity && !this.unfinished) return;
+    // With nobody to vouch for a file, none can go.
+    if (this.options.network.links$.value.length === 0) return void (this.unfinished = true);
 
     const { files: stored, readAt } = await api['list-files']();
     const now = Date.now();

@@ -2,12 +2,15 @@ import { attachmentPathSchema, NO_CONVERSATION } from '../../../shared-kernel/at
 import type { Attachment } from '../../../shared-kernel/records';
 import { notePath } from '../../../shared-kernel/store/store-paths';
 import type { ListedFile } from '../../../shared-kernel/store/volume';
+import { familiesOf } from './usage';
 
 export interface Reconciliation {
   /** Attachment paths of which something is kept that no row accounts for. */
   orphans: string[];
   /** Complete by their rows, with nothing in the store. */
   missing: Attachment[];
+  /** Files that still hold what a revision added to them, though that has been deleted or cancelled. */
+  overgrown: { relativePath: string; size: number; members: number }[];
 }
 
 /** The attachment that a stored file or note belongs to. A person's `-edited-N` file, or any stranger, has none. */
@@ -42,7 +45,14 @@ export function reconcile(
   const accounted = new Set([...recent, ...rows.filter(isKept).map(({ relativePath }) => relativePath)].map(stemOf));
   const owners = new Set(files.flatMap(({ path }) => ownerOf(path) ?? []));
   const paths = new Set(files.map(({ path }) => path));
+  const sizes = new Map(rows.map(({ relativePath, size }) => [relativePath, size]));
+  const overgrown = familiesOf(files.filter(({ family }) => family)).flatMap(({ bytes, files: members }) => {
+    // A member with no row is a revision that is still arriving.
+    const size = members.reduce((most, { path }) => Math.max(most, sizes.get(path) ?? Infinity), 0);
+    return size < bytes ? members.map(({ path }) => ({ relativePath: path, size, members: members.length })) : [];
+  });
   return {
+    overgrown,
     orphans: [...owners].filter((owner) => known.has(owner.split('/')[1] ?? '') && !accounted.has(stemOf(owner))),
     missing: rows.filter(
       ({ state, relativePath }) =>

@@ -102,5 +102,23 @@ it('finds orphans and missing files, and leaves edits, recent work and unknown c
     ...[row(5, { relativePath: pathOf(5, '.part') }), row(6, { state: 'offered', evicted: true })],
   ];
   const listing = { files: paths.map((path) => ({ path, size: 1 })), recent: [pathOf(10)] };
-  expect(reconcile(listing, rows, [ROOM])).toEqual({ orphans: [6, 7, 8, 9].map((n) => pathOf(n)), missing: [rows[2]] });
+  expect(reconcile(listing, rows, [ROOM])).toEqual({
+    overgrown: [],
+    orphans: [6, 7, 8, 9].map((n) => pathOf(n)),
+    missing: [rows[2]],
+  });
+});
+
+it('finds a file that a deleted revision made longer, but not one that a revision is still growing', () => {
+  const paths = { a: [pathOf(1), pathOf(2)], b: [pathOf(3), `${pathOf(4)}.part`] };
+  const files = Object.entries(paths).flatMap(([family, all]) => all.map((path) => ({ path, family, size: 30 })));
+  const rows = [
+    row(1, { size: 10 }),
+    row(2, { size: 20 }),
+    row(3, { size: 10 }),
+    row(4, { size: 40, state: 'wanted' }),
+  ];
+  expect(reconcile({ files, recent: [] }, rows, [ROOM]).overgrown).toEqual(
+    paths.a.map((relativePath) => ({ relativePath, size: 20, members: 2 })),
+  );
 });

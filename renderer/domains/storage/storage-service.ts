@@ -66,7 +66,9 @@ export class StorageService {
     this.evictor.limit$.next(
       parseJson(policySchema, (await records['get-setting']({ key: 'storage' })) ?? '')?.limit ?? 0,
     );
-    timer(CHECK_AFTER_MS).subscribe(() => {
+    // What a deleted revision had added stays in the file that it grew from, until the check cuts it off.
+    const revisionDeleted$ = files.discarded$.pipe(filter((rows) => rows.some(({ continues }) => continues)));
+    merge(timer(CHECK_AFTER_MS), revisionDeleted$).subscribe(() => {
       this.check()
         .then(() => files.whenUnlocked())
         .then(() => this.evictor.run())
@@ -156,7 +158,7 @@ export class StorageService {
   private async check(): Promise<void> {
     const { store, files, conversations } = this.options;
     const listing = await store.api['list-files']();
-    const { orphans, missing } = reconcile(
+    const { orphans, missing, overgrown } = reconcile(
       listing,
       await files.catalog.survey({}),
       conversations.all().map(({ id }) => id),
@@ -166,6 +168,8 @@ export class StorageService {
       if (!row) await store.api['delete-file']({ relativePath });
       else if (row.evicted) await store.api['evict-file']({ file: storedFileOf(row) }).catch(() => undefined);
     }
+    // In a locked vault this waits for the next check.
+    for (const file of overgrown) await store.api['trim-file'](file).catch(() => undefined);
     for (const { id } of missing) {
       const row = await files.catalog.find(id);
       if (row) await files.checkPresence(row);

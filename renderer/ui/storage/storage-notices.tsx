@@ -49,9 +49,11 @@ function VaultNotice({ vault }: { vault: VaultControl }): ReactNode {
       {doing}…
       <div className="storage-progress" aria-live="off">
         <ProgressBar label={doing} done={moving.done} size={moving.size} />
-        <p className="hint">
-          {formatBytes(moving.done)} of {formatBytes(moving.size)}
-        </p>
+        {moving.size > 0 && (
+          <p className="hint">
+            {formatBytes(moving.done)} of {formatBytes(moving.size)}
+          </p>
+        )}
       </div>
     </Notice>
   );

@@ -111,7 +111,7 @@ export class StoreRig {
     return this.api['read-file-chunk']({ file, offset, length });
   }
 
-  private async offerOf(size: number, piece: Offer['piece']): Promise<Offer> {
+  async offerOf(size: number, piece: Offer['piece']): Promise<Offer> {
     const known = new Map<Uint8Array, Uint8Array>();
     const blocks: Uint8Array[][] = [];
     for (let index = 0; index < pieceCount(size); index++) {
