@@ -17,11 +17,10 @@ async function makeInstallers(work: string, edition: Edition, electron: Electron
   const app = path.join(work, 'app');
   const licenses = path.join(work, 'licenses');
   const output = path.join(work, 'output');
-  const fallback = electron.kind === 'fallback' ? electron : undefined;
-  await stageApp(app, edition, fallback?.sqliteBinding);
+  await stageApp(app, edition, electron.kind === 'fallback' ? electron.sqliteBinding : undefined);
   await stageLicenses(licenses);
 
-  const config = builderConfig(edition, { licenses, output, fallback: fallback && path.dirname(fallback.executable) });
+  const config = builderConfig(edition, electron, { licenses, output });
   await buildInstallers({ projectDir: app, config, publish: 'never' });
   if (process.platform === 'linux') {
     const unpacked = process.arch === 'x64' ? 'linux-unpacked' : `linux-${process.arch}-unpacked`;

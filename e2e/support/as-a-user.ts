@@ -1,8 +1,9 @@
 import { cp } from 'node:fs/promises';
 import path from 'node:path';
-import { chromium, type Page } from '@playwright/test';
+import { chromium } from '@playwright/test';
 import { capture } from '../../scripts/lib/commands';
 import { checkout } from '../../scripts/lib/locations';
+import { ALLOW_LOOPBACK, controlProcess, recordConsole, type Client } from './client';
 import { waitUntil, type RunningProcess } from './processes';
 
 const NOT_IN_A_CLONE = ['.git', 'node_modules', 'dist', 'release', 'test-results'];
@@ -40,13 +41,15 @@ export async function printed(program: RunningProcess, pattern: RegExp, timeoutM
   return found;
 }
 
-/** Lets `windowOf` drive an app that Playwright did not launch. */
-export const DEBUGGING_PORT = '--remote-debugging-port=0';
+/** The flags that `attach` and the tests' network need. */
+export const DRIVABLE = ['--remote-debugging-port=0', ALLOW_LOOPBACK];
 
-export async function windowOf(app: RunningProcess): Promise<Page> {
+/** Takes over the window of an app that Playwright did not launch. */
+export async function attach(app: RunningProcess, profile: string): Promise<Client> {
   const browser = await chromium.connectOverCDP(await printed(app, /DevTools listening on (\S+)\s/));
   const [context] = browser.contexts();
-  if (!context) throw new Error('The app has no browser context');
-  context.setDefaultTimeout(30_000);
-  return context.pages()[0] ?? context.waitForEvent('page');
+  const log = recordConsole(context);
+  const page = context.pages()[0] ?? (await context.waitForEvent('page'));
+  const control = controlProcess(app.pid, context, async () => void (await app.stop()));
+  return { context, page, profile, output: () => log.join(''), ...control };
 }
