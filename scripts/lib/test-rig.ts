@@ -7,15 +7,13 @@ import { ensurePackages, TEST_NEEDS, type Needs } from './system-packages';
 /** Builds, then runs a command that drives the real app: on a virtual display and cut off from the network. */
 export async function runOnTestRig(command: Command, needs: Needs = TEST_NEEDS): Promise<number> {
   await ensurePackages(needs);
-  const built = await build();
+  if (!(await build())) return 1;
   const electron = await findElectron({ allowFallback: process.env.FERRY_ELECTRON_FALLBACK !== '0' });
   if (electron.kind === 'unavailable') throw new Error(electron.reason);
 
-  const code = await run(await isolated(onVirtualDisplay(command)), {
+  return run(await isolated(onVirtualDisplay(command)), {
     env: { ...process.env, FERRY_TEST_ELECTRON: electron.executable },
   });
-  if (!built) console.error('Part of the build failed (see above), so this run counts as failed.');
-  return built ? code : 1;
 }
 
 function onVirtualDisplay(command: Command): Command {
