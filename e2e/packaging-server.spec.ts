@@ -1,9 +1,9 @@
 import { readdir, readFile } from 'node:fs/promises';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { version } from '../package.json' with { type: 'json' };
 import { capture } from '../scripts/lib/commands';
 import { checkout } from '../scripts/lib/locations';
+import { readManifest } from '../scripts/lib/manifest';
 import { freshClone, terminalEnv as env } from './support/as-a-user';
 import type { Scratch } from './support/files';
 import { expect, test } from './support/fixtures';
@@ -29,7 +29,7 @@ for (const [name, prepare] of Object.entries(sources)) {
     expect(await readFile(path.join(installed, 'ferry/dist/licenses/server.txt'), 'utf8')).toMatch(/^ws \S+ \(MIT\)$/m);
 
     const command = path.join(prefix, 'bin/ferry-server');
-    expect(await capture([command, '--version'], asUser)).toContain(version);
+    expect(await capture([command, '--version'], asUser)).toContain(readManifest(checkout).version);
     const server = await startServer({ command: [command], ...asUser });
     const { page } = await launchBrowser({ url: server.url });
     await expect(page.getByRole('textbox', { name: 'Display name' })).toBeVisible();
