@@ -57,7 +57,7 @@ export class CodeListener implements Listener {
     setTimeout(() => giveUp(connection), CONNECT_TIMEOUT_MS);
     connection.once('open', () => {
       this.opening.delete(connection);
-      this.channels$.next(new PeerJsChannel(connection));
+      this.channels$.next(new PeerJsChannel(connection, 'answerer'));
     });
   }
 }

@@ -10,6 +10,8 @@ const MAX_FRAME_BYTES = 256 * KIB;
 const MIN_FRAME_BYTES = 16 * KIB;
 /** How many grace periods a closing channel gets to send what it still holds. */
 const MAX_GRACE_PERIODS = 8;
+/** How long the answering end waits for the caller to speak first. */
+const HOLD_MS = 2000;
 
 /** Speaks PeerJS's default serialization, but leaves the packing and unpacking to Ferry's bounded codec. */
 export class FrameConnection extends BufferedConnection {
@@ -31,13 +33,23 @@ export class PeerJsChannel implements Channel {
   private readonly pc: RTCPeerConnection;
   private readonly dataChannel: RTCDataChannel;
   private readonly waiting: (() => void)[] = [];
+  private held?: Uint8Array<ArrayBuffer>[];
 
-  constructor(private readonly connection: DataConnection) {
+  constructor(
+    private readonly connection: DataConnection,
+    role: 'caller' | 'answerer',
+  ) {
     this.pc = connection.peerConnection;
     this.dataChannel = connection.dataChannel;
     this.maxFrameBytes = Math.min(MAX_FRAME_BYTES, this.pc.sctp?.maxMessageSize ?? MIN_FRAME_BYTES);
     this.dataChannel.bufferedAmountLowThreshold = CHANNEL_LOW_WATER_BYTES;
     this.dataChannel.onbufferedamountlow = () => this.wake();
+    if (role === 'answerer') {
+      // Chromium calls an incoming channel open a moment before it is, and silently drops what is sent meanwhile.
+      this.held = [];
+      connection.once('data', () => this.release());
+      setTimeout(() => this.release(), HOLD_MS);
+    }
     connection.on('data', (data) => data instanceof ArrayBuffer && this.frames$.next(new Uint8Array(data)));
     connection.on('close', () => {
       this.wake();
@@ -47,7 +59,8 @@ export class PeerJsChannel implements Channel {
   }
 
   send(frame: Uint8Array<ArrayBuffer>): void {
-    if (this.connection.open) void this.connection.send(frame);
+    if (this.held) this.held.push(frame);
+    else if (this.connection.open) void this.connection.send(frame);
   }
 
   async room(): Promise<void> {
@@ -66,8 +79,14 @@ export class PeerJsChannel implements Channel {
   }
 
   close(periodsLeft = MAX_GRACE_PERIODS): void {
-    const isDraining = this.connection.open && this.dataChannel.bufferedAmount > 0 && periodsLeft > 1;
+    const isDraining = this.connection.open && (this.held || this.dataChannel.bufferedAmount > 0) && periodsLeft > 1;
     setTimeout(() => (isDraining ? this.close(periodsLeft - 1) : this.connection.close()), CLOSE_GRACE_MS);
+  }
+
+  private release(): void {
+    const { held = [] } = this;
+    this.held = undefined;
+    for (const frame of held) this.send(frame);
   }
 
   private wake(): void {

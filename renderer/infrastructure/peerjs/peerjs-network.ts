@@ -33,7 +33,7 @@ export async function dial({ servers, token }: ServerAccess, code: string): Prom
       // From here on the server is not needed, so its troubles are not ours.
       peer.removeAllListeners('error');
       connection.off('error', noRoute).once('close', () => peer.destroy());
-      resolve(new PeerJsChannel(connection));
+      resolve(new PeerJsChannel(connection, 'caller'));
     });
   });
 }
