@@ -63,7 +63,7 @@ export function SetCard({
       icon={message.set?.name === undefined ? <Files /> : <Folder />}
       progress={progress}
       files={files}
-      detail={done > 0 && done < views.length ? `${done.toLocaleString('en')} of ${total}` : total}
+      count={done > 0 && done < views.length ? `${done.toLocaleString('en')} of ${total}` : total}
       note={saving ? 'Saving…' : note}
     >
       {progress.status === 'complete' && (

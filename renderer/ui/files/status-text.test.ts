@@ -1,7 +1,7 @@
 import { expect, it } from 'vitest';
 import { MIB } from '../../../shared-kernel/limits';
 import type { Progress } from '../../domains/attachment/file-view';
-import { statusLines } from './status-text';
+import { setLines, statusLines } from './status-text';
 
 const receiving: Progress = {
   status: 'receiving',
@@ -28,4 +28,9 @@ it('names the person to wait for', () => {
   expect(statusLines({ ...receiving, status: 'not-found' }, 'Ana')[1]).toBe(
     'Nobody who has this file is online. Ferry will fetch it when Ana returns.',
   );
+});
+
+it('counts the files of a set that moves too fast to have a speed', () => {
+  expect(setLines({ ...receiving, rate: 0 }, '7 of 90 files')[1]).toBe('7 of 90 files');
+  expect(setLines({ ...receiving, status: 'offered', received: 0 }, '90 files')).toEqual(['90 files · 100 MiB']);
 });

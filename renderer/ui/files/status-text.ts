@@ -12,6 +12,14 @@ function joined(...parts: (string | false)[]): string {
   return parts.filter(Boolean).join(' · ');
 }
 
+/** A set's lines, with its `count` of files where there is room for it. */
+export function setLines(progress: Progress, count: string, sender?: string): string[] {
+  const [amount = '', state = ''] = statusLines(progress, sender);
+  if (progress.status !== 'receiving') return [joined(count, amount), state].filter(Boolean);
+  // Small files are over before their speed is sampled, so no speed does not mean a stall.
+  return [amount, joined(count, progress.rate > 0 && state)];
+}
+
 /** The lines under a file's name. `sender` is absent for this person's own file. */
 export function statusLines(progress: Progress, sender?: string): string[] {
   const { status, size, received, rate, routes, sources, problem } = progress;

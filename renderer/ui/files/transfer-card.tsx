@@ -6,7 +6,7 @@ import { useFerry } from '../app/ferry-context';
 import { useNameOf } from '../app/people';
 import { ProgressBar } from '../controls/progress-bar';
 import { CardButton, CardFrame } from './card-frame';
-import { ROUTE_NAMES, speedText, statusLines } from './status-text';
+import { ROUTE_NAMES, setLines, speedText, statusLines } from './status-text';
 
 const CONTROLS = {
   Download: { icon: Download, call: 'download', tone: 'primary' },
@@ -60,8 +60,8 @@ interface TransferCardProps {
   icon: ReactNode;
   progress: Progress;
   files: readonly Attachment[];
-  /** Goes before the size, such as the number of files. */
-  detail?: string;
+  /** For a set: how many files it has, in words. */
+  count?: string;
   note?: string;
   media?: ReactNode;
   /** Buttons beyond those that steer the transfer. */
@@ -74,7 +74,7 @@ export function TransferCard({
   icon,
   progress,
   files,
-  detail,
+  count,
   note,
   media,
   children,
@@ -83,13 +83,14 @@ export function TransferCard({
   const nameOf = useNameOf();
   const { status, received, size, uploads } = progress;
   const uploader = files[0]?.uploaderPeerId ?? ferry.me.id;
-  const [amount, state] = statusLines(progress, uploader === ferry.me.id ? undefined : nameOf(uploader));
+  const sender = uploader === ferry.me.id ? undefined : nameOf(uploader);
+  const [amount = '', state] = count ? setLines(progress, count, sender) : statusLines(progress, sender);
   const hasProgress = CONTROLS_FOR[status].includes('Cancel') && (received > 0 || status === 'receiving');
 
   return (
     <CardFrame
       {...{ name, icon, status }}
-      amount={detail ? `${detail} · ${amount}` : amount}
+      amount={amount}
       state={state ?? note}
       buttons={
         <>

@@ -14,6 +14,7 @@ import { FileIcon } from '../files/file-label';
 import { speedText } from '../files/status-text';
 import { CardButton } from '../files/card-frame';
 import { TransferCard } from '../files/transfer-card';
+import { counted } from '../wording';
 
 function isFinished(transfer: TransferView | CodeTransferView): boolean {
   return 'code' in transfer ? !isUnderWay(transfer) : transfer.status === 'complete' && transfer.uploads.length === 0;
@@ -34,6 +35,7 @@ function Transfer({ transfer }: { transfer: TransferView }): ReactNode {
       icon={files.length === 1 ? <FileIcon name={name} /> : <Folder />}
       progress={transfer}
       files={files}
+      count={files.length > 1 ? counted(files.length, 'file') : undefined}
       note={isFinished(transfer) ? ['Finished', title].filter(Boolean).join(' · ') : title}
     >
       <CardButton
