@@ -26,7 +26,7 @@ const NO_STREAMING_NOTICE =
 function requireCapableBrowser(): void {
   if (!isSecureContext) {
     const withApp = addressHasInvite()
-      ? 'Copy the link from the address bar into the Ferry desktop app (“Join room” for an invite, “Receive by code” for a code)'
+      ? 'Copy the link from the address bar into the Ferry desktop app (“Join room” for an invite, “Receive by code” for a code, “Links” for a shared file)'
       : 'Use the Ferry desktop app';
     throw new FerryError(
       'insecure-origin',

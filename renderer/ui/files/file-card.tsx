@@ -3,9 +3,9 @@ import { memo, type ReactNode } from 'react';
 import { displayFileName } from '../../../shared-kernel/safe-file-name';
 import type { FileView } from '../../domains/attachment/file-view';
 import { useFerry } from '../app/ferry-context';
-import { useAttempt } from '../controls/toasts';
 import { Thumbnail } from '../media/picture';
 import { ShareButton } from '../share-links/share-button';
+import { useStoredFile } from '../storage/use-stored-file';
 import { FileIcon } from './file-label';
 import { CardButton } from './card-frame';
 import { TransferCard } from './transfer-card';
@@ -20,24 +20,32 @@ interface FileCardProps {
 
 export const FileCard = memo(function FileCard({ view, children, ...rest }: FileCardProps): ReactNode {
   const { shell } = useFerry();
-  const attempt = useAttempt();
+  const { usable, note, buttons, save, handOut } = useStoredFile(view);
   const file = view.attachment;
   const { openFile, showInFolder } = shell;
   const icon =
     !rest.media && file.preview?.thumbnail ? <Thumbnail preview={file.preview} /> : <FileIcon name={file.name} />;
   return (
-    <TransferCard name={displayFileName(file.name)} icon={icon} progress={view} files={[file]} {...rest}>
-      {view.status === 'complete' && (
+    <TransferCard
+      name={displayFileName(file.name)}
+      icon={icon}
+      progress={view}
+      files={[file]}
+      {...rest}
+      note={rest.note ?? note}
+    >
+      {usable && (
         <>
-          {openFile && <CardButton icon={ExternalLink} label="Open" onClick={() => attempt(openFile(file))} />}
-          {showInFolder && (
-            <CardButton icon={FolderOpen} label="Show in folder" onClick={() => attempt(showInFolder(file))} />
+          {openFile && <CardButton icon={ExternalLink} label="Open" onClick={() => handOut(() => openFile(file))} />}
+          {showInFolder && view.status === 'complete' && (
+            <CardButton icon={FolderOpen} label="Show in folder" onClick={() => handOut(() => showInFolder(file))} />
           )}
-          <CardButton icon={Save} label="Save as" onClick={() => attempt(shell.saveFile(file), 'Saved')} />
-          <ShareButton file={file} />
+          <CardButton icon={Save} label="Save as" onClick={save} />
+          {view.status === 'complete' && <ShareButton file={file} />}
         </>
       )}
       {children}
+      {buttons}
     </TransferCard>
   );
 });

@@ -11,6 +11,7 @@ import { Notice } from '../controls/notice';
 import { useAttempt } from '../controls/toasts';
 import { relayChangesOf, relayFormOf } from '../relay/relay-form';
 import { RelaySection } from '../relay/relay-section';
+import { useVaultSection } from '../storage/use-vault-section';
 import { AboutSection } from './about-section';
 import { ConnectionTest } from './connection-test';
 import { changesOf, formOf, serverOf, type SettingsForm } from './settings-form';
@@ -30,6 +31,7 @@ export function SettingsDialog(): ReactNode {
   const [form, setForm] = useState(() => formOf(before));
   const [relayForm, setRelayForm] = useState(() => relayFormOf(before));
   const [mayNotify, setMayNotify] = useState(true);
+  const vault = useVaultSection();
   const desktop = ferry.shell.kind === 'desktop';
 
   function setter<K extends keyof SettingsForm>(key: K): (value: SettingsForm[K]) => void {
@@ -42,8 +44,11 @@ export function SettingsDialog(): ReactNode {
   }
 
   const test = async (): Promise<ConnectionReport> => ferry.rooms.testConnection(serverOf(form));
-  const save = async (): Promise<void> =>
-    ferry.updateSettings({ ...changesOf(form, before), ...relayChangesOf(relayForm, before) });
+  async function save(): Promise<void> {
+    const changes = { ...changesOf(form, before), ...relayChangesOf(relayForm, before) };
+    await vault.save();
+    await ferry.updateSettings(changes);
+  }
 
   return (
     <FormDialog title="Settings" size="large" submitLabel="Save" onSubmit={save}>
@@ -135,6 +140,8 @@ export function SettingsDialog(): ReactNode {
             />
           )}
         </section>
+
+        {vault.section}
 
         <section>
           <h3>Blocked people</h3>

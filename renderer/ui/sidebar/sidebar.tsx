@@ -12,6 +12,8 @@ import { JoinDialog } from '../rooms/join-dialog';
 import { NewRoomDialog } from '../rooms/new-room-dialog';
 import { SettingsDialog } from '../settings/settings-dialog';
 import { LinksButton } from '../share-links/links-dialog';
+import { StorageButton } from '../storage/storage-dialog';
+import { StorageNotices } from '../storage/storage-notices';
 import { TransfersButton } from '../transfers/transfers-button';
 import { ConversationList } from './conversation-list';
 import { SearchResults } from './search-results';
@@ -40,6 +42,7 @@ export function Sidebar({ conversations, openId, panel, searchRef }: SidebarProp
         <ReceivedButton pressed={panel === 'received'} />
         <LinksButton />
         <TransfersButton pressed={panel === 'transfers'} />
+        <StorageButton />
         <IconButton icon={Settings} label="Settings" onClick={() => showDialog(<SettingsDialog />)} />
       </div>
       <div className="sidebar-tools">
@@ -68,6 +71,7 @@ export function Sidebar({ conversations, openId, panel, searchRef }: SidebarProp
       ) : (
         <ConversationList conversations={conversations} openId={openId} />
       )}
+      <StorageNotices />
       {shell.notices.map((notice) => (
         <Notice key={notice} tone="warning">
           {notice}

@@ -1,8 +1,10 @@
 import { memo, type MouseEvent, type ReactNode } from 'react';
+import { isShareLink } from '../../../shared-kernel/description/description-text';
 import { useFerry } from '../app/ferry-context';
 import { useNavigation } from '../app/navigation';
 import { JoinDialog } from '../rooms/join-dialog';
 import { readInvite } from '../rooms/read-invite';
+import { OpenLinkDialog } from '../share-links/open-link-dialog';
 import { textSpans } from './text-spans';
 
 function Link({ href, text }: { href: string; text: string }): ReactNode {
@@ -11,6 +13,7 @@ function Link({ href, text }: { href: string; text: string }): ReactNode {
   function follow(event: MouseEvent): void {
     event.preventDefault();
     if (readInvite(href)) showDialog(<JoinDialog invite={href} />);
+    else if (isShareLink(href)) showDialog(<OpenLinkDialog text={href} />);
     else shell.openLink(href);
   }
   return (

@@ -1,6 +1,7 @@
 import { ArrowUpDown, Folder, MessageCircle } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { Virtuoso } from 'react-virtuoso';
+import { NO_CONVERSATION } from '../../../shared-kernel/attachment-path';
 import { displayFileName } from '../../../shared-kernel/safe-file-name';
 import type { TransferView } from '../../domains/attachment/file-view';
 import { isUnderWay, type CodeTransferView } from '../../domains/code-transfer/code-transfer-view';
@@ -38,11 +39,13 @@ function Transfer({ transfer }: { transfer: TransferView }): ReactNode {
       count={files.length > 1 ? counted(files.length, 'file') : undefined}
       note={isFinished(transfer) ? ['Finished', title].filter(Boolean).join(' · ') : title}
     >
-      <CardButton
-        icon={MessageCircle}
-        label="Show in conversation"
-        onClick={() => openConversation(conversationId, messageId)}
-      />
+      {conversationId !== NO_CONVERSATION && (
+        <CardButton
+          icon={MessageCircle}
+          label="Show in conversation"
+          onClick={() => openConversation(conversationId, messageId)}
+        />
+      )}
     </TransferCard>
   );
 }
