@@ -51,7 +51,8 @@ test('the vault leaves no plain text in the profile, and everything works from i
   reopen,
   scratch,
 }) => {
-  let [ana, ben] = await Promise.all([desktop('Ana'), desktop('Ben')]);
+  const [ana, first] = await Promise.all([desktop('Ana'), desktop('Ben')]);
+  let ben = first;
   const [report, sent, picture, later, video] = await Promise.all([
     writeMarkedFile(scratch.path('report.dat'), 6 * MiB, MARKER),
     writeMarkedFile(scratch.path('sent.dat'), 24 * MiB, MARKER),

@@ -55,7 +55,8 @@ export function openRecords(
         const plain = new SealedPreviews();
         return rewrite(plain, async (database) => {
           // Those that arrived meanwhile, in the same turn as the box goes.
-          for await (const _batch of previews.rewrite(database, plain));
+          const rest = previews.rewrite(database, plain);
+          while (!(await rest.next()).done);
           previews.box = undefined;
         });
       },

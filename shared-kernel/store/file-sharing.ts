@@ -43,7 +43,7 @@ export async function copyFile(store: PieceStore, file: StoredFile, from: Stored
   await reading(store, from, file, (data) =>
     store.turns.run(path, async () => {
       const isOriginal = (await volume.size(from.relativePath)) === undefined;
-      if (isOriginal ? inPlace : volume.link) {
+      if (isOriginal ? inPlace : 'link' in volume) {
         await intake.hash(path, data, file.size);
         if (isOriginal) return copyOrigin(volume, from.relativePath, path);
       }

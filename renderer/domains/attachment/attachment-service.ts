@@ -128,7 +128,6 @@ export class AttachmentService implements Files {
 
   /** Takes up what was under way when the app last stopped. */
   async resume(): Promise<void> {
-    const { records } = this.options.platform;
     await this.automatic.load();
     await this.restoreDownloads();
   }

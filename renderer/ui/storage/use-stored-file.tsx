@@ -1,9 +1,9 @@
 import { CloudOff, Ellipsis, FileUp, Forward, Pin, PinOff } from 'lucide-react';
-import { useMemo, useRef, type ReactNode } from 'react';
+import { useMemo, useState, type ReactNode } from 'react';
 import { NO_CONVERSATION } from '../../../shared-kernel/attachment-path';
 import { formatBytes } from '../../../shared-kernel/format-bytes';
 import { MAX_COPIED_FILE_BYTES } from '../../../shared-kernel/limits';
-import type { Keep } from '../../../shared-kernel/records';
+import type { Attachment, Keep } from '../../../shared-kernel/records';
 import type { FileView } from '../../domains/attachment/file-view';
 import { useFerry } from '../app/ferry-context';
 import { useNavigation } from '../app/navigation';
@@ -25,6 +25,11 @@ interface StoredFileControls {
   handOut: (action: () => Promise<void>) => void;
 }
 
+function useGrowth(file: Attachment): number {
+  const { storage } = useFerry();
+  return useObservable(useMemo(() => storage.watchGrowth(file), [storage, file])) ?? 0;
+}
+
 function noteOn({ attachment: file, status }: FileView, growth: number): string | undefined {
   if (growth > 0) return `It has grown by ${formatBytes(growth)}.`;
   if (status === 'offered' && file.evicted) return 'Removed to save space. Ferry fetches it again when you open it.';
@@ -37,9 +42,9 @@ export function useStoredFile(view: FileView): StoredFileControls {
   const { storage, shell, me } = useFerry();
   const { showDialog } = useNavigation();
   const attempt = useAttempt();
-  const picker = useRef<HTMLInputElement>(null);
+  const [picker, setPicker] = useState<HTMLInputElement | null>(null);
   const { attachment: file, status } = view;
-  const growth = useObservable(useMemo(() => storage.watchGrowth(file), [storage, file])) ?? 0;
+  const growth = useGrowth(file);
   const isOwn = file.uploaderPeerId === me.id;
   const inConversation = file.conversationId !== NO_CONVERSATION;
   const mayEvict = inConversation && !isOwn;
@@ -54,7 +59,7 @@ export function useStoredFile(view: FileView): StoredFileControls {
   const keep = (rule: Keep | undefined) => () => storage.keepFile(file, rule);
   const actions = [
     status === 'complete' && { label: 'Forward', icon: Forward, run: () => showDialog(<ForwardDialog file={file} />) },
-    isOwn && inConversation && { label: 'Send update from a file…', icon: FileUp, run: () => picker.current?.click() },
+    isOwn && inConversation && { label: 'Send update from a file…', icon: FileUp, run: () => picker?.click() },
     mayEvict && file.keep !== 'always' && { label: 'Always keep', icon: Pin, run: keep('always') },
     mayEvict && file.keep !== 'never' && { label: 'Never keep', icon: CloudOff, run: keep('never') },
     !!file.keep && { label: 'Keep like other files', icon: PinOff, run: keep(undefined) },
@@ -75,7 +80,7 @@ export function useStoredFile(view: FileView): StoredFileControls {
           />
         )}
         {isIdle && actions.some(Boolean) && <MenuButton icon={Ellipsis} label="File options" actions={actions} />}
-        {isOwn && <input ref={picker} type="file" hidden onChange={({ target }) => attempt(sendPicked(target))} />}
+        {isOwn && <input ref={setPicker} type="file" hidden onChange={({ target }) => attempt(sendPicked(target))} />}
       </>
     ),
     save: () =>
