@@ -20,7 +20,7 @@ interface FileCardProps {
 
 export const FileCard = memo(function FileCard({ view, children, ...rest }: FileCardProps): ReactNode {
   const { shell } = useFerry();
-  const { usable, note, buttons, save, handOut } = useStoredFile(view);
+  const { usable, note, buttons, footer, save, handOut } = useStoredFile(view);
   const file = view.attachment;
   const { openFile, showInFolder } = shell;
   const icon =
@@ -31,6 +31,7 @@ export const FileCard = memo(function FileCard({ view, children, ...rest }: File
       icon={icon}
       progress={view}
       files={[file]}
+      footer={footer}
       {...rest}
       note={rest.note ?? note}
     >

@@ -64,6 +64,7 @@ interface TransferCardProps {
   count?: string;
   note?: string;
   media?: ReactNode;
+  footer?: ReactNode;
   /** Buttons beyond those that steer the transfer. */
   children?: ReactNode;
 }
@@ -77,6 +78,7 @@ export function TransferCard({
   count,
   note,
   media,
+  footer,
   children,
 }: TransferCardProps): ReactNode {
   const ferry = useFerry();
@@ -105,7 +107,12 @@ export function TransferCard({
       }
       bar={hasProgress && <ProgressBar label="Received" done={received} size={size} />}
       above={media}
-      below={uploads.length > 0 && <Uploads progress={progress} files={files} />}
+      below={
+        <>
+          {uploads.length > 0 && <Uploads progress={progress} files={files} />}
+          {footer}
+        </>
+      }
     />
   );
 }

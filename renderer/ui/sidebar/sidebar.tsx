@@ -39,10 +39,7 @@ export function Sidebar({ conversations, openId, panel, searchRef }: SidebarProp
         <h1 className="grow truncate">
           <bdi>{displayName}</bdi>
         </h1>
-        <ReceivedButton pressed={panel === 'received'} />
-        <LinksButton />
         <TransfersButton pressed={panel === 'transfers'} />
-        <StorageButton />
         <IconButton icon={Settings} label="Settings" onClick={() => showDialog(<SettingsDialog />)} />
       </div>
       <div className="sidebar-tools">
@@ -77,6 +74,11 @@ export function Sidebar({ conversations, openId, panel, searchRef }: SidebarProp
           {notice}
         </Notice>
       ))}
+      <div className="sidebar-footer">
+        <ReceivedButton pressed={panel === 'received'} />
+        <LinksButton />
+        <StorageButton />
+      </div>
     </section>
   );
 }

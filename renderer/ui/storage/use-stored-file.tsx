@@ -8,9 +8,9 @@ import type { FileView } from '../../domains/attachment/file-view';
 import { useFerry } from '../app/ferry-context';
 import { useNavigation } from '../app/navigation';
 import { useObservable } from '../app/use-observable';
+import { Button } from '../controls/button';
 import { MenuButton } from '../controls/menu';
 import { useAttempt } from '../controls/toasts';
-import { CardButton } from '../files/card-frame';
 import { ForwardDialog } from './forward-dialog';
 
 const EXPORTED = 'Made an unencrypted copy for the other program. Ferry deletes it when you quit.';
@@ -20,6 +20,7 @@ interface StoredFileControls {
   usable: boolean;
   note: string | undefined;
   buttons: ReactNode;
+  footer: ReactNode;
   save: () => void;
   /** For what points another program at it. */
   handOut: (action: () => Promise<void>) => void;
@@ -27,11 +28,11 @@ interface StoredFileControls {
 
 function useGrowth(file: Attachment): number {
   const { storage } = useFerry();
-  return useObservable(useMemo(() => storage.watchGrowth(file), [storage, file])) ?? 0;
+  const growth$ = useMemo(() => storage.watchGrowth(file), [storage, file]);
+  return useObservable(growth$) ?? 0;
 }
 
-function noteOn({ attachment: file, status }: FileView, growth: number): string | undefined {
-  if (growth > 0) return `It has grown by ${formatBytes(growth)}.`;
+function noteOn({ attachment: file, status }: FileView): string | undefined {
   if (status === 'offered' && file.evicted) return 'Removed to save space. Ferry fetches it again when you open it.';
   const rule = file.keep && (file.keep === 'always' ? 'Always kept' : 'Never kept');
   return [file.continues && 'Update of an earlier file', rule].filter(Boolean).join(' · ') || undefined;
@@ -68,17 +69,17 @@ export function useStoredFile(view: FileView): StoredFileControls {
 
   return {
     usable: status === 'complete' || (status === 'offered' && !!file.evicted),
-    note: noteOn(view, growth),
+    note: noteOn(view),
+    footer: growth > 0 && (
+      <div className="storage-update">
+        <p className="hint grow">This file has grown by {formatBytes(growth)}.</p>
+        <Button icon={FileUp} onClick={() => attempt(storage.sendUpdate(file))}>
+          Send update
+        </Button>
+      </div>
+    ),
     buttons: (
       <>
-        {growth > 0 && (
-          <CardButton
-            icon={FileUp}
-            label="Send update"
-            tone="primary"
-            onClick={() => attempt(storage.sendUpdate(file))}
-          />
-        )}
         {isIdle && actions.some(Boolean) && <MenuButton icon={Ellipsis} label="File options" actions={actions} />}
         {isOwn && <input ref={setPicker} type="file" hidden onChange={({ target }) => attempt(sendPicked(target))} />}
       </>
