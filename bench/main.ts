@@ -9,6 +9,7 @@ import { table, type Row } from './report';
 import { benchServer } from './server';
 import { benchSmallFiles } from './small-files';
 import { benchDirect, benchHolders, benchLongLink, benchWebRtc } from './speed';
+import { benchStorage } from './storage';
 import { benchVideo } from './video';
 
 const CASES: Record<string, () => Promise<Row[]>> = {
@@ -24,6 +25,7 @@ const CASES: Record<string, () => Promise<Row[]>> = {
   history: benchHistory,
   video: benchVideo,
   'small-files': benchSmallFiles,
+  storage: () => benchStorage(),
   relay: () => benchRelay(),
   server: benchServer,
 };

@@ -133,6 +133,14 @@ test('a misbehaving peer changes nothing on disk or in history, and crashes noth
     });
   }
 
+  await test.step('pings with no data do not hold a download', async () => {
+    await answerWith([]);
+    await ana.press('Retry', name);
+    await ana.expectStatus(name, 'receiving');
+    await ana.expectStatus(name, 'not-found');
+    await ana.seesOnline(1);
+  });
+
   await test.step('right bytes under a hostile name go to a path that the receiver made', async () => {
     await answerWith([
       [0, 128, 7],

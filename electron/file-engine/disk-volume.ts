@@ -4,6 +4,7 @@ import { dirname, join } from 'node:path';
 import { FerryError } from '../../shared-kernel/ferry-error';
 import { formatBytes } from '../../shared-kernel/format-bytes';
 import { DISK_RESERVE_BYTES } from '../../shared-kernel/limits';
+import { SerialQueue } from '../../shared-kernel/serial-queue';
 import type { ListedFile, Volume, VolumeFile } from '../../shared-kernel/store/volume';
 import { DiskLinks, isShared, PRIVATE_MODE, SHARED_MODE } from './disk-links';
 
@@ -20,7 +21,15 @@ export function unlessMissing(error: unknown): undefined {
   return ['ENOENT', 'ENOTDIR'].includes(codeOf(error)) ? undefined : explained(error);
 }
 
+async function writeAll(handle: FileHandle, bytes: Uint8Array, offset: number): Promise<void> {
+  for (let done = 0; done < bytes.length;) {
+    done += (await handle.write(bytes, done, bytes.length - done, offset + done).catch(explained)).bytesWritten;
+  }
+}
+
 export function volumeFile(handle: FileHandle): VolumeFile {
+  // The system takes one write to a file at a time, and threads that wait for its lock spin.
+  const turns = new SerialQueue();
   return {
     async read(into, offset) {
       let done = 0;
@@ -29,13 +38,9 @@ export function volumeFile(handle: FileHandle): VolumeFile {
       }
       return done;
     },
-    async write(bytes, offset) {
-      for (let done = 0; done < bytes.length;) {
-        done += (await handle.write(bytes, done, bytes.length - done, offset + done).catch(explained)).bytesWritten;
-      }
-    },
+    write: (bytes, offset) => turns.run('', () => writeAll(handle, bytes, offset)),
     flush: () => handle.datasync().catch(explained),
-    close: () => handle.close(),
+    close: () => turns.run('', () => handle.close()),
   };
 }
 

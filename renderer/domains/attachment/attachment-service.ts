@@ -21,8 +21,8 @@ import { AutoDownloads } from './download/auto-downloads';
 import { Downloads } from './download/downloads';
 import type { FileView, Preparation, TransferView } from './file-view';
 import { FileViews } from './file-views';
+import { Holders } from './holders';
 import { OutgoingFiles } from './outgoing-files';
-import { PeerSources } from './peer/peer-sources';
 import type { DirectLanes, Source, SourceProvider } from './ports';
 import { Uploads } from './upload/uploads';
 
@@ -54,14 +54,16 @@ export class AttachmentService implements Files {
   private readonly downloads: Downloads;
   private readonly uploads: Uploads;
   private readonly views: FileViews;
-  private readonly peers = new Map<PeerLink, PeerSources>();
-  private readonly providers: SourceProvider[] = [];
+  private readonly holders: Holders;
   private readonly automatic: AutoDownloads;
 
   constructor(private readonly options: AttachmentOptions) {
     const { network, settings$ } = options;
     const { records, store } = options.platform;
     const log = (message: string, error?: unknown): void => options.platform.shell.log(message, error);
+    const lanes = (): DirectLanes | undefined => (settings$.value.directLane ? options.platform.lanes : undefined);
+    const isBlocked = (peerId: PeerId): boolean => settings$.value.blocked.includes(peerId);
+    const holders = (this.holders = new Holders({ ...options, store, lanes, isBlocked }));
     const catalog = (this.catalog = new Catalog(records, log));
     const reuse = (this.reuse = new FileReuse({
       api: store.api,
@@ -90,10 +92,10 @@ export class AttachmentService implements Files {
         () => settings$.value.uploadLimit,
         () => performance.now(),
       ),
-      lanes: () => this.lanes(),
-      isBlocked: (peerId) => settings$.value.blocked.includes(peerId),
+      lanes,
+      isBlocked,
       find: (id) => catalog.find(id),
-      mayServe: (link, file) => this.shares(link, file),
+      mayServe: (link, file) => holders.shares(link, file),
       servable: ({ id }) => {
         const file = catalog.current(id);
         return file && !this.locked$.value ? downloads.servable(file) : [];
@@ -122,7 +124,11 @@ export class AttachmentService implements Files {
     this.completed$.subscribe((file) => reuse.arrived(file));
     uploads.meters.changed$.subscribe((file) => this.views.touch(file));
     store.events$.subscribe((event) => this.onStoreEvent(event));
-    network.linked$.subscribe((link) => this.onLink(link));
+    network.linked$.subscribe((link) => this.serve(link));
+    holders.changes$.subscribe((event) => downloads.tellAll(event));
+    holders.news$.subscribe(({ link, fileId, event }) =>
+      downloads.tell(fileId, (file) => holders.shares(link, file), event),
+    );
     settings$.subscribe(() => downloads.tellAll({ type: 'sources-changed' }));
   }
 
@@ -187,8 +193,7 @@ export class AttachmentService implements Files {
 
   /** Adds sources that are not peers. */
   addSources(provider: SourceProvider): void {
-    this.providers.push(provider);
-    provider.returned$.subscribe((holder) => this.downloads.tellAll({ type: 'holder-returned', holder }));
+    this.holders.add(provider);
   }
 
   /** Gives rows to files that came with no message, by a code or a link, so that they have cards like any other. */
@@ -293,54 +298,15 @@ export class AttachmentService implements Files {
     return files.flatMap(({ id }) => this.catalog.current(id) ?? []);
   }
 
-  private lanes(): DirectLanes | undefined {
-    return this.options.settings$.value.directLane ? this.options.platform.lanes : undefined;
-  }
-
-  private shares(link: PeerLink, { conversationId }: Attachment): boolean {
-    const { network, settings$ } = this.options;
-    const conversation = this.options.findConversation(conversationId);
-    return (
-      conversation !== undefined &&
-      network.belongs(link, conversation) &&
-      !settings$.value.blocked.includes(link.peerId)
-    );
-  }
-
   private sourcesFor(file: Attachment): Source[] {
-    if (this.locked$.value) return [];
-    // Two people who share several rooms have several links, and one is enough for a direct conversation.
-    const byHolder = new Map<string, Source[]>();
-    for (const [link, peer] of this.peers) {
-      if (this.shares(link, file) && !byHolder.get(link.peerId)?.length) byHolder.set(link.peerId, peer.sources());
-    }
-    return [...byHolder.values(), ...this.providers.map((provider) => provider.sourcesFor(file))].flat();
+    return this.locked$.value ? [] : this.holders.sourcesFor(file);
   }
 
-  private onLink(link: PeerLink): void {
-    const { downloads } = this;
-    const holder = link.peerId;
-    const onChange = (): void => downloads.tellAll({ type: 'sources-changed' });
-    const peer = new PeerSources(link, { store: this.options.platform.store, lanes: () => this.lanes(), onChange });
-    const isFrom = (file: Attachment): boolean => this.shares(link, file);
-    this.peers.set(link, peer);
+  private serve(link: PeerLink): void {
     this.uploads.serve(link);
     answerQueries(link, this.options.platform.store.api, (id) =>
-      this.catalog.find(id).then((file) => (file && isFrom(file) ? file : undefined)),
+      this.catalog.find(id).then((file) => (file && this.holders.shares(link, file) ? file : undefined)),
     );
-    link.messages$.subscribe((message) => {
-      if (message.type === 'file-have' || message.type === 'file-not-found') {
-        downloads.tell(message.fileId, isFrom, { type: 'holder-has', holder, has: message.have });
-        if (message.type === 'file-not-found') peer.notFound(message.requestId);
-      } else if (message.type === 'file-cancel' && message.requestId === undefined) {
-        downloads.tell(message.fileId, isFrom, { type: 'holder-declined', holder });
-      }
-    });
-    link.closed$.subscribe(() => {
-      this.peers.delete(link);
-      onChange();
-    });
-    downloads.tellAll({ type: 'holder-returned', holder });
   }
 
   private onStoreEvent(event: FileStoreEvent): void {

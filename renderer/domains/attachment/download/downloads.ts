@@ -148,7 +148,6 @@ export class Downloads {
     for (let job = this.queue.next(); job; job = this.queue.next()) {
       this.queue.set(job, 'running');
       this.dispatch(job, { type: 'admitted' });
-      this.keepSampling();
     }
   }
 
@@ -175,6 +174,7 @@ export class Downloads {
     const file = storedFileOf(job.file);
     switch (effect.type) {
       case 'open':
+        this.keepSampling();
         return this.await(
           job,
           api['open-download']({ file }).then((held) => ({ type: 'opened', ...held })),
