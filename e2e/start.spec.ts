@@ -49,12 +49,14 @@ test('npm start works in a fresh clone', async ({ scratch, track, startProcess, 
   });
 
   await test.step('it opens the app on the given profile, and a room needs no server', async () => {
-    const start = await npmStart({ FERRY_ELECTRON_FALLBACK: '1' }, '--profile', 'my profile', ...DRIVABLE);
+    const start = await npmStart({ FERRY_ELECTRON_FALLBACK: '1', LC_ALL: 'C' }, '--profile', 'my profile', ...DRIVABLE);
     const profile = path.join(clone, 'my profile');
     const cleo = await Person.named('Cleo', track('desktop', await attach(start, profile)));
     await cleo.createRoom();
-    await cleo.send(file);
-    expect(await Promise.all(cleo.storedFiles().map(sha256))).toEqual([await sha256(file)]);
+    // In the C locale, Chromium would drop a file of this name.
+    const accented = await writeRandomFile(scratch.path('résumé.bin'), MiB);
+    await cleo.send(accented);
+    expect(await Promise.all(cleo.storedFiles().map(sha256))).toEqual([await sha256(accented)]);
   });
 });
 

@@ -7,6 +7,7 @@ import { fallbackExists } from './lib/fallback-runtime';
 import { build } from './lib/incremental-build';
 import { checkout, invokedFrom } from './lib/locations';
 import { ELECTRON_NEEDS, installAdvice, missingPackages } from './lib/system-packages';
+import { utf8Locale } from './lib/utf8-locale';
 import { serveWebClient } from './lib/web-client';
 
 type Desktop = { executable: string } | { obstacle: string };
@@ -52,6 +53,6 @@ await main(async (args) => {
   return run([desktop.executable, checkout, ...(isRoot ? ['--no-sandbox'] : []), ...args], {
     cwd: invokedFrom,
     // Editors built on Electron set this in their terminals, and it would turn Electron into plain Node.
-    env: { ...process.env, ELECTRON_RUN_AS_NODE: undefined },
+    env: { ...process.env, ...utf8Locale(process.env), ELECTRON_RUN_AS_NODE: undefined },
   });
 });

@@ -3,6 +3,7 @@ import { findElectron } from './electron-runtime';
 import { build } from './incremental-build';
 import { inCheckout } from './locations';
 import { ensurePackages, TEST_NEEDS, type Needs } from './system-packages';
+import { utf8Locale } from './utf8-locale';
 
 /** Builds, then runs a command that drives the real app: on a virtual display and cut off from the network. */
 export async function runOnTestRig(command: Command, needs: Needs = TEST_NEEDS): Promise<number> {
@@ -12,7 +13,7 @@ export async function runOnTestRig(command: Command, needs: Needs = TEST_NEEDS):
   if (electron.kind === 'unavailable') throw new Error(electron.reason);
 
   return run(await isolated(onVirtualDisplay(command)), {
-    env: { ...process.env, FERRY_TEST_ELECTRON: electron.executable },
+    env: { ...process.env, ...utf8Locale(process.env), FERRY_TEST_ELECTRON: electron.executable },
   });
 }
 
