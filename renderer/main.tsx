@@ -1,4 +1,4 @@
-import './no-eval';
+import './infrastructure/no-eval';
 import { errorMessage } from '../shared-kernel/ferry-error';
 import type { DesktopBridge } from '../shared-kernel/ipc/desktop-bridge';
 import type { Platform } from './domains/platform';

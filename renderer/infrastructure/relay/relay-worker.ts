@@ -1,4 +1,4 @@
-import '../../no-eval';
+import '../no-eval';
 import { fileStoreContract } from '../../../shared-kernel/ipc/file-store-contract';
 import { connect, serve } from '../../../shared-kernel/ipc/rpc';
 import { createIdOf } from '../../../shared-kernel/relay/fragment';
