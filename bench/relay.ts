@@ -1,9 +1,11 @@
-import { readdirSync, statSync } from 'node:fs';
+import { existsSync, readdirSync } from 'node:fs';
 import path from 'node:path';
-import type { Page } from '@playwright/test';
-import { launchDesktop } from '../e2e/support/desktop';
+import { chromium, type Page } from '@playwright/test';
+import type { Client } from '../e2e/support/client';
+import { desktopCommand, launchDesktop } from '../e2e/support/desktop';
 import { GiB, MiB, sha256, writeRandomFile } from '../e2e/support/files';
 import { Person } from '../e2e/support/person';
+import { freePort, processTree, startProcess, waitUntil } from '../e2e/support/processes';
 import { startServer } from '../e2e/support/server';
 import { relayOptions, shareAsLink, useRelays } from '../relay-server/testing/relay-process';
 import { RECEIVED_FOLDER } from '../shared-kernel/attachment-path';
@@ -13,12 +15,12 @@ import { PIECE_BYTES } from '../shared-kernel/limits';
 import { createIdOf, decodeFragment } from '../shared-kernel/relay/fragment';
 import { framed, readFrames } from '../shared-kernel/relay/frames';
 import { nonceAt, openLeaf, sealLeaf } from '../shared-kernel/relay/leaf-cipher';
-import { clickTime } from './page-clock';
 import { peakDuring } from '../e2e/support/peak-memory';
 import { alternate, median, mibPerSecond, rateRow, type Row } from './report';
 import { onStage, settle, until, type Stage } from './stage';
 
 const BASELINE_PIECES = 1024;
+const DETACH_MS = 500;
 const ALLOWED_GROWTH = 100 * MiB;
 
 interface Shared {
@@ -61,13 +63,9 @@ async function ipcRate(page: Page): Promise<number> {
   return mibPerSecond(BASELINE_PIECES * PIECE_BYTES, ms as number);
 }
 
-async function newPerson(stage: Stage): Promise<Person> {
-  return Person.named('Person', stage.track(await launchDesktop({ profile: stage.scratch.path('profile') })));
-}
-
 function share(relayUrl: string, sizes: number[]): Promise<Shared[]> {
   return onStage(async (stage) => {
-    const ana = await newPerson(stage);
+    const ana = await Person.named('Ana', stage.track(await launchDesktop({ profile: stage.scratch.path('ana') })));
     await useRelays(ana, [relayUrl], { upToMiB: 0 });
     await ana.createRoom();
     const shared = [];
@@ -86,25 +84,46 @@ function share(relayUrl: string, sizes: number[]): Promise<Shared[]> {
   });
 }
 
+/**
+ * Drives the app for a moment, and lets go of it again. While Playwright is attached, Chromium keeps a copy of every
+ * HTTP response for it, which would be measured as Ferry's time and memory.
+ */
+async function briefly<Result>(port: number, use: (page: Page) => Promise<Result>): Promise<Result> {
+  const url = `http://127.0.0.1:${port}`;
+  const hasPage = async (): Promise<boolean> => (await (await fetch(`${url}/json`)).text()).includes('ferry-app:');
+  await waitUntil('the app to open its window', () => hasPage().catch(() => false));
+  const browser = await chromium.connectOverCDP(url);
+  return use(browser.contexts()[0].pages()[0]).finally(() => browser.close());
+}
+
+/** Gives the wall clock at which Download will be clicked. */
+async function openAndClickLater(page: Page, link: string): Promise<number> {
+  const ben = await Person.named('Ben', { page } as Client);
+  await ben.button('Links').click();
+  await ben.textbox('Share link').fill(link);
+  await ben.button('Open').click();
+  await settle();
+  return ben.button('Download').evaluate((button: HTMLElement, delay) => {
+    setTimeout(() => button.click(), delay);
+    return Date.now() + delay;
+  }, DETACH_MS);
+}
+
 /** In a fresh app, from the click until the file has its final name, which it gets only once verified and flushed. */
-function download({ link, size, hash }: Shared): Promise<{ rate: number; peak: number; ipc: number }> {
+function download({ link, size, hash }: Shared, sampled = false): Promise<{ rate: number; peak: number; ipc: number }> {
   return onStage(async (stage) => {
-    const ben = await newPerson(stage);
-    await ben.button('Links').click();
-    await ben.textbox('Share link').fill(link);
-    await ben.button('Open').click();
-    const folder = path.join(ben.client.profile, RECEIVED_FOLDER, 'files');
-    const finished = (): string | undefined =>
-      statSync(folder, { throwIfNoEntry: false }) && readdirSync(folder).find((name) => name.endsWith('.bin'));
-    await settle();
-    const [peak, ms] = await peakDuring([ben.client], async () => {
-      const start = await clickTime(ben.button('Download'));
-      await until(() => finished() !== undefined);
-      return Date.now() - start;
-    });
-    if ((await sha256(path.join(folder, finished() ?? ''))) !== hash)
+    const [profile, port] = [stage.scratch.path('ben'), await freePort()];
+    const app = stage.track(await startProcess(desktopCommand({ profile, args: [`--remote-debugging-port=${port}`] })));
+    const folder = path.join(profile, RECEIVED_FOLDER, 'files');
+    const finished = (): string[] =>
+      (existsSync(folder) ? readdirSync(folder) : []).filter((name) => name.endsWith('.bin'));
+    const start = await briefly(port, (page) => openAndClickLater(page, link));
+    const pids = processTree(app.pid);
+    const wait = (): Promise<number> => until(() => finished().length > 0).then(Date.now);
+    const [peak, end] = sampled ? await peakDuring([{ pids: () => pids } as Client], wait) : [0, await wait()];
+    if ((await sha256(path.join(folder, finished()[0]))) !== hash)
       throw new Error('The file that arrived is not the one sent.');
-    return { rate: mibPerSecond(size, ms), peak, ipc: await ipcRate(ben.page) };
+    return { rate: mibPerSecond(size, end - start), peak, ipc: await briefly(port, ipcRate) };
   });
 }
 
@@ -112,17 +131,18 @@ export function benchRelay(size = GiB): Promise<Row[]> {
   return onStage(async (stage) => {
     const relay = stage.track(await startServer(relayOptions(stage.scratch.path('relay'))));
     const [small, large] = (await share(relay.url, [size / 8, size])) as [Shared, Shared];
-    const runs: Awaited<ReturnType<typeof download>>[] = [];
-    const { rate, crypto, smallPeak } = await alternate({
+    const ipcRates: number[] = [];
+    const { rate, crypto } = await alternate({
       async rate() {
         const run = await download(large);
-        runs.push(run);
+        ipcRates.push(run.ipc);
         return run.rate;
       },
       crypto: cryptoRate,
-      smallPeak: async () => (await download(small)).peak,
     });
-    const [ipc, peak] = [median(runs.map((run) => run.ipc)), median(runs.map((run) => run.peak))];
+    const ipc = median(ipcRates);
+    // Runs of their own, and one each: sampling memory takes a tenth of the processor.
+    const [smallPeak, peak] = [(await download(small, true)).peak, (await download(large, true)).peak];
     const name = `Download from a relay, ${formatBytes(size)}`;
     const cryptoBinds = 0.5 * crypto <= 0.8 * ipc;
     return [

@@ -144,6 +144,8 @@ test('a link opens with no room and no sender, and says why when it does not', a
 
     const again = new Person(await launchDesktop({ profile: ben.client.profile }));
     await again.changeSettings({ downloadLimit: 0 });
+    await again.button('Received files').click();
+    await expect(again.page.getByRole('group', { name: NAME })).toHaveAttribute('data-status', 'complete');
     await again.button('Links').click();
     await again.textbox('Share link').fill(`Here: <${links.file!.replace(/.{70}/g, '$&\n> ')}>. Regards`);
     await again.button('Open').click();

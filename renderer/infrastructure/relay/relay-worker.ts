@@ -6,13 +6,16 @@ import { createEngine } from '../../domains/relay/engine/create-engine';
 import { engineContract } from '../../domains/relay/engine/engine-contract';
 import { rpcPort } from '../rpc-port';
 import { httpPost } from './http-post';
+import { movingPort } from './moving-port';
 
-addEventListener('message', ({ ports: [calls, store] }) => {
-  if (!calls || !store) return;
+function start({ ports: [calls] }: MessageEvent): void {
+  if (!calls) return;
   createIdOf()
     .then((idOf) => {
-      const { api, events$ } = createEngine(connect(rpcPort(store), fileStoreContract).api, httpPost(), idOf);
+      const { api, events$ } = createEngine(connect(movingPort(self), fileStoreContract).api, httpPost(), idOf);
       serve(rpcPort(calls), engineContract, api, { events$ });
     })
     .catch(reportError);
-});
+}
+
+addEventListener('message', start, { once: true });

@@ -2,7 +2,8 @@ import { Subject } from 'rxjs';
 import { NO_CONVERSATION } from '../../../../shared-kernel/attachment-path';
 import { errorCode } from '../../../../shared-kernel/ferry-error';
 import type { FileStoreApi } from '../../../../shared-kernel/ipc/file-store-contract';
-import { NO_PIECES, span } from '../../../../shared-kernel/piece-set';
+import { NO_PIECES } from '../../../../shared-kernel/piece-set';
+import { bytesIn } from '../../../../shared-kernel/pieces';
 import type { IdOf } from '../../../../shared-kernel/relay/fragment';
 import { RelayClient, type Post } from '../../../../shared-kernel/relay/relay-client';
 import type { Trees } from '../../../../shared-kernel/relay/stored-copy';
@@ -93,8 +94,8 @@ export function createEngine(store: FileStoreApi, post: Post, idOf: IdOf): Relay
     'fetch-hashes': (input) => fetching(input, (from) => fetchHashes(from, input.block)),
     'fetch-pieces': ({ start, end, ...input }) =>
       fetching(input, (from) =>
-        fetchPieces(from, [start, end], (piece, bytes) =>
-          events$.next({ task: input.task, bytes, stored: span(piece, piece + 1) }),
+        fetchPieces(from, [start, end], (stored) =>
+          events$.next({ task: input.task, bytes: bytesIn(input.file.size, stored), stored }),
         ),
       ),
     cancel: async ({ task }) => tasks.get(task)?.abort(),

@@ -3,11 +3,14 @@ import type { StoredFile } from '../../../../shared-kernel/attachment-path';
 import type { FileStoreApi } from '../../../../shared-kernel/ipc/file-store-contract';
 import { PIECE_BYTES } from '../../../../shared-kernel/limits';
 import { blockLength } from '../../../../shared-kernel/merkle';
+import { NO_PIECES, span, union, type PieceSet } from '../../../../shared-kernel/piece-set';
 import { pieceLength } from '../../../../shared-kernel/pieces';
 import type { StoredCopy } from '../../../../shared-kernel/relay/stored-copy';
 import type { Download, TreeReader } from '../../../../shared-kernel/relay/tree-reader';
 
-const WRITES_IN_FLIGHT = 4;
+const WRITES_IN_FLIGHT = 8;
+/** Each report costs the interface's thread a step of the download. */
+const REPORT_MS = 100;
 
 export interface Fetch {
   store: FileStoreApi;
@@ -34,11 +37,21 @@ export async function fetchHashes({ store, reader, download, file, copy }: Fetch
 export async function fetchPieces(
   { store, reader, download, file, copy }: Fetch,
   [first, end]: readonly [number, number],
-  onStored: (piece: number, bytes: number) => void,
+  onStored: (pieces: PieceSet) => void,
 ): Promise<void> {
   const writes: Promise<void>[] = [];
   let held: Uint8Array = new Uint8Array();
   let next = first;
+  let unreported = NO_PIECES;
+  let reportedAt = performance.now();
+  const report = (): void => {
+    if (unreported.length > 0) onStored(unreported);
+    [unreported, reportedAt] = [NO_PIECES, performance.now()];
+  };
+  const stored = (piece: number): void => {
+    unreported = union(unreported, span(piece, piece + 1));
+    if (performance.now() - reportedAt >= REPORT_MS) report();
+  };
   const parts = reader.read(download, copy.key, copy.data, first * PIECE_BYTES, Math.min(file.size, end * PIECE_BYTES));
   try {
     for await (const part of parts) {
@@ -47,13 +60,13 @@ export async function fetchPieces(
         const piece = next++;
         const bytes = held.subarray(0, pieceLength(file.size, piece));
         held = held.subarray(bytes.length);
-        const write = store['write-piece']({ file, piece, bytes }).then(() => onStored(piece, bytes.length));
+        const write = store['write-piece']({ file, piece, bytes }).then(() => stored(piece));
         // Its failure is met in its turn.
         write.catch(() => undefined);
         if (writes.push(write) > WRITES_IN_FLIGHT) await writes.shift();
       }
     }
   } finally {
-    await Promise.all(writes);
+    await Promise.all(writes).finally(report);
   }
 }
