@@ -17,7 +17,7 @@ import { framed, readFrames } from '../shared-kernel/relay/frames';
 import { nonceAt, openLeaf, sealLeaf } from '../shared-kernel/relay/leaf-cipher';
 import { peakDuring } from '../e2e/support/peak-memory';
 import { alternate, median, mibPerSecond, rateRow, type Row } from './report';
-import { onStage, settle, until, type Stage } from './stage';
+import { onStage, settle, until } from './stage';
 
 const BASELINE_PIECES = 1024;
 const DETACH_MS = 500;

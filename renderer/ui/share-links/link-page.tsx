@@ -1,8 +1,30 @@
+import { Save } from 'lucide-react';
 import { useState, type ReactNode } from 'react';
+import { displayFileName } from '../../../shared-kernel/safe-file-name';
+import type { FileView } from '../../domains/attachment/file-view';
+import { useFerry } from '../app/ferry-context';
 import { NamesProvider } from '../app/people';
 import { Button } from '../controls/button';
+import { useAttempt } from '../controls/toasts';
+import { CardButton } from '../files/card-frame';
+import { FileIcon } from '../files/file-label';
+import { TransferCard } from '../files/transfer-card';
 import { FirstRun } from '../first-run/first-run';
 import { OpenedLink } from './opened-link';
+
+/** A file's usual card leads on to dialogs and conversations, which this page does not have. */
+function GuestCard({ view }: { view: FileView }): ReactNode {
+  const { shell } = useFerry();
+  const attempt = useAttempt();
+  const file = view.attachment;
+  return (
+    <TransferCard name={displayFileName(file.name)} icon={<FileIcon name={file.name} />} progress={view} files={[file]}>
+      {view.status === 'complete' && (
+        <CardButton icon={Save} label="Save as" tone="primary" onClick={() => attempt(shell.saveFile(file), 'Saved')} />
+      )}
+    </TransferCard>
+  );
+}
 
 /** For a guest who came only for a file, and so is not asked for a name. */
 export function LinkPage({ link }: { link: string }): ReactNode {
@@ -14,7 +36,7 @@ export function LinkPage({ link }: { link: string }): ReactNode {
         <img src="./icon.svg" alt="" />
         <h1>A file shared with Ferry</h1>
         <NamesProvider>
-          <OpenedLink key={link} text={link} />
+          <OpenedLink key={link} text={link} card={GuestCard} />
         </NamesProvider>
         <Button onClick={() => setStaying(true)}>Start using Ferry</Button>
       </div>

@@ -1,8 +1,9 @@
 import { Download, RotateCw } from 'lucide-react';
-import { useEffect, useState, type ReactNode } from 'react';
+import { useEffect, useState, type ComponentType, type ReactNode } from 'react';
 import { errorCode, errorMessage } from '../../../shared-kernel/ferry-error';
 import { formatBytes } from '../../../shared-kernel/format-bytes';
 import { hostOf } from '../../../shared-kernel/relay/relay-address';
+import type { FileView } from '../../domains/attachment/file-view';
 import type { LinkedFile } from '../../domains/relay/engine/engine-contract';
 import { useFerry } from '../app/ferry-context';
 import { Button } from '../controls/button';
@@ -15,7 +16,9 @@ import { expiryText } from '../relay/expiry-text';
 import { listed } from '../wording';
 import './share-links.css';
 
-function Offer({ file }: { file: LinkedFile }): ReactNode {
+type Card = ComponentType<{ view: FileView }>;
+
+function Offer({ file, Card }: { file: LinkedFile; Card: Card }): ReactNode {
   const { links } = useFerry();
   const [view] = useFileViews(links.transferOf(file)) ?? [];
   const [asked, setAsked] = useState(false);
@@ -26,7 +29,7 @@ function Offer({ file }: { file: LinkedFile }): ReactNode {
     <>
       <div className="linked-file">
         {shown ? (
-          <FileCard view={shown} />
+          <Card view={shown} />
         ) : (
           <div className="card-main">
             <span className="file-icon">
@@ -57,7 +60,7 @@ function Offer({ file }: { file: LinkedFile }): ReactNode {
 }
 
 /** What a link or a description leads to. Nothing large is fetched until the person asks. */
-export function OpenedLink({ text }: { text: string }): ReactNode {
+export function OpenedLink({ text, card = FileCard }: { text: string; card?: Card }): ReactNode {
   const { links, shell } = useFerry();
   const [attempt, setAttempt] = useState(0);
   const [outcome, setOutcome] = useState<{ attempt: number; file?: LinkedFile; error?: unknown }>();
@@ -85,7 +88,7 @@ export function OpenedLink({ text }: { text: string }): ReactNode {
   }
   return (
     <>
-      <Offer file={file} />
+      <Offer file={file} Card={card} />
       {shell.kind === 'browser' && /^https?:\S+$/.test(text) && (
         <p className="hint">
           Have Ferry installed? <a href={text.replace(/^[^#]*/, 'ferry://file')}>Use the desktop app</a>
