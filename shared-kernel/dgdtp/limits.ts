@@ -8,6 +8,9 @@ export const MAX_MESSAGE_BYTES = 16 * MIB;
 /** A Dropgate sender can be set to chunks of any size. With the write queue, this bounds a receiver's memory. */
 export const MAX_CHUNK_BYTES = MIB;
 export const MAX_UNACKED_CHUNKS = 32;
+/** Deeper than a room's, since no chat shares the connection and a channel that runs dry loses time. */
+export const HIGH_WATER_BYTES = 2 * MIB;
+export const LOW_WATER_BYTES = MIB;
 export const MAX_WRITE_QUEUE_DEPTH = 100;
 
 export const CODE_ATTEMPTS = 4;

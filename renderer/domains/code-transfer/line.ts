@@ -1,10 +1,9 @@
 import { interval, startWith, Subscription, exhaustMap } from 'rxjs';
 import { Frames } from '../../../shared-kernel/dgdtp/frames';
-import { HEALTH_CHECK_MS, HEARTBEAT_MS } from '../../../shared-kernel/dgdtp/limits';
+import { HEALTH_CHECK_MS, HEARTBEAT_MS, LOW_WATER_BYTES } from '../../../shared-kernel/dgdtp/limits';
 import type { Message } from '../../../shared-kernel/dgdtp/messages';
 import type { Fingerprints } from '../../../shared-kernel/dgdtp/pairing';
 import { errorMessage } from '../../../shared-kernel/ferry-error';
-import { CHANNEL_LOW_WATER_BYTES } from '../../../shared-kernel/limits';
 import type { CodeTransferView, Health } from './code-transfer-view';
 import type { Role } from './ending';
 import type { Channel } from './ports';
@@ -14,7 +13,7 @@ export type LineEvent = { type: 'message'; message: Message } | { type: 'malform
 /** While files move, each end hears from the other at least once in a heartbeat. */
 function healthOf(connected: boolean, bufferedBytes: number, silentMs: number): Health {
   if (!connected || silentMs > HEARTBEAT_MS + HEALTH_CHECK_MS) return 'unstable';
-  return bufferedBytes > CHANNEL_LOW_WATER_BYTES && silentMs > HEALTH_CHECK_MS ? 'slow' : 'good';
+  return bufferedBytes > LOW_WATER_BYTES && silentMs > HEALTH_CHECK_MS ? 'slow' : 'good';
 }
 
 /** A channel that speaks in DGDTP's messages, and keeps an eye on its own health. */

@@ -1,7 +1,7 @@
 import { BufferedConnection, type DataConnection } from 'peerjs';
 import { Subject } from 'rxjs';
-import { CLOSE_GRACE_MS } from '../../../shared-kernel/dgdtp/limits';
-import { CHANNEL_HIGH_WATER_BYTES, CHANNEL_LOW_WATER_BYTES, KIB } from '../../../shared-kernel/limits';
+import { CLOSE_GRACE_MS, HIGH_WATER_BYTES, LOW_WATER_BYTES } from '../../../shared-kernel/dgdtp/limits';
+import { KIB } from '../../../shared-kernel/limits';
 import type { Channel } from '../../domains/code-transfer/ports';
 import { fingerprintsOf, pathOf } from '../realtime/connection-facts';
 
@@ -42,7 +42,7 @@ export class PeerJsChannel implements Channel {
     this.pc = connection.peerConnection;
     this.dataChannel = connection.dataChannel;
     this.maxFrameBytes = Math.min(MAX_FRAME_BYTES, this.pc.sctp?.maxMessageSize ?? MIN_FRAME_BYTES);
-    this.dataChannel.bufferedAmountLowThreshold = CHANNEL_LOW_WATER_BYTES;
+    this.dataChannel.bufferedAmountLowThreshold = LOW_WATER_BYTES;
     this.dataChannel.onbufferedamountlow = () => this.wake();
     if (role === 'answerer') {
       // Chromium calls an incoming channel open a moment before it is, and silently drops what is sent meanwhile.
@@ -64,7 +64,7 @@ export class PeerJsChannel implements Channel {
   }
 
   async room(): Promise<void> {
-    if (this.connection.open && this.dataChannel.bufferedAmount >= CHANNEL_HIGH_WATER_BYTES) {
+    if (this.connection.open && this.dataChannel.bufferedAmount >= HIGH_WATER_BYTES) {
       await new Promise<void>((resolve) => this.waiting.push(resolve));
     }
   }

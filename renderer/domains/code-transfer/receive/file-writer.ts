@@ -1,5 +1,5 @@
 import { createSHA256, type IHasher } from 'hash-wasm';
-import { firstValueFrom, timer } from 'rxjs';
+import { firstValueFrom, timer, type Subscription } from 'rxjs';
 import { joinBytes } from '../../../../shared-kernel/dgdtp/binary-pack';
 import { errorCode, errorMessage, FerryError } from '../../../../shared-kernel/ferry-error';
 import type { FileStoreApi } from '../../../../shared-kernel/ipc/file-store-contract';
@@ -11,6 +11,9 @@ import { quoted } from '../offer';
 import { withinLimit } from '../running-transfer';
 import type { PlannedRow } from './received-row';
 
+/** Each call to the store crosses to another process, so chunks gather until there are this many, or for this long. */
+const CHUNKS_PER_BATCH = 8;
+const GATHER_MS = 150;
 const MAX_BATCH_BYTES = MIB;
 const MAX_SEALS_AT_ONCE = 8;
 const ROOM_RETRY_MS = 2000;
@@ -32,6 +35,7 @@ export class FileWriter {
   private readonly turns = new SerialQueue();
   private readonly waiting: Uint8Array[] = [];
   private readonly seals: Promise<void>[] = [];
+  private gathering?: Subscription;
   private hasher?: IHasher;
   private stopped = false;
 
@@ -40,21 +44,15 @@ export class FileWriter {
     private readonly options: FileWriterOptions,
   ) {}
 
-  /** Chunks that come while the store is at work share its next call. */
   write(fileIndex: number, bytes: Uint8Array): void {
     this.waiting.push(bytes);
-    this.inTurn(fileIndex, async (row) => {
-      const chunks = this.takeBatch();
-      if (chunks.length === 0) return;
-      const batch = joinBytes(chunks);
-      await withinLimit(this.options.limiter, batch.length);
-      await this.store(row, batch);
-      this.options.onWritten(chunks.length);
-    });
+    if (this.waiting.length % CHUNKS_PER_BATCH === 0) this.flush(fileIndex);
+    else this.gathering ??= timer(GATHER_MS).subscribe(() => this.flush(fileIndex));
   }
 
   /** Sealing reads the file again, so it goes on behind the next file. */
   check(fileIndex: number, sha256: string | undefined, onChecked: () => void): void {
+    this.flush(fileIndex);
     this.inTurn(fileIndex, async (row) => {
       if (row.size === 0) await this.store(row, new Uint8Array());
       if (sha256 !== undefined && sha256 !== this.hasher?.digest()) {
@@ -75,6 +73,21 @@ export class FileWriter {
     this.stopped = true;
     this.waiting.length = 0;
     return this.settled();
+  }
+
+  private flush(fileIndex: number): void {
+    this.gathering?.unsubscribe();
+    this.gathering = undefined;
+    this.inTurn(fileIndex, async (row) => {
+      for (let chunks = this.takeBatch(); chunks.length > 0;) {
+        const batch = joinBytes(chunks);
+        await withinLimit(this.options.limiter, batch.length);
+        await this.store(row, batch);
+        this.options.onWritten(chunks.length);
+        // A few chunks that have come meanwhile are left to gather more.
+        chunks = this.gathering && this.waiting.length < CHUNKS_PER_BATCH ? [] : this.takeBatch();
+      }
+    });
   }
 
   private inTurn(fileIndex: number, task: (row: PlannedRow) => Promise<void>): void {
