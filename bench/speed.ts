@@ -38,15 +38,17 @@ export function benchDirect(): Promise<Row[]> {
     const size = 2 * GiB;
     const source = await writeRandomFile(scratch.path('large.bin'), size);
     const preparations: number[] = [];
+    const wholes: number[] = [];
     const { ferry, pipe, wormhole } = await alternate({
       ferry: () => ferryRate(source, { directLane: true, onPrepared: (ms) => preparations.push(ms) }),
       pipe: () => tlsPipeRate(source),
-      wormhole: () => wormholeRate(source),
+      wormhole: () => wormholeRate(source, (rate) => wholes.push(rate)),
     });
     const name = 'Desktop to desktop, 2 GiB, loopback';
     const prepared = median(preparations);
     return [
-      rateRow(name, ferry, ['magic-wormhole', wormhole], 1.5),
+      rateRow(name, ferry, ['magic-wormhole, first byte to last', wormhole], 1.5),
+      rateRow(name, ferry, ['magic-wormhole, command to flushed file', median(wholes)]),
       rateRow(name, ferry, ['bare TLS pipe', pipe], 0.7),
       rateRow(`Preparing it at the sender (${(prepared / 1000).toFixed(1)} s)`, mibPerSecond(size, prepared), [
         'its transfer',

@@ -1,10 +1,14 @@
+import { execFileSync } from 'node:child_process';
 import { existsSync, statSync } from 'node:fs';
 import { freePort, startProcess, waitUntil } from '../../e2e/support/processes';
 import { mibPerSecond } from '../report';
 import { onStage, settle, until } from '../stage';
 
-/** Timed from its first byte on disk to its final name, which leaves out its start and its key exchange. */
-export function wormholeRate(source: string): Promise<number> {
+/**
+ * Timed from its first byte on disk to its final name, which leaves out its start and its key exchange, and does not
+ * wait for the disk. `onWhole` gets the rate from its command until the file has been flushed.
+ */
+export function wormholeRate(source: string, onWhole: (rate: number) => void): Promise<number> {
   return onStage(async (stage) => {
     const [port, unused] = [await freePort(), await freePort()];
     const start = async (...command: string[]) => stage.track(await startProcess(command, { cwd: stage.scratch.root }));
@@ -22,6 +26,7 @@ export function wormholeRate(source: string): Promise<number> {
     await waitUntil('wormhole to offer the file', () => sender.output().includes('7-ferry-bench'));
     await settle();
     const copy = stage.scratch.path('copy');
+    const launched = performance.now();
     const receiver = await start(
       ...wormhole,
       'receive',
@@ -36,6 +41,8 @@ export function wormholeRate(source: string): Promise<number> {
     await until(() => existsSync(copy) || !receiver.isRunning());
     const ms = performance.now() - first;
     if ((await receiver.exited) !== 0) throw new Error(`wormhole failed:\n${receiver.output()}`);
+    execFileSync('sync', ['--data', copy]);
+    onWhole(mibPerSecond(statSync(copy).size, performance.now() - launched));
     return mibPerSecond(statSync(copy).size, ms);
   });
 }

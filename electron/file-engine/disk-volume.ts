@@ -7,6 +7,7 @@ import { DISK_RESERVE_BYTES } from '../../shared-kernel/limits';
 import { SerialQueue } from '../../shared-kernel/serial-queue';
 import type { ListedFile, Volume, VolumeFile } from '../../shared-kernel/store/volume';
 import { DiskLinks, isShared, PRIVATE_MODE, SHARED_MODE } from './disk-links';
+import { UncachedWriter } from './uncached-writer';
 
 function codeOf(error: unknown): string {
   return (error as NodeJS.ErrnoException).code ?? '';
@@ -30,6 +31,8 @@ async function writeAll(handle: FileHandle, bytes: Uint8Array, offset: number): 
 export function volumeFile(handle: FileHandle): VolumeFile {
   // The system takes one write to a file at a time, and threads that wait for its lock spin.
   const turns = new SerialQueue();
+  const inTurn = <T>(task: () => Promise<T>): Promise<T> => turns.run('', task);
+  const uncached = new UncachedWriter(handle, inTurn);
   return {
     async read(into, offset) {
       let done = 0;
@@ -38,9 +41,11 @@ export function volumeFile(handle: FileHandle): VolumeFile {
       }
       return done;
     },
-    write: (bytes, offset) => turns.run('', () => writeAll(handle, bytes, offset)),
+    async write(bytes, offset) {
+      if (!(await uncached.write(bytes, offset))) await inTurn(() => writeAll(handle, bytes, offset));
+    },
     flush: () => handle.datasync().catch(explained),
-    close: () => turns.run('', () => handle.close()),
+    close: () => uncached.close().finally(() => inTurn(() => handle.close())),
   };
 }
 

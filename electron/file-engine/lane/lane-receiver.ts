@@ -8,7 +8,7 @@ import { bytesIn } from '../../../shared-kernel/pieces';
 import type { PieceStore } from '../../../shared-kernel/store/piece-store';
 
 /** Past this many pieces waiting for the disk, the socket is not read, and TCP slows the sender. */
-const MAX_WRITES = 8;
+const MAX_WRITES = 16;
 const REPORT_MS = 100;
 
 interface Expected {
