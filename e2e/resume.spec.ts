@@ -1,18 +1,9 @@
 import path from 'node:path';
-import { Cable, CABLE_SERVER_PORT, NEAR_ADDRESS } from './support/cable';
+import type { Cable } from './support/cable';
+import { test } from './support/cable-fixtures';
 import { MiB } from './support/files';
-import { expect, expectSameBytes, test as base } from './support/people';
+import { expect, expectSameBytes } from './support/people';
 import { meet, type Person } from './support/person';
-
-const test = base.extend<{ cable: Cable }>({
-  cable: async ({}, use) => {
-    const cable = new Cable().plugIn();
-    await use(cable);
-    cable.remove();
-  },
-  server: async ({ cable, startServer }, use) =>
-    use(await startServer({ netns: cable.near, host: NEAR_ADDRESS, port: CABLE_SERVER_PORT })),
-});
 
 const SIZE = 56 * MiB;
 /** More than may be fetched again, so that starting over would show. */

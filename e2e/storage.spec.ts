@@ -2,7 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { appendFile, copyFile } from 'node:fs/promises';
 import path from 'node:path';
-import { Cable, CABLE_SERVER_PORT, NEAR_ADDRESS } from './support/cable';
+import { test as onCable } from './support/cable-fixtures';
 import { KiB, MiB, sha256 } from './support/files';
 import { Native } from './support/native';
 import { writeNoiseImage } from './support/noise-image';
@@ -11,16 +11,6 @@ import { meet, Person } from './support/person';
 import { query, storedPath } from './support/profile-rows';
 import { bytesOnDisk, chooseForFile, deleteConversation, filesHolding, writeMarkedFile } from './support/stored-bytes';
 import { savedFile } from './support/web-guest';
-
-const onCable = base.extend<{ cable: Cable }>({
-  cable: async ({}, use) => {
-    const cable = new Cable().plugIn();
-    await use(cable);
-    cable.remove();
-  },
-  server: async ({ cable, startServer }, use) =>
-    use(await startServer({ netns: cable.near, host: NEAR_ADDRESS, port: CABLE_SERVER_PORT })),
-});
 
 onCable(
   'a file is neither sent nor stored twice, and an update sends only what is new',
