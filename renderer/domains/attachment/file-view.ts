@@ -21,15 +21,20 @@ export type FileStatus =
   /** It was here, but has been changed, moved or deleted, so it is no longer served. It can be downloaded again. */
   | 'lost';
 
-export interface Progress {
-  status: FileStatus;
-  size: number;
-  received: number;
+export interface Flow {
   /** Bytes a second, smoothed. */
   rate: number;
   routes: readonly Route[];
   /** The people whom it is coming from now. */
   sources: readonly PeerId[];
+}
+
+export interface Progress extends Flow {
+  status: FileStatus;
+  size: number;
+  received: number;
+  /** While it is being received: the flow of all its message's files. */
+  together?: Flow;
   problem?: string;
   /** The people whom it is going to now. `sent` counts what they already had. */
   uploads: readonly { peerId: PeerId; sent: number; rate: number; route: Route }[];
@@ -89,6 +94,7 @@ export function summarize(files: readonly Progress[]): Progress {
     rate: sum((file) => file.rate),
     routes: [...new Set(files.flatMap((file) => file.routes))],
     sources: [...new Set(files.flatMap((file) => file.sources))],
+    ...(files.length > 1 && files.find((file) => file.together)?.together),
     problem: files.find((file) => file.status === status)?.problem,
     uploads: [...uploads.values()],
   };

@@ -26,6 +26,6 @@ it.each([
 );
 
 it('keys a direct conversation from the two identities alone', () => {
-  expect(ana.directConversationId(ben.id)).toBe(ben.directConversationId(ana.id));
-  expect(eve.directConversationId(ben.id)).not.toBe(ana.directConversationId(ben.id));
+  expect(ana.directKeys(ben.id).conversationId).toBe(ben.directKeys(ana.id).conversationId);
+  expect(eve.directKeys(ben.id).conversationId).not.toBe(ana.directKeys(ben.id).conversationId);
 });

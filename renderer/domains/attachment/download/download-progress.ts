@@ -1,9 +1,8 @@
 import { bytesIn } from '../../../../shared-kernel/pieces';
 import type { Progress } from '../file-view';
 import type { Download } from './download-state';
+import { flowOf } from './meters';
 
-/** A source that has given less than this lately is not worth naming. */
-const NOTICEABLE_SHARE = 0.02;
 const CORRUPT = 'The only copy on offer did not match what was sent, so none of it was kept.';
 
 /** A download in the terms that the interface uses. `ready` is whether it only waits for a place in the queue. */
@@ -23,13 +22,8 @@ export function progressOf({ phase, size, have, tried }: Download, ready: boolea
     case 'opening':
     case 'finishing':
       return { ...still, status: 'receiving' };
-    case 'receiving': {
-      const rate = [...phase.meters.values()].reduce((sum, meter) => sum + meter.rate, 0);
-      const giving = [...phase.meters.values()].filter((meter) => meter.rate > rate * NOTICEABLE_SHARE);
-      const sources = [...new Set(giving.flatMap(({ holder, route }) => (route === 'relay' ? [] : [holder])))];
-      const routes = [...new Set(giving.map(({ route }) => route))];
-      return { ...still, status: 'receiving', rate, routes, sources };
-    }
+    case 'receiving':
+      return { ...still, status: 'receiving', ...flowOf(phase.meters) };
     default:
       return { ...still, ...phase };
   }

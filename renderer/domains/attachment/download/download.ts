@@ -3,18 +3,8 @@ import { PIECES_PER_BLOCK } from '../../../../shared-kernel/merkle';
 import { intersect, NO_PIECES, span, subtract, union, type PieceSet } from '../../../../shared-kernel/piece-set';
 import { allPieces } from '../../../../shared-kernel/pieces';
 import type { Route } from '../file-view';
-import { smoothed } from '../speed';
-import type {
-  Download,
-  DownloadEvent,
-  Effect,
-  Meter,
-  Phase,
-  Receiving,
-  SourceInfo,
-  Step,
-  Tried,
-} from './download-state';
+import type { Download, DownloadEvent, Effect, Phase, Receiving, SourceInfo, Step, Tried } from './download-state';
+import { sampled } from './meters';
 import { isOvertaken, planRequests, type Candidate, type Request } from './piece-scheduler';
 
 type Status = Phase['status'];
@@ -110,12 +100,7 @@ function requestFailed(
 function whileReceiving(download: Download, phase: Receiving, event: DownloadEvent): Step {
   const at = (change: Partial<Receiving>): Download => ({ ...download, phase: { ...phase, ...change } });
   if (event.type === 'sample') {
-    const sampled = (meter: Meter): Meter => ({
-      ...meter,
-      bytes: 0,
-      rate: smoothed(meter.rate, meter.bytes, event.elapsedMs),
-    });
-    const meters = new Map([...phase.meters].map(([id, meter]) => [id, sampled(meter)]));
+    const meters = new Map([...phase.meters].map(([id, meter]) => [id, sampled(meter, event.elapsedMs)]));
     return stay(
       at({ meters, requests: phase.requests.map((one) => ({ ...one, ageMs: one.ageMs + event.elapsedMs })) }),
     );

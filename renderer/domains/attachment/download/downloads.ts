@@ -24,6 +24,7 @@ import { canProceed, step } from './download';
 import { progressOf } from './download-progress';
 import { DownloadQueue } from './download-queue';
 import { downloadOf, type Download, type DownloadEvent, type Effect, type SourceInfo } from './download-state';
+import { MessageMeters } from './meters';
 import type { Request } from './piece-scheduler';
 
 const ROOM_RETRY_MS = 5000;
@@ -54,6 +55,7 @@ export class Downloads {
   private readonly jobs = new Map<string, Job>();
   private readonly queue = new DownloadQueue<Job>();
   private readonly load = new Map<string, number>();
+  private readonly meters = new MessageMeters();
   private readonly limiter: RateLimiter;
   private sampling: Subscription | undefined;
 
@@ -96,7 +98,8 @@ export class Downloads {
 
   progress(file: Attachment): Omit<Progress, 'uploads'> {
     const job = this.jobs.get(file.id);
-    return progressOf(job?.state ?? downloadOf(file), job ? this.queue.isReady(job) : true);
+    const progress = progressOf(job?.state ?? downloadOf(file), job ? this.queue.isReady(job) : true);
+    return progress.status === 'receiving' ? { ...progress, together: this.meters.of(file.messageId) } : progress;
   }
 
   /** The pieces that can be served now. */
@@ -117,7 +120,6 @@ export class Downloads {
       const sources = this.options.sourcesFor(job.file);
       const infos = sources.map((source) => this.infoOf(source));
       const before = job.state.phase.status;
-      const wasReady = this.queue.isReady(job);
       const { next, effects } = step(job.state, event, infos);
       const { status } = next.phase;
       const ready = status === 'waiting' && canProceed(next, infos);
@@ -129,15 +131,8 @@ export class Downloads {
       for (const effect of effects) this.run(job, effect, sources);
       // From here on its row says all that there is to say.
       if (status === 'complete' || status === 'offered' || status === 'lost') this.jobs.delete(job.file.id);
-      if (
-        status !== before ||
-        ready !== wasReady ||
-        event.type === 'sample' ||
-        status === 'paused' ||
-        status === 'waiting'
-      ) {
-        this.changed$.next(job.file);
-      }
+      const mayLookDifferent = status !== before || status === 'paused' || status === 'waiting';
+      if (mayLookDifferent || event.type === 'sample') this.changed$.next(job.file);
       // A player's file does not wait for a place.
       if (ready && event.type === 'piece-wanted') this.dispatch(job, { type: 'admitted' });
       this.admit();
@@ -154,8 +149,13 @@ export class Downloads {
   private keepSampling(): void {
     let last = performance.now();
     this.sampling ??= interval(SAMPLE_MS).subscribe(() => {
-      const elapsedMs = -last + (last = performance.now());
+      const elapsedMs = performance.now() - last;
+      last += elapsedMs;
       const running = this.queue.running();
+      this.meters.sample(
+        elapsedMs,
+        running.map(({ file }) => file.messageId),
+      );
       for (const job of running) this.dispatch(job, { type: 'sample', elapsedMs });
       if (running.length > 0) return;
       this.sampling?.unsubscribe();
@@ -235,7 +235,10 @@ export class Downloads {
         }),
       )
       .subscribe({
-        next: (progress) => this.dispatch(job, { type: 'progress', requestId, ...progress }),
+        next: (progress) => {
+          this.meters.count(job.file.messageId, source, progress.bytes);
+          this.dispatch(job, { type: 'progress', requestId, ...progress });
+        },
         complete: () => this.dispatch(job, { type: 'request-done', requestId }),
         error: (error: unknown) =>
           this.dispatch(job, {
