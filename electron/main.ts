@@ -75,6 +75,7 @@ async function run(): Promise<void> {
         ...vault.api,
         'get-launch-options': async () => ({ server }),
         'start-hosting': () => host.start(),
+        'get-hosting-addresses': () => host.addresses(),
         'stop-hosting': () => host.stop(),
       }),
     engine: (port) => engine.connectPage(port),

@@ -42,7 +42,7 @@ export class RoomHost {
       const { port } = (this.server ??= await this.listen());
       return {
         local: `http://127.0.0.1:${port}`,
-        shared: lanAddresses().map((address) => `http://${address}:${port}`),
+        shared: await this.addresses(),
       };
     });
   }
@@ -54,13 +54,25 @@ export class RoomHost {
     });
   }
 
+  async addresses(): Promise<string[]> {
+    const port = await this.savedPort();
+    return port ? lanAddresses().map((address) => `http://${address}:${port}`) : [];
+  }
+
+  private get file(): string {
+    return join(this.profileDir, 'hosting.json');
+  }
+
+  private async savedPort(): Promise<number | undefined> {
+    return parseJson(savedSchema, await readFile(this.file, 'utf8').catch(() => ''))?.port;
+  }
+
   private async listen(): Promise<SignalingServer> {
-    const file = join(this.profileDir, 'hosting.json');
-    const saved = parseJson(savedSchema, await readFile(file, 'utf8').catch(() => ''))?.port;
+    const saved = await this.savedPort();
     const ports = saved ? [saved] : Array.from({ length: PORTS.tries }, () => randomInt(PORTS.from, PORTS.to));
     for (const port of ports) {
       const server = await startSignalingServer({ host: '0.0.0.0', port, ...this.site }).catch(() => undefined);
-      if (server && !saved) await writeFile(file, JSON.stringify({ v: 1, port }), { flush: true });
+      if (server && !saved) await writeFile(this.file, JSON.stringify({ v: 1, port }), { flush: true });
       if (server) return server;
     }
     throw new FerryError(

@@ -24,6 +24,7 @@ it.each([
   ['a full stop after it', `${link}.`],
   ['a sentence around it', `Join us at <${link}> when you can`],
   ['the wrapping and quoting of a mail program', link.replace(/.{30}/g, '$&\r\n> ')],
+  ['that quoting, pasted into a field of one line', link.replace(/.{30}/g, '$& > ')],
   ['zero-width spaces in it', link.replace(/.{20}/g, '$&\u200b')],
   ['an escaped hash sign', link.replace('#join=', '%23join%3D')],
   ["the app's own scheme", link.replace('https://ferry.example.org', 'ferry://join')],

@@ -56,7 +56,7 @@ function decode(code: string, bytes: number): Uint8Array {
 
 /** Finds the invite in what was pasted: it states its own length, so words and punctuation around it do no harm. */
 export function parseInvite(text: string): Invite {
-  const unwrapped = text.replace(/^[>\s]+/gm, '').replace(/[\s\p{Cf}]/gu, '');
+  const unwrapped = text.replace(/[>\s\p{Cf}]/gu, '');
   const code =
     /(?:#|%23)join(?:=|%3d)([\w-]*)/i.exec(unwrapped)?.[1] ??
     refuse(

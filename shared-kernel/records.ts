@@ -38,6 +38,8 @@ export const conversationSchema = z.object({
   /** The other person in a direct conversation. */
   peerId: peerIdSchema.optional(),
   left: z.boolean(),
+  /** A direct conversation that was deleted here. Its `heads` keep the old history out until a new message shows it. */
+  hidden: z.boolean().optional(),
   createdAt: count,
   /** The log that this profile writes to. */
   log: hexSchema(4),
@@ -120,6 +122,9 @@ export const attachmentSchema = storedFileSchema.extend({
 });
 export type Attachment = z.infer<typeof attachmentSchema>;
 
+/** Letters that Unicode does not take apart. */
+const PLAIN_LETTERS: Record<string, string> = { ς: 'σ', ł: 'l', ø: 'o', đ: 'd', ħ: 'h' };
+
 /** Stored text and queries both pass through this, so that search ignores case, accents and width in any script. */
 export function foldForSearch(text: string): string {
   return text
@@ -127,6 +132,6 @@ export function foldForSearch(text: string): string {
     .replace(/[\u0300-\u036f]/g, '')
     .toUpperCase()
     .toLowerCase()
-    .replaceAll('ς', 'σ')
+    .replace(/[ςłøđħ]/g, (letter) => PLAIN_LETTERS[letter] ?? letter)
     .normalize('NFC');
 }

@@ -88,6 +88,8 @@ export interface Chat {
   conversations$: Live<readonly ConversationView[]>;
   /** New messages from people who are not blocked. */
   arrivals$: Observable<Message>;
+  /** The ids of messages as they are deleted, for whatever holds a copy of one. */
+  deletions$: Observable<string>;
   /** Opens at the newest message, or around the given one. */
   openTimeline(conversationId: string, aroundMessageId?: string): Timeline;
   /** Follows one message, such as the one that a reply quotes. Undefined until it has arrived. */

@@ -8,6 +8,8 @@ export interface RoomHost {
   /** Starts it if need be. `local` is its address for this computer, and `shared` those for an invite. */
   start(): Promise<{ local: string; shared: string[] }>;
   stop(): Promise<void>;
+  /** Those that `start` would share, if it has ever run. */
+  addresses(): Promise<string[]>;
 }
 
 /** What differs between the desktop and a browser. */

@@ -12,6 +12,7 @@ export const mainContract = {
   ...vaultContract,
   'get-launch-options': takes(z.void()).returns<{ server?: string }>(),
   'start-hosting': takes(z.void()).returns<{ local: string; shared: string[] }>(),
+  'get-hosting-addresses': takes(z.void()).returns<string[]>(),
   'stop-hosting': takes(z.void()).returns(),
 };
 

@@ -29,6 +29,7 @@ import { Uploads } from './upload/uploads';
 /** Of a larger set, a missing file is noticed when it is read. */
 const MAX_CHECKED_ON_SIGHT = 100;
 const USED_AT_PRECISION_MS = 60_000;
+const ROOM_LEFT = 'You have left this room. Ferry will fetch this file if you join it again.';
 const WAITING_FOR_VAULT = 'The vault is locked. Ferry will fetch this file when you unlock it.';
 
 export interface AttachmentOptions {
@@ -108,7 +109,8 @@ export class AttachmentService implements Files {
       log,
       progress: (file) => ({
         ...downloads.progress(file),
-        ...(this.locked$.value && file.state === 'wanted' && { problem: WAITING_FOR_VAULT }),
+        ...(file.state === 'wanted' && options.findConversation(file.conversationId)?.left && { problem: ROOM_LEFT }),
+        ...(file.state === 'wanted' && this.locked$.value && { problem: WAITING_FOR_VAULT }),
         uploads: uploads.meters.of(file.id),
       }),
     });
@@ -129,7 +131,10 @@ export class AttachmentService implements Files {
     holders.news$.subscribe(({ link, fileId, event }) =>
       downloads.tell(fileId, (file) => holders.shares(link, file), event),
     );
-    settings$.subscribe(() => downloads.tellAll({ type: 'sources-changed' }));
+    settings$.subscribe(() => {
+      downloads.tellAll({ type: 'sources-changed' });
+      uploads.offerAll().catch((error: unknown) => log('Could not offer files again', error));
+    });
   }
 
   /** Takes up what was under way when the app last stopped. */

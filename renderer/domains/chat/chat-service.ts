@@ -35,9 +35,13 @@ function checkText(text: string): void {
 export class ChatService implements Chat {
   readonly conversations$: Live<readonly ConversationView[]>;
   readonly arrivals$: Observable<Message>;
+  readonly deletions$: Observable<string>;
 
   constructor(private readonly options: ChatOptions) {
     this.conversations$ = live<readonly ConversationView[]>(conversationViews(options), []);
+    this.deletions$ = options.events.changes$.pipe(
+      mergeMap(({ changed }) => changed.filter(({ deleted }) => deleted).map(({ id }) => id)),
+    );
     // Only the last of a batch, so that catching up on a week of history is not a week of notifications.
     this.arrivals$ = options.events.changes$.pipe(
       mergeMap(({ added }) =>

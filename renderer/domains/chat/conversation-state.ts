@@ -57,5 +57,6 @@ export function withMessages(conversation: Conversation, messages: readonly Mess
     const { order, author, time } = message;
     if (!latest || order >= latest.order) latest = { order, author, time, summary: summaryOf(message) };
   }
-  return { ...conversation, latest, unread: conversation.unread + unread };
+  const hidden = conversation.hidden && messages.length === 0;
+  return { ...conversation, hidden, latest, unread: conversation.unread + unread };
 }

@@ -58,6 +58,7 @@ export function conversationViews({
       const activeAt = ({ latest, createdAt }: Conversation): number => Math.max(latest?.time ?? 0, createdAt);
       return conversations
         .all()
+        .filter(({ hidden }) => !hidden)
         .sort((a, b) => activeAt(b) - activeAt(a))
         .map(view);
     }),

@@ -64,12 +64,15 @@ export class Conversations {
     this.all$.next(new Map(this.all$.value).set(conversation.id, conversation));
   }
 
-  /** `first` runs in the same turn, so that nothing can be added in between. */
-  remove(id: string, first: () => Promise<void>): Promise<void> {
+  /** `first` runs in the same turn, so that nothing can be added in between, and may give a record to leave behind. */
+  remove(id: string, first: (conversation: Conversation) => Promise<Conversation | undefined>): Promise<void> {
     return this.turns.run(id, async () => {
-      await first();
+      const remnant = await first(this.get(id));
       await this.records['delete-conversation']({ conversationId: id });
       this.all$.next(new Map([...this.all$.value].filter(([other]) => other !== id)));
+      if (!remnant) return;
+      await this.records['save-conversation'](remnant);
+      this.show(remnant);
     });
   }
 }

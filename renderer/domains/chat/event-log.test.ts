@@ -157,6 +157,7 @@ it.each([
   ['ПРИВЕТ', 'привет, мир'],
   ['οδος', 'ΟΔΟΣ'],
   ['"or" *', 'this "OR" * that'],
+  ['lodz soster', 'Łódź, søster'],
   ['%', '100% sure'],
 ])('finds %j in %j, and nowhere else', async (query, text) => {
   const ana = await member();

@@ -68,18 +68,22 @@ export class RoomService implements Rooms {
 
   async join(link: string): Promise<string> {
     const { name, ...access } = parseInvite(link);
-    return this.open(name, { ...access, hosted: false });
+    // A host who has deleted a room, and comes back by its invite, must host it again.
+    const own = (await this.options.platform.host?.addresses()) ?? [];
+    const hosted = access.servers.some((server) => own.includes(server));
+    return this.open(name, { ...access, servers: hosted ? [] : access.servers, hosted });
   }
 
   async openDirect(peerId: PeerId): Promise<string> {
     const id = this.directId(peerId);
-    await this.options.conversations.add(newConversation({ id, kind: 'direct', name: '', peerId }, Date.now()));
+    await this.addDirect(peerId);
+    if (this.options.conversations.get(id).hidden) this.options.conversations.update(id, { hidden: false });
     return id;
   }
 
   async acceptDirect(peerId: PeerId, conversationId: string): Promise<void> {
     const blocked = this.options.settings$.value.blocked.includes(peerId);
-    if (!blocked && conversationId === this.directId(peerId)) await this.openDirect(peerId);
+    if (!blocked && conversationId === this.directId(peerId)) await this.addDirect(peerId);
   }
 
   async inviteLink(conversationId: string): Promise<string> {
@@ -110,7 +114,13 @@ export class RoomService implements Rooms {
   async remove(id: string): Promise<void> {
     const { conversations } = this.options;
     await this.leave(id);
-    await conversations.remove(id, () => this.options.discardFiles(conversations.get(id)));
+    await conversations.remove(id, async (conversation) => {
+      await this.options.discardFiles(conversation);
+      const { kind, peerId, heads, clock } = conversation;
+      // The other person stays connected, and would otherwise send the whole history again.
+      const stub = { ...newConversation({ id, kind, name: '', peerId }, Date.now()), heads, clock, hidden: true };
+      return kind === 'direct' ? stub : undefined;
+    });
   }
 
   async testConnection(target?: string | ServerSettings): Promise<ConnectionReport> {
@@ -123,6 +133,11 @@ export class RoomService implements Rooms {
     } finally {
       await this.stopHostingIfUnused();
     }
+  }
+
+  private addDirect(peerId: PeerId): Promise<void> {
+    const id = this.directId(peerId);
+    return this.options.conversations.add(newConversation({ id, kind: 'direct', name: '', peerId }, Date.now()));
   }
 
   private async open(name: string, offered: RoomAccess): Promise<string> {

@@ -13,6 +13,7 @@ export class SharedHost {
         this.users.add(user);
         return this.host.start();
       },
+      addresses: () => this.host.addresses(),
       stop: async () => {
         this.users.delete(user);
         if (this.users.size === 0) await this.host.stop();

@@ -35,7 +35,11 @@ export async function openDesktopPlatform(bridge: DesktopBridge): Promise<Platfo
       importUpdate: api['import-update'],
     },
     lanes: { api, events$: events$.pipe(filter((event) => 'laneId' in event)) },
-    host: { start: () => main['start-hosting'](), stop: () => main['stop-hosting']() },
+    host: {
+      start: () => main['start-hosting'](),
+      stop: () => main['stop-hosting'](),
+      addresses: () => main['get-hosting-addresses'](),
+    },
     shell,
     launchServer: server,
   };

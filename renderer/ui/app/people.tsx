@@ -1,6 +1,7 @@
 import { createContext, useMemo, type ReactNode } from 'react';
 import { distinctUntilChanged, map } from 'rxjs';
 import type { PeerId } from '../../../shared-kernel/ids';
+import { visibleName } from '../../../shared-kernel/visible-name';
 import type { ConversationView } from '../../domains/ferry';
 import { useFerry, useProvided } from './ferry-context';
 import { useObservable } from './use-observable';
@@ -13,11 +14,11 @@ const NamesContext = createContext<NameOf | undefined>(undefined);
 function distinctNames(conversations: readonly ConversationView[]): Map<PeerId, string> {
   const people = new Map(conversations.flatMap(({ people }) => people.map((person) => [person.id, person] as const)));
   const uses = new Map<string, number>();
-  for (const { name } of people.values()) uses.set(name, (uses.get(name) ?? 0) + 1);
+  for (const { name } of people.values()) uses.set(visibleName(name), (uses.get(visibleName(name)) ?? 0) + 1);
   return new Map(
     [...people.values()].map(({ id, name, fingerprint, me }) => [
       id,
-      me || uses.get(name) === 1 ? name : `${name} (${fingerprint.slice(0, 5)})`,
+      me || (visibleName(name) && uses.get(visibleName(name)) === 1) ? name : `${name} (${fingerprint.slice(0, 5)})`,
     ]),
   );
 }

@@ -60,6 +60,15 @@ export class Composition {
     this.lastOwn = message;
   }
 
+  /** What was typed into an edit of a message that is deleted joins the draft. */
+  forget(messageId: string): void {
+    const { replyTo, editing } = this.state$.value;
+    if (replyTo?.id === messageId) this.change({ replyTo: undefined });
+    if (editing?.message.id !== messageId) return;
+    this.change({ editing: undefined });
+    if (editing.text !== editing.message.text) this.restore({ text: editing.text, files: [], folders: [] });
+  }
+
   /** Stops editing, or else stops replying. */
   backOut(): void {
     this.changeAndFocus(this.state$.value.editing ? { editing: undefined } : { replyTo: undefined });
@@ -183,7 +192,9 @@ export class Composition {
 export class Compositions {
   private readonly all = new Map<string, Composition>();
 
-  constructor(private readonly ferry: Pick<Ferry, 'chat'>) {}
+  constructor(private readonly ferry: Pick<Ferry, 'chat'>) {
+    ferry.chat.deletions$.subscribe((messageId) => this.all.forEach((composition) => composition.forget(messageId)));
+  }
 
   of(conversation: Conversation): Composition {
     // A conversation that is deleted and joined again has a new log, and starts with an empty composer.

@@ -22,6 +22,8 @@ export function ToastProvider({ children }: { children: ReactNode }): ReactNode 
 
   const attempt = useMemo(
     (): Attempt => (work, confirmation) => {
+      // The person has moved on from whatever failed before.
+      setToast((shown) => (shown?.failed ? undefined : shown));
       work.then(
         (result) => confirmation && result !== false && setToast({ text: confirmation, failed: false }),
         (error: unknown) => {

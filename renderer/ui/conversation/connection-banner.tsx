@@ -2,7 +2,9 @@ import type { ReactNode } from 'react';
 import { MAX_MEMBERS_ONLINE } from '../../../shared-kernel/limits';
 import type { ConversationView } from '../../domains/ferry';
 import type { RoomStatus } from '../../domains/network/connection-status';
+import { useFerry } from '../app/ferry-context';
 import { useNavigation } from '../app/navigation';
+import { useLive } from '../app/use-observable';
 import { Button } from '../controls/button';
 import { Notice } from '../controls/notice';
 import { ConnectionDialog } from '../settings/connection-test';
@@ -37,6 +39,14 @@ function problemOf(status: RoomStatus, connected: boolean): string | undefined {
 
 export function ConnectionBanner({ conversation }: { conversation: ConversationView }): ReactNode {
   const { showDialog } = useNavigation();
+  const all = useLive(useFerry().chat.conversations$);
+  const isMet = (room: ConversationView): boolean =>
+    room.kind === 'room' && !room.left && room.people.some(({ id, left }) => id === conversation.peerId && !left);
+  if (conversation.kind === 'direct' && !all.some(isMet)) {
+    return (
+      <Notice tone="warning">You no longer share a room with this person, so what you send waits until you do.</Notice>
+    );
+  }
   const problem = conversation.status && problemOf(conversation.status, othersOnline(conversation) > 0);
   if (!problem) return null;
   const test = (): void => showDialog(<ConnectionDialog roomId={conversation.id} />);

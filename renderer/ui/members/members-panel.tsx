@@ -11,10 +11,11 @@ import { useAttempt } from '../controls/toasts';
 import './members.css';
 import { setBlocked } from './set-blocked';
 
-function standingOf({ me, blocked, left, online }: MemberView): string {
+function standingOf({ me, blocked, left, online }: MemberView, weLeft: boolean): string {
   if (me) return 'You';
   if (blocked) return 'Blocked';
   if (left) return 'Left the room';
+  if (weLeft) return 'Was in the room when you left';
   return online ? 'Online' : 'Offline';
 }
 
@@ -22,7 +23,7 @@ function rankOf({ me, left, online }: MemberView): number {
   return me ? 0 : left ? 3 : online ? 1 : 2;
 }
 
-function Member({ member, inRoom }: { member: MemberView; inRoom: boolean }): ReactNode {
+function Member({ member, inRoom, weLeft }: { member: MemberView; inRoom: boolean; weLeft: boolean }): ReactNode {
   const ferry = useFerry();
   const { openConversation, closePanel, showDialog } = useNavigation();
   const attempt = useAttempt();
@@ -49,7 +50,7 @@ function Member({ member, inRoom }: { member: MemberView; inRoom: boolean }): Re
         <h3 className="truncate">
           <bdi>{name}</bdi>
         </h3>
-        <p className="hint">{standingOf(member)}</p>
+        <p className="hint">{standingOf(member, weLeft)}</p>
       </div>
       <div className="member-actions">
         {blocked && <Button onClick={() => attempt(setBlocked(ferry, id, false))}>Unblock</Button>}
@@ -72,7 +73,7 @@ export function MembersPanel({ conversation }: { conversation: ConversationView 
       <div className="members" tabIndex={0}>
         <ul>
           {people.map((member) => (
-            <Member key={member.id} member={member} inRoom={conversation.kind === 'room'} />
+            <Member weLeft={conversation.left} key={member.id} member={member} inRoom={conversation.kind === 'room'} />
           ))}
         </ul>
         <p className="hint">

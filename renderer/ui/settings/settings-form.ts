@@ -2,6 +2,7 @@ import { FerryError } from '../../../shared-kernel/ferry-error';
 import { formatBytes } from '../../../shared-kernel/format-bytes';
 import { MIB, MIN_RATE_LIMIT_BYTES } from '../../../shared-kernel/limits';
 import { parseServerAddress } from '../../../shared-kernel/server-address';
+import { visibleName } from '../../../shared-kernel/visible-name';
 import type { Settings } from '../../domains/settings/settings';
 
 type Kept =
@@ -12,12 +13,13 @@ export type SettingsForm = Pick<Settings, Kept> & { uploadLimit: string; downloa
 
 export function checkedName(typed: string): string {
   const name = typed.trim();
-  if (!name) throw new FerryError('bad-name', 'Enter a display name, so that people know who you are.');
+  if (!visibleName(name)) throw new FerryError('bad-name', 'Enter a display name, so that people know who you are.');
   return name;
 }
 
 function rateOf(label: string, typed: string): number {
-  const text = typed.trim().replace(',', '.');
+  // A comma before three digits may mark thousands, so it is refused rather than guessed at.
+  const text = typed.trim().replace(/,(?!\d{3}$)/, '.');
   const bytes = Math.round(Number(text) * MIB);
   if (!/^\d*\.?\d*$/.test(text) || !Number.isSafeInteger(bytes)) {
     throw new FerryError('bad-limit', `${label} must be a number of MiB/s, such as 2.5, or empty for no limit.`);

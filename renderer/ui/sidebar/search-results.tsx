@@ -1,5 +1,5 @@
 import { useEffect, useMemo, useState, type ReactNode } from 'react';
-import { switchMap, timer } from 'rxjs';
+import { merge, switchMap, timer } from 'rxjs';
 import { errorMessage } from '../../../shared-kernel/ferry-error';
 import { foldForSearch, type Message } from '../../../shared-kernel/records';
 import { displayFileName } from '../../../shared-kernel/safe-file-name';
@@ -39,7 +39,7 @@ export function SearchResults(props: { query: string; conversations: readonly Co
   const [result, setResult] = useState<{ query: string; messages: Message[]; error?: string }>();
 
   useEffect(() => {
-    const subscription = timer(TYPING_PAUSE_MS)
+    const subscription = merge(timer(TYPING_PAUSE_MS), chat.deletions$)
       .pipe(switchMap(() => chat.search(query)))
       .subscribe({
         next: (messages) => setResult({ query, messages }),

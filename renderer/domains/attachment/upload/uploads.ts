@@ -69,6 +69,14 @@ export class Uploads {
     }
   }
 
+  /** For when someone may be served who could not be before. */
+  async offerAll(): Promise<void> {
+    for (const fileId of new Set([...this.peers.values()].flatMap(({ interests }) => [...interests.keys()]))) {
+      const file = await this.options.find(fileId);
+      if (file) this.offer(file);
+    }
+  }
+
   /** Stops all of these files for everyone who is getting any of them, so that a folder stops as one. */
   cancel(files: readonly Attachment[]): void {
     const ids = new Set(files.map(({ id }) => id));
