@@ -4,7 +4,7 @@ import { defineConfig, globalIgnores } from 'eslint/config';
 import globals from 'globals';
 import typescript from 'typescript-eslint';
 
-const SOURCE = ['{shared-kernel,renderer,electron,signaling-server,relay-server,scripts}/**/*.{ts,tsx}'];
+const SOURCE = ['{shared-kernel,renderer,electron,signaling-server,relay-server,scripts,fuzz}/**/*.{ts,tsx}'];
 const TESTS = ['**/*.test.{ts,tsx}', '**/testing/**'];
 const PLATFORM_GLOBALS = [
   ...['window', 'document', 'navigator', 'location', 'localStorage', 'sessionStorage', 'indexedDB', 'Worker'],
@@ -12,7 +12,7 @@ const PLATFORM_GLOBALS = [
 ];
 
 export default defineConfig(
-  globalIgnores(['dist', 'release', 'test-results', 'playwright-report']),
+  globalIgnores(['dist', 'release', 'test-results', 'playwright-report', 'fixtures/v1']),
   js.configs.recommended,
   typescript.configs.recommended,
   {
