@@ -1,0 +1,6 @@
+import { binaryTargets } from './binary-targets';
+import { jsonTargets } from './json-targets';
+import type { Target } from './run-target';
+import { textTargets } from './text-targets';
+
+export const targets: Record<string, Target> = { ...binaryTargets, ...textTargets, ...jsonTargets };
