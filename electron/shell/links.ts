@@ -4,7 +4,7 @@ import { FerryError } from '../../shared-kernel/ferry-error';
 
 /** Any other scheme hands a stranger's text to some program on this computer. */
 export function isOpenable(url: string): boolean {
-  return URL.canParse(url) && ['http:', 'https:', 'mailto:'].includes(new URL(url).protocol);
+  return ['http:', 'https:', 'mailto:'].includes(URL.parse(url)?.protocol ?? '');
 }
 
 export async function openLink(url: string): Promise<void> {
