@@ -69,6 +69,11 @@ describe('a photo’s location', () => {
     expect(clean.replace(/ +/g, ' ')).toBe('<rdf:Description tiff:Orientation="6" > </rdf:Description>');
   });
 
+  it('goes from XMP whose attributes have no space between them', () => {
+    const xmp = '<a exif:GPSLatitude="48,30N"drone:GPSLatitude="48,30N">';
+    expect(erased(Buffer.from(xmp)).toString()).toMatch(/^<a +>$/);
+  });
+
   it('is not reported when the camera had no fix', () => {
     expect(hasLocation(withJpegExif(PICTURE, exifBlock({ fix: false })))).toBe(false);
   });

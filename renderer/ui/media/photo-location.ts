@@ -86,7 +86,9 @@ export function hasLocation(photo: Uint8Array): boolean {
 }
 
 export function eraseLocation(photo: Uint8Array): void {
-  const blanks = locationBlanks(photo);
-  for (const { start, end, fill } of blanks) photo.subarray(start, end).fill(fill);
-  if (String.fromCharCode(...photo.subarray(1, 4)) === 'PNG') mendPngChecksums(photo, blanks);
+  // In a malformed photo, blanking one location can uncover another.
+  for (let blanks = locationBlanks(photo); blanks.length > 0; blanks = locationBlanks(photo)) {
+    for (const { start, end, fill } of blanks) photo.subarray(start, end).fill(fill);
+    if (String.fromCharCode(...photo.subarray(1, 4)) === 'PNG') mendPngChecksums(photo, blanks);
+  }
 }
