@@ -17,13 +17,7 @@ test('what is deleted stays deleted, and what is undone works again', async ({ d
     await ben.button('Reply', ben.message('the secret word')).click();
     await ben.page.getByPlaceholder('Search').fill('secret');
     await expect(ben.page.getByRole('region', { name: 'Search results' })).toContainText('secret word');
-    await ana.message('the secret word').click({ button: 'right' });
-    await ana.page.getByRole('menuitem', { name: 'Delete for everyone' }).click();
-    await ana.page
-      .getByRole('dialog')
-      .or(ana.page.getByRole('alertdialog'))
-      .getByRole('button', { name: /^Delete/ })
-      .click();
+    await ana.deleteForEveryone('the secret word');
     await expect(ben.page.locator('body')).not.toContainText('secret word');
     await ben.page.getByPlaceholder('Search').clear();
   });
@@ -33,7 +27,7 @@ test('what is deleted stays deleted, and what is undone works again', async ({ d
     await ana.send(file);
     await ana.button('Members').click();
     await ana.button('Block').click();
-    await ana.button('Block', ana.page.getByRole('dialog').or(ana.page.getByRole('alertdialog'))).click();
+    await ana.button('Block', ana.page.getByRole('dialog')).click();
     await expect(ana.button('Unblock')).toBeVisible();
     await ben.press('Download', 'chart.bin');
     await ben.expectStatus('chart.bin', 'not-found');

@@ -83,6 +83,19 @@ test('a link opens with no room and no sender, and says why when it does not', a
     await close();
   });
 
+  await test.step('deleting a message revokes the link to its file', async () => {
+    await ana.send(await writeRandomFile(scratch.path('regretted.bin'), 4004));
+    await shareAsLink(ana, 'regretted.bin');
+    await close();
+    expect(leavesOf(data, 4004)).toHaveLength(1);
+    await ana.deleteForEveryone('regretted');
+    await expect.poll(() => leavesOf(data, 4004)).toEqual([]);
+    await ana.button('Links').click();
+    await expect(dialog).toContainText('grüße');
+    await expect(dialog).not.toContainText('regretted');
+    await close();
+  });
+
   await test.step('she revokes one, and quits', async () => {
     for (const name of ['damaged.bin', 'empty.txt']) {
       links[name] = await shareAsLink(ana, name);

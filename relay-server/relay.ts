@@ -8,6 +8,7 @@ import { errorMessage } from '../shared-kernel/ferry-error';
 import { createIdOf } from '../shared-kernel/relay/fragment';
 import { MAX_MAILBOX_BYTES } from '../shared-kernel/relay/relay-limits';
 import { Accounts } from './accounts';
+import { lockDataFolder } from './data-lock';
 import { FragmentStore } from './fragment-store';
 import { httpRoutes } from './http-routes';
 import { Mailboxes } from './mailboxes';
@@ -32,11 +33,12 @@ export interface RunningRelay {
   close(): Promise<void>;
 }
 
-async function openServices(settings: Settings, now: () => number): Promise<Services> {
+async function openServices(settings: Settings, now: () => number): Promise<Services & { unlock: () => void }> {
   const accounts = new Accounts(settings.token, settings.quota);
   const idOf = await createIdOf();
   try {
     return {
+      unlock: await lockDataFolder(settings.data),
       accounts,
       fragments: new FragmentStore({ folder: join(settings.data, 'fragments'), accounts, now }, idOf),
       mailboxes: new Mailboxes({ folder: join(settings.data, 'mailboxes'), accounts, now }, MAX_MAILBOX_BYTES),
@@ -72,6 +74,7 @@ export async function startRelay(settings: Settings, { log, now, webRoot }: Surr
       // Nothing is owed: what was acknowledged is on the disk, and clients send the rest again.
       server.close().closeAllConnections();
       await once(server, 'close');
+      services.unlock();
     },
   };
 }

@@ -97,6 +97,16 @@ export class Person<C extends Client = Client> {
     await expect(this.message(text).last()).toBeVisible();
   }
 
+  async deleteForEveryone(text: string): Promise<void> {
+    await this.message(text).getByText(text).first().click({ button: 'right' });
+    await this.page.getByRole('menuitem', { name: 'Delete for everyone' }).click();
+    await this.page
+      .getByRole('dialog')
+      .getByRole('button', { name: /^Delete/ })
+      .click();
+    await expect(this.page.getByRole('dialog')).toBeHidden();
+  }
+
   /** Sends one message with these files. */
   async send(...files: string[]): Promise<void> {
     await this.page.getByLabel('Attach files').setInputFiles(files);

@@ -73,6 +73,7 @@ export function commands(database: DataSource, previews: SealedPreviews): Api<ty
       ),
     async 'delete-attachments-for-message'({ messageId }) {
       await database.manager.delete(AttachmentEntity, { messageId });
+      await emptyLog(database);
     },
   };
 }

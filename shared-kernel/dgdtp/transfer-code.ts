@@ -64,6 +64,11 @@ export function parseCode(typed: string): CodeLink {
   const [, base, code] = /^(.+?)\/*(?:#code=|\/p2p\/)(\w{4}-?\d{4})/i.exec(text) ?? [];
   if (base === undefined || code === undefined) {
     if (start < 0 && !isCodeLink(text)) return { code: normalize(text), servers: [] };
+    if (/#join=|desc=/.test(text))
+      throw new FerryError(
+        'bad-code',
+        'This is not a code. Open an invite with “Join room”, and a share link with “Links”.',
+      );
     throw new FerryError('bad-code', 'This link has no transfer code in it, or is cut short. Copy all of it.');
   }
   const others = [...visible.matchAll(/&server=([\w%.*-]*\w)/g)].map(

@@ -56,7 +56,11 @@ export class MailWriter {
       const fresh = await records['get-events']({ conversationId, logId, after, limit: MAX_BATCH_LETTERS });
       const last = fresh.at(-1);
       // An event with a sealed preview is withheld until the vault is open.
-      if (!last) throw lockedError();
+      if (!last)
+        throw new FerryError(
+          lockedError().code,
+          'An earlier picture waits for the vault to be unlocked, and this waits behind it.',
+        );
       const erased = (await this.erasedBy(fresh)).filter((record) => record.logId === logId && record.seq <= after);
       for (const batch of batchesOf([...erased, ...fresh])) state = await this.send(route, state, batch);
       after = last.seq;

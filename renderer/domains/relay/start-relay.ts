@@ -80,6 +80,9 @@ export async function startRelay(options: RelayOptions): Promise<{ relays: Relay
   );
   const links = new LinkService({ ...shared, queue, sources, files, received, changes$ });
   queue.start({ message: messages.perform, link: links.perform });
+  files.discarded$.subscribe(
+    (gone) => void links.forget(gone).catch((error: unknown) => log('Could not revoke a link', error)),
+  );
   await links.restore();
 
   const relays: Relays = {

@@ -125,8 +125,14 @@ export class UploadQueue {
   }
 
   /** Stops it, and deletes it from the relays as soon as they can be reached. */
-  async remove(id: string): Promise<void> {
-    const saving = this.change(id, { state: 'removed', problem: undefined, link: undefined, description: undefined });
+  async remove(id: string, also: Pick<Upload, 'name'> = {}): Promise<void> {
+    const saving = this.change(id, {
+      ...also,
+      state: 'removed',
+      problem: undefined,
+      link: undefined,
+      description: undefined,
+    });
     this.stops$.next(id);
     await saving;
     this.retry(id);

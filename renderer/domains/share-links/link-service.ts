@@ -53,8 +53,11 @@ export class LinkService implements ShareLinks {
     const views = (): readonly SharedLink[] =>
       queue
         .all()
-        // One that was cancelled before it was made leaves nothing to list.
-        .filter(({ use, state, places }) => use === 'link' && (state !== 'removed' || places.length > 0))
+        // One that was cancelled before it was made leaves nothing to list, nor does one whose file was deleted.
+        .filter(
+          ({ use, name, state, places }) =>
+            use === 'link' && name !== undefined && (state !== 'removed' || places.length > 0),
+        )
         .sort((a, b) => b.createdAt - a.createdAt)
         .map((upload) => viewOf(upload, queue.running$.value.get(upload.id)));
     this.shared$ = live(
@@ -72,6 +75,17 @@ export class LinkService implements ShareLinks {
     for (const [id] of received.entries())
       if (!(await records['get-attachment']({ id }))) await received.set(id, undefined);
     sources.offer(new Map(received.entries()));
+  }
+
+  /** A link goes with its file: it is revoked, and neither its name nor its key is kept. */
+  async forget(files: readonly Attachment[]): Promise<void> {
+    const { queue, received } = this.options;
+    const messages = new Set(files.map(({ messageId }) => messageId));
+    const links = queue.all().filter(({ use, messageId }) => use === 'link' && messages.has(messageId));
+    await Promise.all([
+      ...links.map(({ id }) => queue.remove(id, { name: undefined })),
+      ...files.filter(({ id }) => received.get(id)).map(({ id }) => received.set(id, undefined)),
+    ]);
   }
 
   readonly perform: Perform = async ({ task, destination, files: [file] }) => {

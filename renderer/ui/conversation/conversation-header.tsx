@@ -11,12 +11,14 @@ import {
 } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { exportConversation } from '../../domains/export/export-conversation';
+import { ownSeq } from '../../domains/chat/conversation-state';
 import type { ConversationView } from '../../domains/ferry';
 import { useFerry } from '../app/ferry-context';
 import { useNavigation, type PanelName } from '../app/navigation';
 import { Button, IconButton } from '../controls/button';
 import { FormDialog } from '../controls/dialog';
 import { MenuButton } from '../controls/menu';
+import { Notice } from '../controls/notice';
 import { useAttempt } from '../controls/toasts';
 import { InviteDialog } from '../rooms/invite-dialog';
 import { ConnectionDialog } from '../settings/connection-test';
@@ -53,8 +55,13 @@ export function ConversationHeader(props: { conversation: ConversationView; pane
     <FormDialog title={`Delete ${title}?`} submitLabel="Delete" danger onSubmit={() => ferry.rooms.remove(id)}>
       <p>
         {inRoom && 'You will leave the room. '}Its messages and files are removed from this computer for good. The
-        others keep their copies.
+        others keep their copies, and your share links to its files are revoked.
       </p>
+      {conversation.latest && conversation.deliveredSeq < ownSeq(conversation, ferry.me.id) && (
+        <Notice tone="warning">
+          Nobody has confirmed the last of what you wrote, edited or deleted here. It may never reach them.
+        </Notice>
+      )}
       {hostWarning}
     </FormDialog>
   );

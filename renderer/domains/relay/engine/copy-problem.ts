@@ -11,18 +11,22 @@ export function copyProblem(error: unknown, { url, expiresAt }: Place, use: 'mes
   const host = hostOf(url);
   const otherwise =
     use === 'link' ? 'Ask for a new one.' : 'Ferry will fetch the file when someone who has it is online.';
+  const miscopied = use === 'link' ? ' Or the link was not copied exactly.' : '';
   const expired = now + CLOCK_SLACK_MS >= expiresAt;
   switch (errorCode(error)) {
     case 'gone': {
       const what = expired
         ? `${use === 'link' ? 'This link' : `The copy on the relay at ${host}`} expired on ${date.format(expiresAt)}.`
         : use === 'link'
-          ? `This link was revoked: the relay at ${host} no longer has its file.`
+          ? `This link was revoked: the relay at ${host} no longer has its file.${miscopied}`
           : `The relay at ${host} no longer has this file.`;
       return new FerryError('gone', `${what} ${otherwise}`);
     }
     case 'corrupt':
-      return new FerryError('corrupt', `The copy on the relay at ${host} is damaged: it does not match what was sent.`);
+      return new FerryError(
+        'corrupt',
+        `The copy on the relay at ${host} is damaged: it does not match what was sent.${miscopied}`,
+      );
     case 'unreachable':
     case 'not-a-relay':
     case 'refused':
