@@ -22,3 +22,8 @@ it.each(['', 'two words', 'ftp://ferry.example.org', 'https://user:secret@ferry.
 );
 
 it('finds the WebSocket', () => expect(signalingUrl('https://a.example/chat')).toBe('wss://a.example/chat/ws'));
+
+it.each([
+  ['host', `${'A'.repeat(30_000)}w`],
+  ['path', `a.example${'/'.repeat(500_000)}x`],
+])('refuses an enormous %s', (_part, typed) => expect(() => parseServerAddress(typed)).toThrow(/not a server address/));

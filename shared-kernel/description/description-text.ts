@@ -3,7 +3,8 @@ import { formatBytes } from '../format-bytes';
 import { MAX_DESCRIPTION_BYTES } from '../relay/relay-limits';
 import { formatDescription, invalid, parseDescription, type Description } from './description';
 
-const LINK_START = /(?:#|%23)\/?\?(?:[^&\s]*&)*?desc=/i;
+const QUERY_START = /(?:#|%23)\/?\?/;
+const DESCRIPTION_FIELD = /(?:&|(?:#|%23)\/?\?)desc=([^&#<>"]*)/i;
 
 /** `base` is where the web client is, or `ferry:/` for the desktop app. */
 export function formatLink(base: string, description: Description): string {
@@ -16,8 +17,15 @@ function unwrapped(text: string): string {
   return text.replace(/[>\s\p{Cf}]/gu, '');
 }
 
+/** In two searches: one pattern for both would read the rest of the text again from every `#?`. */
+function fieldIn(text: string): string | undefined {
+  const link = unwrapped(text);
+  const query = link.search(QUERY_START);
+  return query < 0 ? undefined : DESCRIPTION_FIELD.exec(link.slice(query))?.[1];
+}
+
 export function isShareLink(text: string): boolean {
-  return LINK_START.test(unwrapped(text));
+  return fieldIn(text) !== undefined;
 }
 
 export function checkDescriptionSize(bytes: number): void {
@@ -38,12 +46,10 @@ function cutShort(): FerryError {
 }
 
 function yamlInLink(text: string): string {
-  const link = unwrapped(text);
-  const start = LINK_START.exec(link);
-  const [value = ''] = /^[^&#<>"]*/.exec(link.slice((start?.index ?? 0) + (start?.[0].length ?? 0))) ?? [];
+  const value = fieldIn(text) ?? '';
   // A description ends with its size and a line feed, so what follows that belongs to the mail around it.
   const encoded =
-    /^.*%0Asize(?:%3A|:)(?:%20|\+)(?:%27|')?\w+(?:%27|')?(?:%0D)?%0A$/i.exec(value.replace(/(.*%0A).*/i, '$1'))?.[0] ??
+    /^.*%0Asize(?:%3A|:)(?:%20|\+)(?:%27|')?\w+(?:%27|')?(?:%0D)?%0A$/i.exec(value.replace(/^(.*%0A).*/i, '$1'))?.[0] ??
     value;
   try {
     // No description has a plus of its own outside a server's address, and forms encode a space as one.

@@ -157,3 +157,11 @@ describe("Ferry's use of it", () => {
     expect(() => treeIn(describeTree({ ...tree, data: [['01'.repeat(32), 2 ** 50]] }))).toThrow('1 PiB');
   });
 });
+
+it.each([
+  ['starts of a query', '#?'.repeat(500_000)],
+  ['a link with no line feed', `#/?desc=${'a'.repeat(1_000_000)}`],
+  ['keys', Array.from({ length: 100_000 }, (_, index) => `k${index}: 1\n`).join('')],
+])('refuses a megabyte of %s without hanging', (_what, text) => {
+  expect(() => readDescription(text)).toThrow(/not valid|cut short/);
+});

@@ -33,6 +33,8 @@ export interface Description {
 }
 
 const MAX_NESTING = 16;
+/** A description has two for each server, and ten more. */
+const MAX_KEYS = 2048;
 const SERVER = /^(xftp:\/\/[\w=-]+(:[^@\s]+)?@[^\s@/:][^\s@/]*|https?:\/\/[^\s@/]\S*)$/;
 
 export function invalid(cause: string): never {
@@ -82,20 +84,21 @@ const documentSchema = z.object(
   'must have the keys chunkSize, digest, key, nonce, party, replicas and size',
 );
 
-/** The parser takes seconds over brackets nested by the thousand, and no description nests them at all. */
-function checkNesting(yaml: string): void {
-  let [brackets, dashes] = [0, 0];
+/** The parser takes seconds over brackets nested by the thousand, and compares each key with all before it. */
+function checkShape(yaml: string): void {
+  let [brackets, dashes, keys] = [0, 0, 0];
   for (const token of new Lexer().lex(yaml)) {
     if (token === '[' || token === '{') brackets++;
     else if (token === ']' || token === '}') brackets = Math.max(0, brackets - 1);
     else if (token === '-' || token === '?') dashes++;
     else if (token === '\n') dashes = 0;
+    if ([':', '?', ','].includes(token) && ++keys > MAX_KEYS) invalid(`it has more than ${MAX_KEYS} keys`);
     if (brackets + dashes > MAX_NESTING) invalid(`it is nested more than ${MAX_NESTING} deep`);
   }
 }
 
 function parseYaml(yaml: string): unknown {
-  checkNesting(yaml);
+  checkShape(yaml);
   try {
     // Everything stays text: YAML would otherwise take some base64 for a number.
     return parse(yaml, { schema: 'failsafe', maxAliasCount: 0, logLevel: 'error' });

@@ -55,3 +55,7 @@ it('gives a code or an explanation for any text', async () => {
     { seed: 1, numRuns: 2000 },
   );
 });
+
+it('refuses a link of a million slashes without hanging', () => {
+  expect(() => parseCode(`https://a${'/'.repeat(1_000_000)}x`)).toThrow(/no transfer code/);
+});

@@ -61,7 +61,7 @@ export function parseCode(typed: string): CodeLink {
   const visible = typed.replace(/\p{Cf}/gu, '');
   const start = visible.search(/(https?|ferry):\/\//i);
   const text = visible.slice(Math.max(0, start)).replace(/\s/g, '');
-  const [, base, code] = /^(.+?)\/*(?:#code=|\/p2p\/)(\w{4}-?\d{4})/i.exec(text) ?? [];
+  const [, base, code] = /^(.+?)(?:#code=|\/p2p\/)(\w{4}-?\d{4})/i.exec(text) ?? [];
   if (base === undefined || code === undefined) {
     if (start < 0 && !isCodeLink(text)) return { code: normalize(text), servers: [] };
     if (/#join=|desc=/.test(text))

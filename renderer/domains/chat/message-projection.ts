@@ -56,7 +56,8 @@ export function projectMessage(about: readonly ChatEvent[], arrivedAt: number): 
 
   const { files, folder, replyTo } = content;
   const edit = own.flatMap(({ body }) => (body?.type === 'edit' ? [body.content] : [])).at(-1);
-  const size = files.reduce((sum, file) => sum + file.size, 0);
+  // The most files of the greatest size add up to more than a row takes.
+  const size = files.reduce((sum, file) => Math.min(sum + file.size, Number.MAX_SAFE_INTEGER), 0);
   const set =
     folder || files.length > MAX_SEPARATE_FILES
       ? { name: folder?.name, count: files.length, size, emptyFolders: folder?.emptyFolders ?? [] }
