@@ -39,6 +39,8 @@ export function CardFrame({
   above,
   below,
 }: CardFrameProps): ReactNode {
+  // A finished card has so many buttons that a sentence has no room beside them.
+  const isDone = status === 'complete';
   return (
     // A log reads out what changes in it, which must not include the speed.
     <div className="card" role="group" aria-label={name} aria-live="off" tabIndex={-1} data-status={status}>
@@ -48,11 +50,12 @@ export function CardFrame({
         <div className="grow">
           <FileName name={name} />
           <p className="hint">{amount}</p>
-          {state && <p className="hint card-state">{state}</p>}
+          {state && !isDone && <p className="hint card-state">{state}</p>}
         </div>
         <div className="card-buttons">{buttons}</div>
         {bar}
       </div>
+      {state && isDone && <p className="hint card-note">{state}</p>}
       {below}
     </div>
   );
