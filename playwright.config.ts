@@ -1,5 +1,7 @@
 import { defineConfig } from '@playwright/test';
 
+const output = process.env.FERRY_E2E_OUTPUT ?? 'test-results/e2e';
+
 export default defineConfig({
   testDir: 'e2e',
   testMatch: '**/*.spec.ts',
@@ -8,6 +10,6 @@ export default defineConfig({
   forbidOnly: true,
   timeout: 120_000,
   expect: { timeout: 15_000 },
-  reporter: [['list'], ['json', { outputFile: 'test-results/e2e.json' }]],
-  outputDir: 'test-results/e2e',
+  reporter: [['list'], ['json', { outputFile: `${output}.json` }]],
+  outputDir: output,
 });

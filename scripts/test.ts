@@ -3,12 +3,13 @@ import type { ZodType } from 'zod';
 import { main, npm, run, tool } from './lib/commands';
 import { inCheckout } from './lib/locations';
 import { ensurePackages, TEST_NEEDS } from './lib/system-packages';
-import { isolated, runOnTestRig } from './lib/test-rig';
+import { isolated, prepareTestRig } from './lib/test-rig';
 import { playwrightReport, reconcile, sum, vitestReport, type Tally } from './lib/test-tally';
 
 const CHECKS = ['lint:format', 'lint', 'typecheck', 'lint:imports', 'lint:unused'];
 const UNIT_REPORT = 'test-results/unit.json';
-const E2E_REPORT = 'test-results/e2e.json';
+/** Much of an end-to-end test is waiting, so two run at once, each with a display, a clipboard and a network of its own. */
+const E2E_SHARDS = 2;
 
 const results = new Map<string, Tally & { seconds: number }>();
 
@@ -41,6 +42,18 @@ async function suite(report: string, format: ZodType<Tally>, runTests: () => Pro
   return reconcile(exitCode, existsSync(file) ? format.parse(JSON.parse(readFileSync(file, 'utf8'))) : undefined);
 }
 
+async function endToEnd(): Promise<Tally> {
+  const rig = await prepareTestRig();
+  const shards = Array.from({ length: E2E_SHARDS }, (_, seat) => {
+    const output = `test-results/e2e-${seat + 1}`;
+    const playwright = tool('@playwright/test', 'playwright', 'test', `--shard=${seat + 1}/${E2E_SHARDS}`);
+    return suite(`${output}.json`, playwrightReport, () =>
+      rig(playwright, { seat, env: { FERRY_E2E_OUTPUT: output } }),
+    );
+  });
+  return sum(await Promise.all(shards));
+}
+
 await main(async (args) => {
   if (args.length > 0) throw new Error('npm test takes no arguments. For some tests, use test:unit or test:e2e.');
   if (await step('system packages', setUp)) {
@@ -55,8 +68,7 @@ await main(async (args) => {
       UNIT_REPORT,
     );
     await step('test:unit', () => suite(UNIT_REPORT, vitestReport, async () => run(await isolated(vitest))));
-    const playwright = tool('@playwright/test', 'playwright', 'test');
-    await step('test:e2e', () => suite(E2E_REPORT, playwrightReport, () => runOnTestRig(playwright)));
+    await step('test:e2e', endToEnd);
   }
   console.table(Object.fromEntries(results));
   const { passed, failed } = sum([...results.values()]);
