@@ -6,10 +6,9 @@ import { startServer } from '../e2e/support/server';
 import { savedFile } from '../e2e/support/web-guest';
 import { formatBytes } from '../shared-kernel/format-bytes';
 import { peakDuring } from '../e2e/support/peak-memory';
-import type { Row } from './report';
+import { flatMemoryRow, type Row } from './report';
 import { onStage, type Stage } from './stage';
 
-const ALLOWED_GROWTH = 100 * MiB;
 const DOWNLOAD_MS = 15 * 60_000;
 
 /** A new browser receives one file from a desktop, then saves it. */
@@ -32,12 +31,11 @@ async function peaksFor(stage: Stage, size: number): Promise<{ receiving: number
 export async function benchBrowserMemory(smallSize = 100 * MiB, largeSize = GiB): Promise<Row[]> {
   const small = await onStage((stage) => peaksFor(stage, smallSize));
   const large = await onStage((stage) => peaksFor(stage, largeSize));
-  return (['receiving', 'saving'] as const).map((phase) => ({
-    name: `Browser: peak memory ${phase} ${formatBytes(largeSize)}`,
-    measured: formatBytes(large[phase]),
-    baseline: `${formatBytes(small[phase])} for ${formatBytes(smallSize)}`,
-    ratio: large[phase] / small[phase],
-    target: `within ${formatBytes(ALLOWED_GROWTH)}`,
-    met: large[phase] - small[phase] <= ALLOWED_GROWTH,
-  }));
+  return (['receiving', 'saving'] as const).map((phase) =>
+    flatMemoryRow(
+      `Peak memory of a browser ${phase} ${formatBytes(largeSize)}`,
+      { small: small[phase], large: large[phase] },
+      smallSize,
+    ),
+  );
 }

@@ -2,6 +2,7 @@ import { cpus, totalmem } from 'node:os';
 import { formatBytes } from '../shared-kernel/format-bytes';
 import { benchBrowserMemory } from './browser-memory';
 import { benchChatLatency } from './chat-latency';
+import { benchCodeMemory } from './codes';
 import { benchHistory } from './history';
 import { benchReceiverMemory, benchTotalMemory } from './memory';
 import { benchRelay } from './relay';
@@ -22,6 +23,7 @@ const CASES: Record<string, () => Promise<Row[]>> = {
   'receiver-memory': benchReceiverMemory,
   'total-memory': benchTotalMemory,
   'browser-memory': () => benchBrowserMemory(),
+  'code-memory': benchCodeMemory,
   history: benchHistory,
   video: benchVideo,
   'small-files': benchSmallFiles,

@@ -1,10 +1,8 @@
 import { GiB, MiB, writeRandomFile } from '../e2e/support/files';
-import { formatBytes } from '../shared-kernel/format-bytes';
 import { peakDuring } from '../e2e/support/peak-memory';
-import { alternate, type Row } from './report';
+import { alternate, flatMemoryRow, type Row } from './report';
 import { onStage, timeDownload } from './stage';
 
-const ALLOWED_GROWTH = 100 * MiB;
 const MAX_RATIO = 1.2;
 
 /** `both` counts the sender too, from before it hashes the file. */
@@ -20,19 +18,6 @@ function peak(source: string, whose: 'receiver' | 'both', directLane = true): Pr
   });
 }
 
-function row(
-  name: string,
-  { small, large }: { small: number; large: number },
-  smallSize: number,
-): Omit<Row, 'target' | 'met'> {
-  return {
-    name,
-    measured: formatBytes(large),
-    baseline: `${formatBytes(small)} (${formatBytes(smallSize)})`,
-    ratio: large / small,
-  };
-}
-
 export function benchReceiverMemory(): Promise<Row[]> {
   return onStage(async ({ scratch }) => {
     const [small, large] = await Promise.all([
@@ -42,11 +27,9 @@ export function benchReceiverMemory(): Promise<Row[]> {
     const direct = await alternate({ small: () => peak(small, 'receiver'), large: () => peak(large, 'receiver') });
     // Once only: at a data channel's speed, a GiB takes minutes.
     const webrtc = { small: await peak(small, 'receiver', false), large: await peak(large, 'receiver', false) };
-    return Object.entries({ direct, WebRTC: webrtc }).map(([route, peaks]) => ({
-      ...row(`Peak memory of the receiver, 1 GiB, ${route}`, peaks, 100 * MiB),
-      target: `within ${formatBytes(ALLOWED_GROWTH)}`,
-      met: peaks.large - peaks.small <= ALLOWED_GROWTH,
-    }));
+    return Object.entries({ direct, WebRTC: webrtc }).map(([route, peaks]) =>
+      flatMemoryRow(`Peak memory of the receiver, 1 GiB, ${route}`, peaks, 100 * MiB),
+    );
   });
 }
 
@@ -58,6 +41,8 @@ export function benchTotalMemory(): Promise<Row[]> {
     ]);
     const peaks = await alternate({ small: () => peak(small, 'both'), large: () => peak(large, 'both') });
     const met = peaks.large / peaks.small <= MAX_RATIO;
-    return [{ ...row('Peak memory of both apps, 5 GiB', peaks, 512 * MiB), target: `at most ${MAX_RATIO}x`, met }];
+    return [
+      { ...flatMemoryRow('Peak memory of both apps, 5 GiB', peaks, 512 * MiB), target: `at most ${MAX_RATIO}x`, met },
+    ];
   });
 }

@@ -1,14 +1,12 @@
-import { existsSync, readdirSync } from 'node:fs';
 import path from 'node:path';
 import { chromium, type Page } from '@playwright/test';
 import type { Client } from '../e2e/support/client';
 import { desktopCommand, launchDesktop } from '../e2e/support/desktop';
-import { GiB, MiB, sha256, writeRandomFile } from '../e2e/support/files';
+import { GiB, sha256, writeRandomFile } from '../e2e/support/files';
 import { Person } from '../e2e/support/person';
 import { freePort, processTree, startProcess, waitUntil } from '../e2e/support/processes';
 import { startServer } from '../e2e/support/server';
 import { relayOptions, shareAsLink, useRelays } from '../relay-server/testing/relay-process';
-import { RECEIVED_FOLDER } from '../shared-kernel/attachment-path';
 import { formatBytes } from '../shared-kernel/format-bytes';
 import { PORTS_CHANNEL } from '../shared-kernel/ipc/desktop-bridge';
 import { PIECE_BYTES } from '../shared-kernel/limits';
@@ -16,12 +14,12 @@ import { createIdOf, decodeFragment } from '../shared-kernel/relay/fragment';
 import { framed, readFrames } from '../shared-kernel/relay/frames';
 import { nonceAt, openLeaf, sealLeaf } from '../shared-kernel/relay/leaf-cipher';
 import { peakDuring } from '../e2e/support/peak-memory';
-import { alternate, median, mibPerSecond, rateRow, type Row } from './report';
+import { receivedFile } from './codes';
+import { alternate, flatMemoryRow, median, mibPerSecond, rateRow, type Row } from './report';
 import { onStage, settle, until } from './stage';
 
 const BASELINE_PIECES = 1024;
 const DETACH_MS = 500;
-const ALLOWED_GROWTH = 100 * MiB;
 
 interface Shared {
   link: string;
@@ -114,14 +112,11 @@ function download({ link, size, hash }: Shared, sampled = false): Promise<{ rate
   return onStage(async (stage) => {
     const [profile, port] = [stage.scratch.path('ben'), await freePort()];
     const app = stage.track(await startProcess(desktopCommand({ profile, args: [`--remote-debugging-port=${port}`] })));
-    const folder = path.join(profile, RECEIVED_FOLDER, 'files');
-    const finished = (): string[] =>
-      (existsSync(folder) ? readdirSync(folder) : []).filter((name) => name.endsWith('.bin'));
     const start = await briefly(port, (page) => openAndClickLater(page, link));
     const pids = processTree(app.pid);
-    const wait = (): Promise<number> => until(() => finished().length > 0).then(Date.now);
+    const wait = (): Promise<number> => until(() => receivedFile(profile) !== undefined).then(Date.now);
     const [peak, end] = sampled ? await peakDuring([{ pids: () => pids } as Client], wait) : [0, await wait()];
-    if ((await sha256(path.join(folder, finished()[0]))) !== hash)
+    if ((await sha256(receivedFile(profile) ?? '')) !== hash)
       throw new Error('The file that arrived is not the one sent.');
     return { rate: mibPerSecond(size, end - start), peak, ipc: await briefly(port, ipcRate) };
   });
@@ -148,14 +143,11 @@ export function benchRelay(size = GiB): Promise<Row[]> {
     return [
       rateRow(name, rate, ['BLAKE3 and XChaCha20-Poly1305 alone', crypto], cryptoBinds ? 0.5 : undefined),
       rateRow(name, rate, ['IPC alone', ipc], cryptoBinds ? undefined : 0.8),
-      {
-        name: `Peak memory of the receiver, ${formatBytes(size)}, relay`,
-        measured: formatBytes(peak),
-        baseline: `${formatBytes(smallPeak)} (${formatBytes(small.size)})`,
-        ratio: peak / smallPeak,
-        target: `within ${formatBytes(ALLOWED_GROWTH)}`,
-        met: peak - smallPeak <= ALLOWED_GROWTH,
-      },
+      flatMemoryRow(
+        `Peak memory of the receiver, ${formatBytes(size)}, relay`,
+        { small: smallPeak, large: peak },
+        small.size,
+      ),
     ];
   });
 }

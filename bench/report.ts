@@ -1,3 +1,4 @@
+import { formatBytes } from '../shared-kernel/format-bytes';
 import { MIB } from '../shared-kernel/limits';
 
 export interface Row {
@@ -10,6 +11,7 @@ export interface Row {
   met: boolean;
 }
 
+const ALLOWED_GROWTH = 100 * MIB;
 const RUNS = Number(process.env.FERRY_BENCH_RUNS ?? 3);
 
 export function percentile(values: readonly number[], fraction: number): number {
@@ -53,6 +55,22 @@ export function rateRow(name: string, rate: number, baseline: [name: string, rat
     ratio,
     target,
     met: ratio >= (atLeast ?? 0),
+  };
+}
+
+/** Peaks in bytes, for a large file and for one of `smallSize`. */
+export function flatMemoryRow(
+  name: string,
+  { small, large }: Record<'small' | 'large', number>,
+  smallSize: number,
+): Row {
+  return {
+    name,
+    measured: formatBytes(large),
+    baseline: `${formatBytes(small)} (${formatBytes(smallSize)})`,
+    ratio: large / small,
+    target: `within ${formatBytes(ALLOWED_GROWTH)}`,
+    met: large - small <= ALLOWED_GROWTH,
   };
 }
 

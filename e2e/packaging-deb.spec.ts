@@ -99,13 +99,27 @@ test('the .deb installs, and receives a file for an ordinary user', async ({
   );
   expect(app.output()).not.toContain('Debugger listening');
 
+  const ana = await Person.named('Ana', await launchDesktop({ server: (await startServer()).url }));
+  await meet(ana, ben);
+
   await test.step('it receives a file, byte for byte', async () => {
-    const ana = await Person.named('Ana', await launchDesktop({ server: (await startServer()).url }));
-    await meet(ana, ben);
     const file = await writeRandomFile(scratch.path('survey.bin'), 12 * MiB + 1);
     await ana.send(file);
     await ben.download('survey.bin');
     expect(await Promise.all(ben.storedFiles().map(sha256))).toEqual([await sha256(file)]);
+  });
+
+  await test.step('with no locale set, it sends a file whose name is not ASCII', async () => {
+    const file = await writeRandomFile(path.join(home, '港のカフェ.bin'), MiB);
+    await chmod(file, 0o644);
+    // Playwright would hand a browser that it only attached to the file's bytes, and not its path.
+    const session = await ben.client.context.newCDPSession(ben.page);
+    const expression = `document.querySelector('input[aria-label="Attach files"]')`;
+    const { objectId } = (await session.send('Runtime.evaluate', { expression })).result;
+    await session.send('DOM.setFileInputFiles', { objectId, files: [file] });
+    await ben.button('Send').click();
+    await ana.download('港のカフェ.bin');
+    expect(await Promise.all(ana.storedFiles().map(sha256))).toContain(await sha256(file));
   });
   expect(await app.stop()).toBe(0);
 });

@@ -35,12 +35,14 @@ function targetOf(descriptor: string): string {
   }
 }
 
-async function footprint({ client, page }: Person): Promise<{ files: number; sockets: number; memory: number }> {
+async function footprint({ client, page }: Person): Promise<{ files: string[]; sockets: number; memory: number }> {
   await (await client.context.newCDPSession(page)).send('HeapProfiler.collectGarbage');
   const pids = client.pids();
   const open = pids.flatMap((pid) => readdirSync(`/proc/${pid}/fd`).map((fd) => targetOf(`/proc/${pid}/fd/${fd}`)));
   return {
-    files: open.filter((target) => target.startsWith(client.profile)).length,
+    files: open
+      .filter((target) => target.startsWith(client.profile))
+      .map((file) => path.relative(client.profile, file)),
     sockets: open.filter((target) => target.startsWith('socket:')).length,
     memory: pids.reduce((sum, pid) => sum + memoryOf(pid), 0),
   };
@@ -124,7 +126,7 @@ test(`five apps agree after ${FAULTS} kills, partitions and server restarts (see
   }
   await expect(async () => {
     const after = await footprint(people[0]);
-    expect(after.files).toBeLessThanOrEqual(before.files);
+    expect(after.files.length, `${before.files} became ${after.files}`).toBeLessThanOrEqual(before.files.length);
     expect(after.sockets).toBeLessThanOrEqual(before.sockets);
     // Code is compiled and caches fill as an app is used, whatever it does.
     expect(after.memory).toBeLessThan(before.memory * 1.25);

@@ -19,6 +19,7 @@ export async function packForLinux(unpacked: string, edition: Edition, output: s
   const root = path.join(path.dirname(unpacked), 'debian-root');
   await mkdir(path.join(root, 'opt'), { recursive: true });
   await rename(unpacked, path.join(root, 'opt', name));
+  await addLauncher(path.join(root, 'opt', name, name));
   await addDesktopIntegration(root, edition);
   // Whatever the builder's umask, every user must be able to run the result, and none to change it.
   await capture(['chmod', '-R', 'u+w,go-w,a+rX', root]);
@@ -33,6 +34,18 @@ export async function packForLinux(unpacked: string, edition: Edition, output: s
   await addControlFile(root, edition);
   const compression = isRelease ? ['-Zxz'] : ['-Zgzip', '-z1'];
   await capture(['dpkg-deb', '--root-owner-group', ...compression, '--build', root, output]);
+}
+
+/** Takes the program's name. The locale is read before any of the app's code runs, so only a launcher can set it. */
+async function addLauncher(program: string): Promise<void> {
+  await rename(program, `${program}-bin`);
+  await writeLines(program, [
+    '#!/bin/sh',
+    '# In any other locale, Chromium ignores picked files whose path is not ASCII.',
+    '[ "$(locale charmap 2>/dev/null)" = UTF-8 ] || export LC_ALL=C.UTF-8',
+    'exec "$(readlink -f "$0")-bin" "$@"',
+  ]);
+  await chmod(program, 0o755);
 }
 
 async function addDesktopIntegration(root: string, { name, title, description }: Edition): Promise<void> {
