@@ -23,8 +23,15 @@ export function readChunkHeader(bytes: Uint8Array): ChunkHeader | undefined {
   return { requestId: view.getUint32(1), offset: view.getUint32(5), length: view.getUint32(9) };
 }
 
-export function encodeChunk(requestId: number, offset: number, payload: Uint8Array): Uint8Array<ArrayBuffer> {
-  const frame = new Uint8Array(CHUNK_HEADER_BYTES + payload.length);
+/** Gives the start of `into`, or else a new buffer. */
+export function encodeChunk(
+  requestId: number,
+  offset: number,
+  payload: Uint8Array,
+  into?: Uint8Array<ArrayBuffer>,
+): Uint8Array<ArrayBuffer> {
+  const length = CHUNK_HEADER_BYTES + payload.length;
+  const frame = into?.subarray(0, length) ?? new Uint8Array(length);
   writeChunkHeader(frame, { requestId, offset, length: payload.length });
   frame.set(payload, CHUNK_HEADER_BYTES);
   return frame;

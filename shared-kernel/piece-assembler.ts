@@ -4,13 +4,13 @@ import { PIECE_BYTES } from './limits';
 /** Puts one request's chunks back together as pieces, and refuses any that is out of order or one byte too many. */
 export class PieceAssembler {
   private received = 0;
-  private piece: Uint8Array | undefined;
+  private piece: Uint8Array<ArrayBuffer> | undefined;
 
   /** `onPiece` counts from the start of the request, and owns the buffer that `allocate` gave. */
   constructor(
     private readonly total: number,
-    private readonly allocate: (length: number) => Uint8Array,
-    private readonly onPiece: (index: number, bytes: Uint8Array) => void,
+    private readonly allocate: (length: number) => Uint8Array<ArrayBuffer>,
+    private readonly onPiece: (index: number, bytes: Uint8Array<ArrayBuffer>) => void,
   ) {}
 
   /** `bytes` are copied, so the caller may reuse them. */

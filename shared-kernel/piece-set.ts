@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 
 /** The pieces from `start` up to, but not including, `end`. */
 export type PieceRange = readonly [start: number, end: number];

@@ -1,6 +1,6 @@
 import type { Stats } from 'node:fs';
 import { open, stat } from 'node:fs/promises';
-import { z } from 'zod';
+import * as z from 'zod';
 import type { StoredFile } from '../../shared-kernel/attachment-path';
 import { FerryError } from '../../shared-kernel/ferry-error';
 import type { FileDigest } from '../../shared-kernel/ipc/file-store-contract';

@@ -3,7 +3,7 @@ import { open, type FileHandle } from 'node:fs/promises';
 import { MIB, PIECE_BYTES } from '../../shared-kernel/limits';
 
 /** The start of a file stays in the cache, as does all of a small one: these are the likeliest to be read next. */
-const CACHED_BYTES = 128 * MIB;
+const CACHED_BYTES = 32 * MIB;
 /** Pieces that follow each other are written together, since each write costs a wait for the disk. */
 const BATCH_BYTES = 2 * MIB;
 const BATCH_WAIT_MS = 5;
@@ -11,7 +11,7 @@ const TRIAL_BYTES = 32 * MIB;
 /** A disk that is slower than this does better when the system gathers and orders its writes. */
 const MIN_BYTES_PER_MS = (200 * MIB) / 1000;
 const WASM_PAGE_BYTES = 65_536;
-const MAX_BATCHES = 3;
+const MAX_BATCHES = 5;
 
 interface Batch {
   buffer: Uint8Array;

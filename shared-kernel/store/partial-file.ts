@@ -81,9 +81,9 @@ export class PartialFile {
     }
   }
 
-  async write(piece: number, bytes: Uint8Array): Promise<void> {
+  async write(piece: number, bytes: Uint8Array, sha256?: Uint8Array): Promise<void> {
     const fits = piece < pieceCount(this.file.size) && bytes.length === pieceLength(this.file.size, piece);
-    const hash = fits && (await this.hashes.verify(this.file, piece, bytes));
+    const hash = fits && (await this.hashes.verify(this.file, piece, bytes, sha256));
     if (!hash) {
       throw new FerryError('corrupt', `Piece ${piece} does not match the file's hash.`);
     }

@@ -25,11 +25,16 @@ export class PieceHashes {
     private readonly sha256: Sha256,
   ) {}
 
-  /** The hash of `bytes`, if they are that piece of the file. */
-  async verify(file: StoredFile, piece: number, bytes: Uint8Array): Promise<Uint8Array | undefined> {
+  /** The hash of `bytes`, if they are that piece of the file. `known` is their hash, if that has been worked out. */
+  async verify(
+    file: StoredFile,
+    piece: number,
+    bytes: Uint8Array,
+    known?: Uint8Array,
+  ): Promise<Uint8Array | undefined> {
     const block = await this.read(file, merkle.blockOf(piece));
     if (!block) return undefined;
-    const actual = await this.sha256(bytes);
+    const actual = known ?? (await this.sha256(bytes));
     const expected = merkle.hashAt(block, piece % merkle.PIECES_PER_BLOCK);
     return expected.every((byte, index) => byte === actual[index]) ? actual : undefined;
   }

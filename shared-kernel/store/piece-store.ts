@@ -72,8 +72,9 @@ export class PieceStore {
     return this.turns.run(file.relativePath, () => this.hashes.write(this.download(file).file, block, bytes));
   }
 
-  async writePiece(file: StoredFile, piece: number, bytes: Uint8Array): Promise<void> {
-    await this.download(file).write(piece, bytes);
+  /** `sha256` is for a caller in this process that has just hashed the bytes itself. */
+  async writePiece(file: StoredFile, piece: number, bytes: Uint8Array, sha256?: Uint8Array): Promise<void> {
+    await this.download(file).write(piece, bytes, sha256);
     this.arrivals$.next({ relativePath: file.relativePath, piece });
   }
 

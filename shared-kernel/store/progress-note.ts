@@ -1,5 +1,5 @@
 import { utf8ToBytes } from '@noble/hashes/utils.js';
-import { z } from 'zod';
+import * as z from 'zod';
 import { hashText } from '../ids';
 import { parseJson } from '../json';
 import { pieceSetSchema, type PieceSet } from '../piece-set';

@@ -1,15 +1,19 @@
 import type { StoredFile } from '../../../shared-kernel/attachment-path';
 import { errorCode, errorMessage } from '../../../shared-kernel/ferry-error';
 import type { LaneEvent } from '../../../shared-kernel/ipc/lane-contract';
-import { PIECE_BYTES } from '../../../shared-kernel/limits';
+import { MIB } from '../../../shared-kernel/limits';
 import { PieceAssembler } from '../../../shared-kernel/piece-assembler';
+import { PieceBuffers } from '../../../shared-kernel/piece-buffers';
 import { count, NO_PIECES, span, union, type PieceRange, type PieceSet } from '../../../shared-kernel/piece-set';
 import { bytesIn } from '../../../shared-kernel/pieces';
 import type { PieceStore } from '../../../shared-kernel/store/piece-store';
+import { HashThread } from './hash-thread';
 
 /** Past this many pieces waiting for the disk, the socket is not read, and TCP slows the sender. */
-const MAX_WRITES = 16;
+const MAX_WRITES = 32;
 const REPORT_MS = 100;
+/** A smaller file is over before the thread has started. */
+const WORTH_A_THREAD_BYTES = 32 * MIB;
 
 interface Expected {
   assembler: PieceAssembler;
@@ -22,7 +26,8 @@ interface Expected {
 /** Takes the chunks that were asked for to the store, and drops all others. */
 export class LaneReceiver {
   private readonly expected = new Map<number, Expected>();
-  private readonly spare: ArrayBufferLike[] = [];
+  private readonly buffers = new PieceBuffers(2 * MAX_WRITES);
+  private thread: HashThread | undefined;
   private writes = 0;
   private reporting: NodeJS.Timeout | undefined;
 
@@ -34,9 +39,10 @@ export class LaneReceiver {
   ) {}
 
   expect(requestId: number, file: StoredFile, range: PieceRange): void {
+    if (file.size >= WORTH_A_THREAD_BYTES) this.thread ??= new HashThread();
     const assembler = new PieceAssembler(
       bytesIn(file.size, [range]),
-      (length) => new Uint8Array(this.spare.pop() ?? new ArrayBuffer(PIECE_BYTES), 0, length),
+      (length) => this.buffers.take(length),
       (index, bytes) => void this.write(requestId, file, range[0] + index, bytes),
     );
     this.expected.set(requestId, { assembler, unstored: count([range]), bytes: 0, stored: NO_PIECES });
@@ -58,17 +64,29 @@ export class LaneReceiver {
     }
   }
 
-  /** Reports at once what has not yet been. */
-  reportAll(): void {
+  close(): void {
+    this.reportAll();
+    this.thread?.close();
+  }
+
+  private reportAll(): void {
     clearTimeout(this.reporting);
     this.reporting = undefined;
     for (const requestId of this.expected.keys()) this.report(requestId);
   }
 
-  private async write(requestId: number, file: StoredFile, piece: number, bytes: Uint8Array): Promise<void> {
+  private async write(
+    requestId: number,
+    file: StoredFile,
+    piece: number,
+    arrived: Uint8Array<ArrayBuffer>,
+  ): Promise<void> {
+    let bytes = arrived;
     if (++this.writes === MAX_WRITES) this.setPaused(true);
     try {
-      await this.store.writePiece(file, piece, bytes);
+      const hashed = await this.thread?.hash(arrived);
+      bytes = hashed?.bytes ?? arrived;
+      await this.store.writePiece(file, piece, bytes, hashed?.sha256);
       const request = this.expected.get(requestId);
       if (!request) return;
       request.stored = union(request.stored, span(piece, piece + 1));
@@ -78,7 +96,7 @@ export class LaneReceiver {
     } catch (error) {
       this.fail(requestId, error);
     } finally {
-      this.spare.push(bytes.buffer);
+      this.buffers.giveBack(bytes);
       if (this.writes-- === MAX_WRITES) this.setPaused(false);
     }
   }

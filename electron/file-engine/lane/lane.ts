@@ -56,7 +56,7 @@ export class Lane {
     this.connecting.abort();
     this.open?.socket.destroy();
     this.settle.reject(new FerryError('closed', 'The lane has closed.'));
-    this.receiver.reportAll();
+    this.receiver.close();
     this.emit({ type: 'lane-closed', laneId: this.laneId });
   }
 

@@ -2,7 +2,7 @@ import { randomBytes, scrypt } from 'node:crypto';
 import { existsSync } from 'node:fs';
 import { mkdir, readFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { z } from 'zod';
+import * as z from 'zod';
 import { FerryError } from '../../../shared-kernel/ferry-error';
 import { hexSchema } from '../../../shared-kernel/ids';
 import { parseJson } from '../../../shared-kernel/json';

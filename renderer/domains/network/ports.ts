@@ -41,7 +41,7 @@ export interface Connection {
   readonly chunks$: Observable<Uint8Array>;
   acceptSignal(signal: RtcSignal): void;
   sendText(text: string): void;
-  /** Resolves when the channel can take another, by its water marks, or has closed. */
+  /** Resolves when the channel can take another, by its water marks, or has closed. `frame` is then free again. */
   sendChunk(frame: Uint8Array<ArrayBuffer>): Promise<void>;
   /** Of the two DTLS certificates. */
   fingerprints(): { local: string; remote: string };

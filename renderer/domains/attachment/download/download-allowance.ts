@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { peerIdSchema } from '../../../../shared-kernel/ids';
 import {
   AUTO_DOWNLOAD_BYTES_PER_AUTHOR_HOUR,

@@ -5,11 +5,14 @@ import { FerryError } from '../../../../shared-kernel/ferry-error';
 import { blockLength } from '../../../../shared-kernel/merkle';
 import type { PeerMessageOf } from '../../../../shared-kernel/peer-messages';
 import { PieceAssembler } from '../../../../shared-kernel/piece-assembler';
+import { PieceBuffers } from '../../../../shared-kernel/piece-buffers';
 import { count, NO_PIECES, span } from '../../../../shared-kernel/piece-set';
 import { bytesIn } from '../../../../shared-kernel/pieces';
 import type { Attachment } from '../../../../shared-kernel/records';
 import type { Connection } from '../../network/ports';
 import type { DirectLanes, FetchProgress, FileStore } from '../ports';
+
+const buffers = new PieceBuffers(16);
 
 export interface Expectation {
   requestId: number;
@@ -41,18 +44,19 @@ export function channelInlet(connection: Connection, { api }: FileStore): Inlet 
     new Observable((subscriber) => {
       const file = storedFileOf(attachment);
       let unstored = 'pieces' in want ? count([want.pieces]) : 1;
-      const store = async (index: number, bytes: Uint8Array): Promise<void> => {
+      const store = async (index: number, bytes: Uint8Array<ArrayBuffer>): Promise<void> => {
         if ('hashes' in want) await api['write-hashes']({ file, block: want.hashes, bytes });
         else {
           const piece = want.pieces[0] + index;
           await api['write-piece']({ file, piece, bytes });
+          buffers.giveBack(bytes);
           subscriber.next({ bytes: 0, stored: span(piece, piece + 1) });
         }
         if (--unstored === 0) subscriber.complete();
       };
       const assembler = new PieceAssembler(
         'pieces' in want ? bytesIn(file.size, [want.pieces]) : blockLength(file, want.hashes),
-        (length) => new Uint8Array(length),
+        (length) => buffers.take(length),
         (index, bytes) => void store(index, bytes).catch((error: unknown) => subscriber.error(error)),
       );
       expected.set(requestId, { assembler, subscriber });

@@ -70,6 +70,12 @@ export class PeerSources {
       maxCredit: CHANNEL_CREDIT,
       inlet: channelInlet(link.connection, options.store),
     });
+    // Making the certificate would otherwise be the first thing that a download waits for.
+    if (link.can('direct-lane'))
+      options
+        .lanes()
+        ?.api['lane-fingerprint']()
+        .catch(() => undefined);
     link.closed$.subscribe(() => {
       this.closed = true;
       this.rest();

@@ -1,6 +1,6 @@
 import { firstValueFrom, timer } from 'rxjs';
 import type { StoredFile } from '../../../../shared-kernel/attachment-path';
-import { encodeChunk } from '../../../../shared-kernel/chunk-frame';
+import { CHUNK_HEADER_BYTES, encodeChunk } from '../../../../shared-kernel/chunk-frame';
 import { FerryError } from '../../../../shared-kernel/ferry-error';
 import { CHUNK_BYTES, PIECE_BYTES } from '../../../../shared-kernel/limits';
 import type { PeerMessageOf } from '../../../../shared-kernel/peer-messages';
@@ -32,6 +32,8 @@ async function pace(limiter: RateLimiter, bytes: number): Promise<void> {
 
 export function channelOutlet(connection: Connection, { api }: FileStore, limiter: RateLimiter): Outlet {
   const queue = new SendQueue();
+  // The queue sends one chunk at a time.
+  const frame = new Uint8Array(CHUNK_HEADER_BYTES + CHUNK_BYTES);
   let known: { route: Promise<Route>; at: number } | undefined;
   return async ({ requestId, file, want, urgent, signal, onSent }) => {
     const now = performance.now();
@@ -45,7 +47,7 @@ export function channelOutlet(connection: Connection, { api }: FileStore, limite
       for (let at = 0; at < bytes.length && !signal.aborted; at += CHUNK_BYTES) {
         const chunk = bytes.subarray(at, at + CHUNK_BYTES);
         await pace(limiter, chunk.length);
-        await connection.sendChunk(encodeChunk(requestId, (piece - want.pieces[0]) * PIECE_BYTES + at, chunk));
+        await connection.sendChunk(encodeChunk(requestId, (piece - want.pieces[0]) * PIECE_BYTES + at, chunk, frame));
         onSent(chunk.length, way);
       }
     };
