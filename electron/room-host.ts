@@ -2,11 +2,11 @@ import { randomInt } from 'node:crypto';
 import { readFile, writeFile } from 'node:fs/promises';
 import { networkInterfaces } from 'node:os';
 import { join } from 'node:path';
-import { z } from 'zod';
+import * as z from 'zod';
 import { FerryError } from '../shared-kernel/ferry-error';
 import { parseJson } from '../shared-kernel/json';
 import { SerialQueue } from '../shared-kernel/serial-queue';
-import { startSignalingServer, type SignalingServer } from '../signaling-server/index';
+import type { SignalingServer } from '../signaling-server/index';
 
 /** Below the ranges that systems hand out to outgoing connections, so it is likely to be free next time too. */
 const PORTS = { from: 20_000, to: 32_000, tries: 20 };
@@ -68,6 +68,8 @@ export class RoomHost {
   }
 
   private async listen(): Promise<SignalingServer> {
+    // Most launches host nothing, and need not load a server.
+    const { startSignalingServer } = await import('../signaling-server/index');
     const saved = await this.savedPort();
     const ports = saved ? [saved] : Array.from({ length: PORTS.tries }, () => randomInt(PORTS.from, PORTS.to));
     for (const port of ports) {

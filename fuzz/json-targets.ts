@@ -1,6 +1,6 @@
 import { utf8ToBytes } from '@noble/hashes/utils.js';
 import assert from 'node:assert/strict';
-import { z } from 'zod';
+import * as z from 'zod';
 import wire from '../fixtures/v1/wire.json';
 import { projectMessage, summaryOf } from '../renderer/domains/chat/message-projection';
 import { headOf, readEvent, verifyEvent } from '../renderer/domains/chat/signed-events';

@@ -1,5 +1,5 @@
 import type { Logger } from 'pino';
-import { z } from 'zod';
+import * as z from 'zod';
 import { FerryError } from '../shared-kernel/ferry-error';
 import { parseJson } from '../shared-kernel/json';
 import { METHODS, type Method } from '../shared-kernel/relay/protocol';

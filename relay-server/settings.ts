@@ -1,5 +1,5 @@
 import { parseArgs } from 'node:util';
-import { z } from 'zod';
+import * as z from 'zod';
 import { helpRows, host, list, logLevel, port, readCommand, tokenizerOptions } from '../shared-kernel/command-line';
 import { UsageError, wholeNumber, type CommandOf, type Setting, type SettingsOf } from '../shared-kernel/command-line';
 import { formatFileSize, parseFileSize } from '../shared-kernel/description/file-size';

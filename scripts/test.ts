@@ -3,7 +3,7 @@ import type { ZodType } from 'zod';
 import { main, npm, run, tool } from './lib/commands';
 import { inCheckout } from './lib/locations';
 import { ensurePackages, TEST_NEEDS } from './lib/system-packages';
-import { isolated, prepareTestRig } from './lib/test-rig';
+import { isolated, prepareTestRig, type TestRig } from './lib/test-rig';
 import { playwrightReport, reconcile, sum, vitestReport, type Tally } from './lib/test-tally';
 
 const CHECKS = ['lint:format', 'lint', 'typecheck', 'lint:imports', 'lint:unused'];
@@ -42,8 +42,7 @@ async function suite(report: string, format: ZodType<Tally>, runTests: () => Pro
   return reconcile(exitCode, existsSync(file) ? format.parse(JSON.parse(readFileSync(file, 'utf8'))) : undefined);
 }
 
-async function endToEnd(): Promise<Tally> {
-  const rig = await prepareTestRig();
+async function endToEnd(rig: TestRig): Promise<Tally> {
   const shards = Array.from({ length: E2E_SHARDS }, (_, seat) => {
     const output = `test-results/e2e-${seat + 1}`;
     const playwright = tool('@playwright/test', 'playwright', 'test', `--shard=${seat + 1}/${E2E_SHARDS}`);
@@ -57,6 +56,9 @@ async function endToEnd(): Promise<Tally> {
 await main(async (args) => {
   if (args.length > 0) throw new Error('npm test takes no arguments. For some tests, use test:unit or test:e2e.');
   if (await step('system packages', setUp)) {
+    // The first time, this compiles SQLite, and the checks leave a processor free for that.
+    const rig = prepareTestRig();
+    rig.catch(() => undefined);
     for (const script of CHECKS) await step(script, () => check(script));
     const vitest = tool(
       'vitest',
@@ -68,7 +70,7 @@ await main(async (args) => {
       UNIT_REPORT,
     );
     await step('test:unit', () => suite(UNIT_REPORT, vitestReport, async () => run(await isolated(vitest))));
-    await step('test:e2e', endToEnd);
+    await step('test:e2e', () => rig.then(endToEnd));
   }
   console.table(Object.fromEntries(results));
   const { passed, failed } = sum([...results.values()]);

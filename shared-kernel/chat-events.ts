@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { hexSchema, idSchema, peerIdSchema } from './ids';
 import * as limits from './limits';
 import { relayUrlsSchema } from './relay/relay-address';

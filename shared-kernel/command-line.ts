@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 
 /** A mistake of the operator's, whose message is all that they need to see. */
 export class UsageError extends Error {}

@@ -1,6 +1,6 @@
 import { sha256 } from '@noble/hashes/sha2.js';
 import { bytesToHex, randomBytes, utf8ToBytes } from '@noble/hashes/utils.js';
-import { z } from 'zod';
+import * as z from 'zod';
 
 export function hexSchema(bytes: number): z.ZodString {
   return z.string().regex(new RegExp(`^[0-9a-f]{${bytes * 2}}$`));

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { KIB } from './limits';
 import { scrub } from './scrub';
 

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { headsSchema, signedEventSchema } from './chat-events';
 import { hexSchema, idSchema, peerIdSchema } from './ids';
 import { pieceRangeSchema, pieceSetSchema } from './piece-set';

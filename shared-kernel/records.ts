@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { bucketSchema, storedFileSchema } from './attachment-path';
 import {
   fileAnnounceSchema,

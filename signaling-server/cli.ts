@@ -2,7 +2,7 @@
 import { readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { pino } from 'pino';
-import { z } from 'zod';
+import * as z from 'zod';
 import { UsageError } from '../shared-kernel/command-line';
 import { serve } from './serve';
 import { helpText, parseCommand } from './settings';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { type ClientEnvelope, clientEnvelopeSchema } from '../shared-kernel/signaling';
 
 const KNOWN_TYPES = new Set<string>(clientEnvelopeSchema.options.map((option) => option.shape.type.value));

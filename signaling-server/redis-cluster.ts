@@ -1,5 +1,5 @@
 import { setTimeout as delay } from 'node:timers/promises';
-import { z } from 'zod';
+import * as z from 'zod';
 import { parseJson } from '../shared-kernel/json';
 import { RedisSession } from './redis-session';
 import type { Cluster, Signal, Topics } from './topics';

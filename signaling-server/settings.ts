@@ -1,5 +1,5 @@
 import { parseArgs } from 'node:util';
-import { z } from 'zod';
+import * as z from 'zod';
 import type { CommandOf, Setting, SettingsOf } from '../shared-kernel/command-line';
 import { helpRows, host, list, logLevel, oneOf, port, readCommand } from '../shared-kernel/command-line';
 import { tokenizerOptions, UsageError, wholeNumber } from '../shared-kernel/command-line';

@@ -12,7 +12,8 @@ export interface BrowserOptions extends ClientOptions {
 
 const FLAGS = [
   ALLOW_LOOPBACK,
-  '--disable-features=WebRtcHideLocalIpsWithMdns',
+  // All but the first are parts of the browser's own toolbar, which take a third of the time that it needs to start.
+  '--disable-features=WebRtcHideLocalIpsWithMdns,WebUIOmniboxPopup,WebUIOmniboxAimPopup,InitialWebUI,PreloadTopChromeWebUI',
   '--disable-gpu',
   '--disable-quic',
   '--disable-background-networking',

@@ -26,6 +26,8 @@ export function desktopCommand({
     electron,
     folder,
     ALLOW_LOOPBACK,
+    // The virtual display has no graphics card, and looking for one slows every start.
+    '--disable-gpu',
     ...(process.getuid?.() === 0 ? ['--no-sandbox'] : []),
     ...['--profile', profile],
     ...(server ? ['--server', server] : []),

@@ -1,5 +1,5 @@
 import type { DataSource } from 'typeorm';
-import { z } from 'zod';
+import * as z from 'zod';
 import type { Preview } from '../../shared-kernel/chat-events';
 import { parseJson } from '../../shared-kernel/json';
 import type { Attachment, EventRecord, Message } from '../../shared-kernel/records';

@@ -6,7 +6,7 @@ import {
   type MessagePortMain,
   type WebContents,
 } from 'electron';
-import { z } from 'zod';
+import * as z from 'zod';
 import { GRANT_CHANNEL, PORTS_CHANNEL } from '../../shared-kernel/ipc/desktop-bridge';
 import type { Grants } from './grants';
 

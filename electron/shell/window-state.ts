@@ -1,7 +1,7 @@
 import type { Rectangle } from 'electron';
 import { readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { z } from 'zod';
+import * as z from 'zod';
 import { parseJson } from '../../shared-kernel/json';
 
 const stateSchema = z.object({

@@ -41,6 +41,9 @@ const electronNode: BuildOptions = {
   target: 'node20.18',
   // TypeORM identifies migrations and entities by their class names.
   keepNames: true,
+  // Less to parse at each start. Names stay, for the log's stack traces.
+  minifyWhitespace: true,
+  lineLimit: 200,
   define: { 'import.meta.url': 'bundleUrl', 'import.meta.dirname': '__dirname' },
   banner: { js: `'use strict';\nconst bundleUrl = require('node:url').pathToFileURL(__filename).href;` },
 };

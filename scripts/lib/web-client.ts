@@ -1,6 +1,6 @@
 import { createInterface } from 'node:readline';
 import { parseArgs } from 'node:util';
-import { z } from 'zod';
+import * as z from 'zod';
 import { buildTargets } from './build-targets';
 import { run } from './commands';
 import { inCheckout } from './locations';

@@ -1,6 +1,6 @@
 import { base64url } from '@scure/base';
 import { Lexer, parse, stringify } from 'yaml';
-import { z } from 'zod';
+import * as z from 'zod';
 import { errorMessage, FerryError } from '../ferry-error';
 import { formatFileSize, parseFileSize } from './file-size';
 

@@ -1,6 +1,6 @@
 import { bytesToHex, concatBytes, hexToBytes } from '@noble/hashes/utils.js';
 import { base64url, base64urlnopad } from '@scure/base';
-import { z } from 'zod';
+import * as z from 'zod';
 import { FerryError } from '../ferry-error';
 import { formatBytes } from '../format-bytes';
 import { MAX_FILE_BYTES, MAX_FILE_NAME_LENGTH, PIECE_BYTES } from '../limits';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { formatBytes } from '../format-bytes';
 import { joinBytes, malformed, pack, unpack } from './binary-pack';
 import { MAX_MESSAGE_BYTES } from './limits';

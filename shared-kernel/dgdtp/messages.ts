@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { hexSchema } from '../ids';
 import { MAX_FILE_NAME_LENGTH } from '../limits';
 import { malformed } from './binary-pack';

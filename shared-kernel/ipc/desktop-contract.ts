@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { attachmentPathSchema, storedFileSchema } from '../attachment-path';
 import { fileStoreContract, grantSchema, type FileDigest, type FileStoreEvent } from './file-store-contract';
 import { laneContract, type LaneEvent } from './lane-contract';

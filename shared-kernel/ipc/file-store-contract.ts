@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { attachmentPathSchema, conversationFolderSchema, storedFileSchema } from '../attachment-path';
 import { MIB } from '../limits';
 import type { PieceSet } from '../piece-set';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { storedFileSchema } from '../attachment-path';
 import { hexSchema, idSchema } from '../ids';
 import { pieceRangeSchema, type PieceSet } from '../piece-set';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { logIdSchema } from '../chat-events';
 import { idSchema } from '../ids';
 import { attachmentSchema, conversationSchema, eventRecordSchema, messageSchema } from '../records';

@@ -1,5 +1,5 @@
 import { Subject, type Observable } from 'rxjs';
-import { z } from 'zod';
+import * as z from 'zod';
 import { errorCode, errorMessage, FerryError } from '../ferry-error';
 
 /** One end of a message channel between two of Ferry's own processes or threads. */

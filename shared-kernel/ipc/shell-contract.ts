@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { bucketSchema, conversationFolderSchema, storedFileSchema } from '../attachment-path';
 import { folderPathSchema } from '../chat-events';
 import { idSchema } from '../ids';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { FerryError } from '../ferry-error';
 import { bytesSchema } from './file-store-contract';
 import { takes, type Api } from './rpc';

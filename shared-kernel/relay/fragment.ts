@@ -3,7 +3,7 @@ import { equalBytes } from '@noble/ciphers/utils.js';
 import { bytesToHex, concatBytes, hexToBytes } from '@noble/hashes/utils.js';
 import { base64urlnopad } from '@scure/base';
 import { createBLAKE3 } from 'hash-wasm';
-import { z } from 'zod';
+import * as z from 'zod';
 import { hexSchema } from '../ids';
 import { MAX_FILE_BYTES } from '../limits';
 import { MAX_FAN_OUT, MAX_FRAGMENT_BYTES, MAX_LEAF_BYTES } from './relay-limits';

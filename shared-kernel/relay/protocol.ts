@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { hexSchema } from '../ids';
 import { fragmentIdSchema, fragmentJsonSchema } from './fragment';
 import { MAX_BATCH_FRAGMENTS, MAX_LETTER_BYTES } from './relay-limits';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { FerryError } from '../ferry-error';
 import { MAX_TOKEN_LENGTH } from '../limits';
 import { parseServerAddress } from '../server-address';

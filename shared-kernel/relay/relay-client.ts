@@ -1,5 +1,5 @@
 import { concatBytes, utf8ToBytes } from '@noble/hashes/utils.js';
-import { z } from 'zod';
+import * as z from 'zod';
 import { FerryError } from '../ferry-error';
 import { parseJson } from '../json';
 import { KIB } from '../limits';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { hexSchema, idSchema } from '../ids';
 import { MAX_FILE_BYTES, MAX_FILE_NAME_LENGTH } from '../limits';
 import { relayUrlSchema } from './relay-address';

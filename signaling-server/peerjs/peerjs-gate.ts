@@ -1,7 +1,7 @@
 import { timingSafeEqual } from 'node:crypto';
 import { EventEmitter } from 'node:events';
 import type { WebSocket } from 'ws';
-import { z } from 'zod';
+import * as z from 'zod';
 import { brokerToken, nonceIn, PEERJS_PATH, type IceNotice } from '../../shared-kernel/dgdtp/broker';
 import { isCode } from '../../shared-kernel/dgdtp/transfer-code';
 import { parseJson } from '../../shared-kernel/json';

@@ -1,7 +1,7 @@
 import { ed25519, x25519 } from '@noble/curves/ed25519.js';
 import { sha256 } from '@noble/hashes/sha2.js';
 import { bytesToHex, hexToBytes, utf8ToBytes } from '@noble/hashes/utils.js';
-import { z } from 'zod';
+import * as z from 'zod';
 import { FerryError } from '../../../shared-kernel/ferry-error';
 import { hexSchema, randomHex, type PeerId } from '../../../shared-kernel/ids';
 import type { Records } from '../../../shared-kernel/ipc/records-contract';

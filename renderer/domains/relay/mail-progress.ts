@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { logIdSchema } from '../../../shared-kernel/chat-events';
 import type { MailboxState } from '../../../shared-kernel/relay/protocol';
 import type { SavedTable } from './saved-table';

@@ -1,5 +1,5 @@
 import { BehaviorSubject } from 'rxjs';
-import { z } from 'zod';
+import * as z from 'zod';
 import { FerryError } from '../../../shared-kernel/ferry-error';
 import type { Records } from '../../../shared-kernel/ipc/records-contract';
 import { parseJson } from '../../../shared-kernel/json';

@@ -1,7 +1,7 @@
 import { hexToBytes } from '@noble/hashes/utils.js';
 import { base64urlnopad } from '@scure/base';
 import { BehaviorSubject, distinctUntilChanged, filter, lastValueFrom, map, skip, Subject, takeUntil, tap } from 'rxjs';
-import { z } from 'zod';
+import * as z from 'zod';
 import { storedFileOf } from '../../../shared-kernel/attachment-path';
 import { errorCode, errorMessage, FerryError } from '../../../shared-kernel/ferry-error';
 import { idSchema, randomHex } from '../../../shared-kernel/ids';

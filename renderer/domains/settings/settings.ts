@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { peerIdSchema } from '../../../shared-kernel/ids';
 import { relayAccessSchema } from '../../../shared-kernel/relay/relay-address';
 import { DEFAULT_AUTO_STORE_BYTES, MAX_RELAYS } from '../../../shared-kernel/relay/relay-limits';

@@ -1,5 +1,5 @@
 import { distinctUntilChanged, map, type Observable } from 'rxjs';
-import { z } from 'zod';
+import * as z from 'zod';
 import { attachmentPath, bucketOf, NO_CONVERSATION, RECEIVED_FOLDER } from '../../../shared-kernel/attachment-path';
 import { FerryError } from '../../../shared-kernel/ferry-error';
 import { fileIdOf, type PeerId } from '../../../shared-kernel/ids';

@@ -1,6 +1,6 @@
 import { auditTime, catchError, defer, distinctUntilChanged, exhaustMap, filter, firstValueFrom, map } from 'rxjs';
 import { merge, NEVER, of, startWith, switchMap, takeWhile, timer, type Observable } from 'rxjs';
-import { z } from 'zod';
+import * as z from 'zod';
 import { storedFileOf } from '../../../shared-kernel/attachment-path';
 import type { Records } from '../../../shared-kernel/ipc/records-contract';
 import { parseJson } from '../../../shared-kernel/json';

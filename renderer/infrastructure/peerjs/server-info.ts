@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { PEERJS_PATH } from '../../../shared-kernel/dgdtp/broker';
 import { FerryError } from '../../../shared-kernel/ferry-error';
 import { parseJson } from '../../../shared-kernel/json';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { attachmentPathSchema } from '../../../../shared-kernel/attachment-path';
 import { idSchema } from '../../../../shared-kernel/ids';
 import type { FileStoreApi } from '../../../../shared-kernel/ipc/file-store-contract';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { storedFileSchema } from '../../../../shared-kernel/attachment-path';
 import { signedEventSchema, type SignedEvent } from '../../../../shared-kernel/chat-events';
 import { hexSchema } from '../../../../shared-kernel/ids';

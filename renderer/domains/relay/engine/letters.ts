@@ -2,7 +2,7 @@ import { xchacha20poly1305 } from '@noble/ciphers/chacha.js';
 import { managedNonce } from '@noble/ciphers/utils.js';
 import { bytesToHex, hexToBytes, utf8ToBytes } from '@noble/hashes/utils.js';
 import { base64 } from '@scure/base';
-import { z } from 'zod';
+import * as z from 'zod';
 import { signedEventSchema, type SignedEvent } from '../../../../shared-kernel/chat-events';
 import { parseJson } from '../../../../shared-kernel/json';
 import { deriveKey } from '../../../../shared-kernel/room-keys';

@@ -1,5 +1,5 @@
 import { defer, merge, Subject, type Observable } from 'rxjs';
-import { z } from 'zod';
+import * as z from 'zod';
 
 const CHANNEL = 'ferry/invites';
 const handedOverSchema = z.object({ v: z.literal(1), link: z.string() });

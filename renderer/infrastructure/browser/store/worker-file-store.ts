@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { FerryError } from '../../../../shared-kernel/ferry-error';
 import { fileStoreContract, type FileStoreEvent } from '../../../../shared-kernel/ipc/file-store-contract';
 import { connect } from '../../../../shared-kernel/ipc/rpc';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { randomHex, idSchema } from '../../../../shared-kernel/ids';
 import { fileStoreContract } from '../../../../shared-kernel/ipc/file-store-contract';
 import { takes, type Api, type RpcPort } from '../../../../shared-kernel/ipc/rpc';
