@@ -273,4 +273,19 @@ test('markup stays text, a wrong clock reorders nothing, and a long history page
     await ben.say('Back at the end');
     await expect(ben.message('Back at the end')).toBeInViewport();
   });
+
+  await test.step('a conversation opens at its first unread message, and stays there', async () => {
+    await ben.createRoom('Elsewhere');
+    await ana.textbox('Message').focus();
+    for (let line = 1; line <= 70; line++) {
+      await ana.page.keyboard.insertText(`Unseen ${line}.`);
+      await ana.page.keyboard.press('Enter');
+    }
+    await ben.button(`Room ${markup}, 70 unread`).click();
+    await expect(ben.timeline.getByText('Unread', { exact: true })).toBeInViewport();
+    // Time for the list to load the page above, which must not move it.
+    await ben.page.waitForTimeout(1500);
+    await expect(ben.message('Unseen 1.')).toBeInViewport();
+    await expect(ben.timeline.locator('.timeline-row', { hasText: 'Unread' })).toContainText('Unseen 1.');
+  });
 });

@@ -17,7 +17,10 @@ async function openPlatform(): Promise<Platform> {
 
 async function start(root: HTMLElement): Promise<void> {
   const platform = await openPlatform();
-  addEventListener('error', ({ error }) => platform.shell.log('Uncaught error', error));
+  addEventListener('error', ({ error, message }) => {
+    // The virtual lists resize as they measure, which the browser reports here, harmlessly, at every frame.
+    if (!message.startsWith('ResizeObserver loop')) platform.shell.log('Uncaught error', error ?? message);
+  });
   addEventListener('unhandledrejection', ({ reason }) => platform.shell.log('Unhandled rejection', reason));
   const { ferry, hangUp } = await startFerry(platform, createRealtime(), createCodeNetwork(), openRelayEngine);
   addEventListener('pagehide', hangUp);

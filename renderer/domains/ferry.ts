@@ -90,8 +90,8 @@ export interface Chat {
   arrivals$: Observable<Message>;
   /** The ids of messages as they are deleted, for whatever holds a copy of one. */
   deletions$: Observable<string>;
-  /** Opens at the newest message, or around the given one. */
-  openTimeline(conversationId: string, aroundMessageId?: string): Timeline;
+  /** Opens around the given message, or else at the newest, with the `unread` before it if they are not too many. */
+  openTimeline(conversationId: string, aroundMessageId?: string, unread?: number): Timeline;
   /** Follows one message, such as the one that a reply quotes. Undefined until it has arrived. */
   watchMessage(messageId: string): Observable<Message | undefined>;
   /** Resolves once it is stored, to be delivered whenever someone is online. On failure nothing was sent. */

@@ -50,14 +50,14 @@ export class ChatService implements Chat {
     );
   }
 
-  openTimeline(conversationId: string, aroundMessageId?: string): Timeline {
+  openTimeline(conversationId: string, aroundMessageId?: string, unread?: number): Timeline {
     const { records, events, settings$, log } = this.options;
     const blocked$ = settings$.pipe(
       map(({ blocked }) => blocked),
       distinctUntilChanged((a, b) => a.join() === b.join()),
     );
     const timeline = new MessageTimeline(records, conversationId, events.changes$, blocked$);
-    timeline.open(aroundMessageId).catch((error: unknown) => log('Could not read a conversation', error));
+    timeline.open(aroundMessageId, unread).catch((error: unknown) => log('Could not read a conversation', error));
     return timeline;
   }
 

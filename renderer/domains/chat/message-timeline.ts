@@ -6,6 +6,8 @@ import type { Timeline, TimelineState } from '../ferry';
 import type { LogChange } from './event-log';
 
 const PAGE = 60;
+/** With more unread than this, a conversation opens at its newest message. */
+const MAX_UNREAD_LOADED = 600;
 /** High enough never to reach zero, however far back the reader goes. */
 const FIRST_INDEX = 1_000_000_000;
 
@@ -46,12 +48,13 @@ export class MessageTimeline implements Timeline {
     );
   }
 
-  open(aroundMessageId?: string): Promise<void> {
+  open(aroundMessageId?: string, unread = 0): Promise<void> {
     return this.load(async () => {
       const [centre] = aroundMessageId ? await this.records['get-messages-by-id']({ ids: [aroundMessageId] }) : [];
-      const older = await this.page({ before: centre?.order });
+      const limit = centre || unread > MAX_UNREAD_LOADED ? PAGE : PAGE + unread;
+      const older = await this.page({ before: centre?.order }, limit);
       const newer = centre ? await this.page({ after: centre.order }) : [];
-      this.ends = { loaded: true, hasOlder: older.length === PAGE, hasNewer: newer.length === PAGE };
+      this.ends = { loaded: true, hasOlder: older.length === limit, hasNewer: newer.length === PAGE };
       return [...older, ...(centre ? [centre] : []), ...newer];
     });
   }
@@ -90,8 +93,8 @@ export class MessageTimeline implements Timeline {
     this.merge(this.within(missed));
   }
 
-  private page(from: { before?: string; after?: string }): Promise<Message[]> {
-    return this.records['get-messages']({ conversationId: this.conversationId, ...from, limit: PAGE });
+  private page(from: { before?: string; after?: string }, limit = PAGE): Promise<Message[]> {
+    return this.records['get-messages']({ conversationId: this.conversationId, ...from, limit });
   }
 
   /** One that falls beyond an end that has more is left for the page that will hold it. */

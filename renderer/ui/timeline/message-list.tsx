@@ -1,6 +1,6 @@
 import { ArrowDown } from 'lucide-react';
 import { useCallback, useEffect, useState, type ReactNode } from 'react';
-import { Virtuoso } from 'react-virtuoso';
+import { Virtuoso, type IndexLocationWithAlign } from 'react-virtuoso';
 import type { Message } from '../../../shared-kernel/records';
 import { deliveryOf } from '../../domains/chat/delivery';
 import type { ConversationView, Timeline, TimelineState } from '../../domains/ferry';
@@ -28,6 +28,20 @@ export interface MessageListProps {
   reopenAtLatest: () => void;
 }
 
+/**
+ * The list scrolls here again whenever it changes before it has settled. A fixed index would by then name an older
+ * message, whose showing would load another page, and so on back through the whole history.
+ */
+function placeOf({ state$ }: Timeline, messageId: string | undefined): IndexLocationWithAlign | undefined {
+  const place = {
+    align: 'center' as const,
+    get index(): number {
+      return state$.value.messages.findIndex(({ id }) => id === messageId);
+    },
+  };
+  return place.index < 0 ? undefined : place;
+}
+
 export function MessageList(props: MessageListProps): ReactNode {
   const { conversation, visit, composition, timeline, state, unread, reopenAtLatest } = props;
   const { messages, firstIndex, hasOlder, hasNewer } = state;
@@ -37,10 +51,11 @@ export function MessageList(props: MessageListProps): ReactNode {
 
   const [start] = useState(() => {
     const theirs = messages.filter(({ author }) => author !== me.id);
-    const firstUnread = unread > 0 ? theirs[Math.max(0, theirs.length - unread)]?.id : undefined;
-    return { firstUnread, index: messages.findIndex(({ id }) => id === (visit.messageId ?? firstUnread)) };
+    const isLoaded = unread > 0 && !hasNewer && (unread <= theirs.length || !hasOlder);
+    const firstUnread = isLoaded ? theirs[Math.max(0, theirs.length - unread)]?.id : undefined;
+    return { firstUnread, place: placeOf(timeline, visit.messageId ?? firstUnread) };
   });
-  const { atBottom, stick, follow } = useStickToBottom(scroller, start.index < 0, !hasNewer);
+  const { atBottom, stick, follow } = useStickToBottom(scroller, !start.place, !hasNewer);
   const toLatest = hasNewer ? reopenAtLatest : stick;
 
   useEffect(() => {
@@ -89,9 +104,7 @@ export function MessageList(props: MessageListProps): ReactNode {
         scrollerRef={keepScroller}
         data={messages}
         firstItemIndex={firstIndex}
-        initialTopMostItemIndex={
-          start.index < 0 ? { index: 'LAST', align: 'end' } : { index: start.index, align: 'center' }
-        }
+        initialTopMostItemIndex={start.place ?? { index: 'LAST', align: 'end' }}
         computeItemKey={(_, { id }) => id}
         itemContent={row}
         alignToBottom

@@ -31,13 +31,13 @@ export function Timeline(props: Pick<MessageListProps, 'conversation' | 'visit' 
     useMemo(
       () =>
         defer(() => {
-          const timeline = chat.openTimeline(visit.conversationId, visit.messageId);
+          const timeline = chat.openTimeline(visit.conversationId, visit.messageId, opening.unread);
           return timeline.state$.pipe(
             map((state) => ({ timeline, state })),
             finalize(() => timeline.close()),
           );
         }),
-      [chat, visit],
+      [chat, visit, opening],
     ),
   );
   const state = opened?.state;
