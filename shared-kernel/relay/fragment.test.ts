@@ -58,12 +58,12 @@ describe('decodeFragment', () => {
 });
 
 describe('readFrames', () => {
-  async function read(bytes: Uint8Array, cut: number) {
+  async function read(bytes: Uint8Array, cut: number, lent = false) {
     async function* chunks() {
       for (let at = 0; at < bytes.length; at += cut) yield bytes.subarray(at, at + cut);
     }
     const frames = [];
-    for await (const frame of readFrames(chunks())) frames.push(bytesToHex(frame));
+    for await (const frame of readFrames(chunks(), { lent })) frames.push(bytesToHex(frame));
     return frames;
   }
 
@@ -72,7 +72,7 @@ describe('readFrames', () => {
       fc.array(fc.uint8Array()),
       fc.integer({ min: 1, max: 30 }),
       async (frames, cut) => {
-        expect(await read(framed(frames), cut)).toEqual(frames.map(bytesToHex));
+        for (const lent of [false, true]) expect(await read(framed(frames), cut, lent)).toEqual(frames.map(bytesToHex));
       },
     );
     await fc.assert(property, { seed: 7 });

@@ -15,10 +15,14 @@ export function framed(fragments: readonly Uint8Array[]): Uint8Array {
   return concatBytes(...fragments.flatMap((fragment) => [frameHead(fragment.length), fragment]));
 }
 
-/** Each frame as soon as it is whole, however the bytes were cut on their way. */
-export async function* readFrames(chunks: AsyncIterable<Uint8Array>): AsyncGenerator<Uint8Array> {
+/** Each frame as soon as it is whole, however the bytes were cut on their way. If `lent`, the next one overwrites it. */
+export async function* readFrames(
+  chunks: AsyncIterable<Uint8Array>,
+  { lent = false } = {},
+): AsyncGenerator<Uint8Array> {
   const head = new Uint8Array(LENGTH_BYTES);
   let target = head;
+  let room = new Uint8Array();
   let filled = 0;
   for await (const chunk of chunks) {
     for (let at = 0; at < chunk.length || filled === target.length;) {
@@ -32,7 +36,8 @@ export async function* readFrames(chunks: AsyncIterable<Uint8Array>): AsyncGener
         const length = new DataView(head.buffer).getUint32(0, true);
         if (length > MAX_FRAGMENT_BYTES) throw new FerryError('corrupt', 'A fragment is past the size limit.');
         // Placed to end on a word boundary, a whole piece's ciphertext starts on one, where the cipher is fastest.
-        target = new Uint8Array(Math.ceil(length / 4) * 4).subarray(-length);
+        if (!lent || room.length < length) room = new Uint8Array(Math.ceil(length / 4) * 4);
+        target = room.subarray(room.length - length);
       } else {
         yield target;
         target = head;

@@ -15,7 +15,7 @@ export interface HttpRequest {
   headers?: Record<string, string>;
   signal?: AbortSignal;
 }
-/** It and its body fail when the other end can't be reached or falls silent. */
+/** It and its body fail when the other end can't be reached or falls silent. The body's chunks are only lent. */
 export type Post = (request: HttpRequest) => Promise<{ status: number; body: AsyncIterable<Uint8Array> }>;
 
 const MAX_ANSWER_BYTES = 2 * MAX_LETTER_BYTES;
@@ -56,9 +56,9 @@ export class RelayClient {
     return answer;
   }
 
-  /** The encoded fragments, unchecked and in the order asked. One that the relay lacks is empty. */
+  /** The encoded fragments, unchecked, only lent, and in the order asked. One that the relay lacks is empty. */
   async *download(ids: readonly string[]): AsyncGenerator<Uint8Array> {
-    yield* readFrames(await this.send(DOWNLOAD_PATH, utf8ToBytes(JSON.stringify(ids))));
+    yield* readFrames(await this.send(DOWNLOAD_PATH, utf8ToBytes(JSON.stringify(ids))), { lent: true });
   }
 
   private async send(
@@ -89,7 +89,7 @@ export class RelayClient {
     let length = 0;
     for await (const chunk of chunks) {
       if ((length += chunk.length) > limit) throw this.notARelay();
-      parts.push(chunk);
+      parts.push(chunk.slice());
     }
     return new TextDecoder().decode(concatBytes(...parts));
   }

@@ -10,7 +10,7 @@ const SPARE_FRAGMENTS = 1024;
 const MIN_MEAN_LEAF_BYTES = KIB;
 const CACHED_NODES = 32;
 
-/** The encoded fragments in the order asked; an empty one for each that is missing. */
+/** The encoded fragments in the order asked, each lent until the next; an empty one for each that is missing. */
 export type Download = (ids: readonly string[]) => AsyncGenerator<Uint8Array>;
 
 interface Walk {
