@@ -12,6 +12,8 @@ import { channelInlet } from './inlets';
 import { PipeSource, type PeerContext, type PipeOptions } from './pipe-source';
 
 const CHANNEL_CREDIT = 16;
+/** On a short link, more than this only queues inside Chromium, where chat has to wait behind it. */
+const SHORT_LINK = { roundTripMs: 20, credit: 4 };
 const LANE_CREDIT = 256;
 /** Less than this is over before another pipe could open. */
 const WORTH_A_PIPE_BYTES = 2 * MIB;
@@ -49,6 +51,8 @@ export class PeerSources {
   private readonly extras = new Set<Extra>();
   private readonly retryAt = { lane: 0, connection: 0 };
   private path: ConnectionPath | undefined;
+  /** The least that was seen, since a transfer's own queues add to it. */
+  private roundTripMs = Infinity;
   private governor: Governor | undefined;
   private ticks: Subscription | undefined;
   private burst = { requests: 0, worthPipes: false, idleMs: 0, bytes: 0, rate: 0 };
@@ -111,6 +115,7 @@ export class PeerSources {
     if (!this.ticks) return;
     const isFirst = !this.path;
     this.path = path;
+    this.roundTripMs = Math.min(isFirst ? Infinity : this.roundTripMs, path.roundTripMs);
     for (const source of this.all()) if (source.route !== 'direct') source.route = routeOf(path);
     if (isFirst) this.adjust();
   }
@@ -145,22 +150,23 @@ export class PeerSources {
       );
     }
 
-    const wanted = link.can('parallel') && !this.laneSuffices(path);
-    this.governor = wanted ? (this.governor ?? startGovernor(path.roundTripMs)) : undefined;
+    const wanted = link.can('parallel') && !this.laneSuffices();
+    this.governor = wanted ? (this.governor ?? startGovernor(this.roundTripMs)) : undefined;
     const connections = this.live('connection');
     const target = this.governor?.target ?? 0;
+    const maxCredit = this.roundTripMs < SHORT_LINK.roundTripMs ? SHORT_LINK.credit : CHANNEL_CREDIT;
     this.retire(connections.slice(target));
     for (let count = connections.length; count < target && this.mayOpen('connection'); count++) {
-      this.open('connection', { route: this.own.route, maxCredit: CHANNEL_CREDIT }, (events) =>
+      this.open('connection', { route: this.own.route, maxCredit }, (events) =>
         openExtraConnection(link, this.options.store, events),
       );
     }
   }
 
-  private laneSuffices({ roundTripMs }: ConnectionPath): boolean {
+  private laneSuffices(): boolean {
     const [lane] = this.live('lane');
     if (!lane?.source) return lane !== undefined && lane.ageMs < LANE_HEAD_START_MS && !this.governor;
-    if (roundTripMs < SLOW_LANE.roundTripMs) return true;
+    if (this.roundTripMs < SLOW_LANE.roundTripMs) return true;
     return !this.governor && (lane.ageMs < SLOW_LANE.afterMs || this.burst.rate > SLOW_LANE.rate);
   }
 
