@@ -4,7 +4,7 @@ import { launchDesktop } from '../e2e/support/desktop';
 import { Person } from '../e2e/support/person';
 import { startServer } from '../e2e/support/server';
 import { clickTime, watchFor } from './page-clock';
-import { alternate, median, type Row } from './report';
+import { alternate, median, RUNS, type Row } from './report';
 import { giveNewIdentity, seedHistory } from './seed-history';
 import { onStage, settle, type Stage } from './stage';
 
@@ -68,11 +68,12 @@ export function benchHistory(): Promise<Row[]> {
     const { url } = stage.track(await startServer());
     const pairs = { long: await pairWith(stage, url, 100_000), short: await pairWith(stage, url, 1000) };
     const rows = [];
-    for (const [name, time] of [
-      ['Opening a conversation of 100,000 messages', timeOpening],
-      ['Catching up on 10 messages in it', timeCatchUp],
+    for (const [name, time, runs] of [
+      ['Opening a conversation of 100,000 messages', timeOpening, RUNS],
+      // One short sample a run, taken from an app that has just started, varies by a factor of two.
+      ['Catching up on 10 messages in it', timeCatchUp, 3 * RUNS],
     ] as const) {
-      const { long, short } = await alternate({ long: () => time(pairs.long), short: () => time(pairs.short) });
+      const { long, short } = await alternate({ long: () => time(pairs.long), short: () => time(pairs.short) }, runs);
       const figures = { measured: `${long} ms`, baseline: `${short} ms (1,000 messages)`, ratio: long / short };
       rows.push({ name, ...figures, target: `at most ${MAX_RATIO}x`, met: figures.ratio <= MAX_RATIO });
     }

@@ -5,7 +5,8 @@ import type { Person } from '../e2e/support/person';
 export async function watchFor({ page }: Person, selector: string, text: string): Promise<() => Promise<number>> {
   const watch = await page.evaluateHandle(
     ([where, wanted]) => ({
-      at: new Promise<number>((resolve) => {
+      at: new Promise<number>((resolve, reject) => {
+        setTimeout(() => reject(new Error(`"${wanted}" never appeared in ${where}.`)), 60_000);
         const observer = new MutationObserver(() => {
           if (!document.querySelector(where)?.textContent?.includes(wanted)) return;
           observer.disconnect();

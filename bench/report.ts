@@ -12,7 +12,7 @@ export interface Row {
 }
 
 const ALLOWED_GROWTH = 100 * MIB;
-const RUNS = Number(process.env.FERRY_BENCH_RUNS ?? 3);
+export const RUNS = Number(process.env.FERRY_BENCH_RUNS ?? 3);
 
 export function percentile(values: readonly number[], fraction: number): number {
   return (
@@ -27,13 +27,14 @@ export function median(values: readonly number[]): number {
 /** Runs each in turn, several times over, so that all meet the same noise. Gives the median of each. */
 export async function alternate<Name extends string>(
   contenders: Record<Name, () => Promise<number>>,
+  runs = RUNS,
 ): Promise<Record<Name, number>> {
   const entries = Object.entries<() => Promise<number>>(contenders).map(([name, run]) => ({
     name,
     run,
     values: [] as number[],
   }));
-  for (let round = 0; round < RUNS; round++) for (const { run, values } of entries) values.push(await run());
+  for (let round = 0; round < runs; round++) for (const { run, values } of entries) values.push(await run());
   for (const { name, values } of entries)
     console.error(`  ${name}: ${values.map((value) => Number(value.toPrecision(3))).join(', ')}`);
   return Object.fromEntries(entries.map(({ name, values }) => [name, median(values)])) as Record<Name, number>;

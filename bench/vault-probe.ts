@@ -96,8 +96,8 @@ async function rates() {
 }
 
 /** Milliseconds for 1 MiB, from unaligned offsets spread over the whole of a file that has a vault to itself. */
-async function rangeReader(size: number): Promise<() => Promise<number>> {
-  const { rig } = await openVault();
+async function rangeReader(size: number): Promise<{ run(): Promise<number>; close(): Promise<void> }> {
+  const { rig, close } = await openVault();
   const offer = await rig.offerOf(size, pieceOf);
   await download(rig, offer);
   const run = async () => {
@@ -111,13 +111,15 @@ async function rangeReader(size: number): Promise<() => Promise<number>> {
   };
   // Both are then in the system's cache, so that what differs is the vault's own work.
   await run();
-  return run;
+  return { run, close };
 }
 
 async function probe() {
   const speeds = await rates();
-  const large = await rangeReader(Number(largeBytes));
-  return { ...speeds, ...(await alternate({ large, small: await rangeReader(SMALL_BYTES) })) };
+  const [large, small] = [await rangeReader(Number(largeBytes)), await rangeReader(SMALL_BYTES)];
+  const ranges = await alternate({ large: large.run, small: small.run });
+  await Promise.all([large.close(), small.close()]);
+  return { ...speeds, ...ranges };
 }
 
 export type ProbeResult = Awaited<ReturnType<typeof probe>>;
