@@ -30,6 +30,12 @@ it('stays where more stop paying, but for short trials', () => {
   ).toBeGreaterThan(0.7);
 });
 
+it('takes a gain of a tenth on a long link, but not on a short one', () => {
+  const rate = (count) => 1000 * 1.1 ** Math.log2(count);
+  expect(levels(50, rate).at(-1)).toBe(8);
+  expect(Math.max(...levels(1, rate))).toBe(2);
+});
+
 it('keeps between one and eight, whatever it measures', async () => {
   await fc.assert(
     fc.property(fc.nat(100), fc.array(fc.nat(), { minLength: 1, size: 'large' }), (roundTripMs, noise) => {

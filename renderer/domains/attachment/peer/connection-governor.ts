@@ -1,18 +1,20 @@
 import { MAX_PARALLEL_CONNECTIONS } from '../../../../shared-kernel/limits';
 
 /** From here on, one connection's window is sure to be the limit, and measuring it would only waste time. */
-const LONG_ROUND_TRIP_MS = 20;
+export const LONG_ROUND_TRIP_MS = 20;
 const START_ON_LONG_LINK = 4;
 const SETTLE_MS = 500;
 const CONNECT_TIMEOUT_MS = 5000;
 const MEASURE_MS = 2000;
-const MIN_GAIN = 1.05;
+/** On a short link the processor is the usual limit, and its noise would pass for a small gain. */
+const MIN_GAIN = { long: 1.05, short: 1.25 };
 const FIRST_HOLD_MS = 4000;
 const MAX_HOLD_MS = 60_000;
 
 /** How many extra connections a download should have to one peer: it doubles them for as long as that pays. */
 export interface Governor {
   target: number;
+  minGain: number;
   /** The level that this one is on trial against. */
   before?: { target: number; rate: number };
   phase: 'connecting' | 'waiting' | 'measuring';
@@ -23,13 +25,14 @@ export interface Governor {
 }
 
 export function startGovernor(roundTripMs: number): Governor {
-  const target = roundTripMs >= LONG_ROUND_TRIP_MS ? START_ON_LONG_LINK : 1;
-  return { target, phase: 'connecting', ms: CONNECT_TIMEOUT_MS, bytes: 0, holdMs: FIRST_HOLD_MS };
+  const [target, minGain] =
+    roundTripMs >= LONG_ROUND_TRIP_MS ? [START_ON_LONG_LINK, MIN_GAIN.long] : [1, MIN_GAIN.short];
+  return { target, minGain, phase: 'connecting', ms: CONNECT_TIMEOUT_MS, bytes: 0, holdMs: FIRST_HOLD_MS };
 }
 
 /** `bytes` is all that came from the peer in `elapsedMs`, and `open` how many of the connections are up. */
 export function govern(governor: Governor, sample: { elapsedMs: number; bytes: number; open: number }): Governor {
-  const { target, before, holdMs } = governor;
+  const { target, minGain, before, holdMs } = governor;
   const ms = governor.ms - sample.elapsedMs;
   switch (governor.phase) {
     case 'connecting':
@@ -40,19 +43,22 @@ export function govern(governor: Governor, sample: { elapsedMs: number; bytes: n
       const bytes = governor.bytes + sample.bytes;
       if (ms > 0) return { ...governor, ms, bytes };
       const rate = bytes / (MEASURE_MS - ms);
-      if (before && rate <= before.rate * MIN_GAIN) {
+      if (before && rate <= before.rate * minGain) {
         return {
           target: before.target,
+          minGain,
           phase: 'waiting',
           ms: holdMs,
           bytes: 0,
           holdMs: Math.min(MAX_HOLD_MS, 2 * holdMs),
         };
       }
-      if (target >= MAX_PARALLEL_CONNECTIONS) return { target, phase: 'waiting', ms: MAX_HOLD_MS, bytes: 0, holdMs };
+      if (target >= MAX_PARALLEL_CONNECTIONS)
+        return { target, minGain, phase: 'waiting', ms: MAX_HOLD_MS, bytes: 0, holdMs };
       const doubled = Math.min(MAX_PARALLEL_CONNECTIONS, 2 * target);
       return {
         target: doubled,
+        minGain,
         before: { target, rate },
         phase: 'connecting',
         ms: CONNECT_TIMEOUT_MS,

@@ -6,14 +6,14 @@ import type { ConnectionPath } from '../../network/ports';
 import type { DirectLanes, FileStore, Source } from '../ports';
 import { SAMPLE_MS, smoothed } from '../speed';
 import { PATH_REFRESH_MS, routeOf } from './connection-route';
-import { govern, startGovernor, type Governor } from './connection-governor';
+import { govern, LONG_ROUND_TRIP_MS, startGovernor, type Governor } from './connection-governor';
 import { openExtraConnection, openLane, type PipeEvents } from './extra-pipe';
 import { channelInlet } from './inlets';
 import { PipeSource, type PeerContext, type PipeOptions } from './pipe-source';
 
 const CHANNEL_CREDIT = 16;
 /** On a short link, more than this only queues inside Chromium, where chat has to wait behind it. */
-const SHORT_LINK = { roundTripMs: 20, credit: 4 };
+const SHORT_LINK_CREDIT = { shared: 4, each: 2 };
 const LANE_CREDIT = 256;
 /** Less than this is over before another pipe could open. */
 const WORTH_A_PIPE_BYTES = 2 * MIB;
@@ -154,7 +154,9 @@ export class PeerSources {
     this.governor = wanted ? (this.governor ?? startGovernor(this.roundTripMs)) : undefined;
     const connections = this.live('connection');
     const target = this.governor?.target ?? 0;
-    const maxCredit = this.roundTripMs < SHORT_LINK.roundTripMs ? SHORT_LINK.credit : CHANNEL_CREDIT;
+    const share = Math.max(SHORT_LINK_CREDIT.each, SHORT_LINK_CREDIT.shared / Math.max(1, target));
+    const maxCredit = this.roundTripMs < LONG_ROUND_TRIP_MS ? share : CHANNEL_CREDIT;
+    for (const { source } of connections) if (source) source.maxCredit = maxCredit;
     this.retire(connections.slice(target));
     for (let count = connections.length; count < target && this.mayOpen('connection'); count++) {
       this.open('connection', { route: this.own.route, maxCredit }, (events) =>

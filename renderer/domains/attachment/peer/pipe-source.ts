@@ -33,7 +33,7 @@ export interface PipeOptions {
 export class PipeSource implements Source {
   readonly id = randomHex(8);
   readonly holder: PeerId;
-  readonly maxCredit: number;
+  maxCredit: number;
   route: Route;
   private readonly requests = new Map<number, { subscriber: Subscriber<FetchProgress>; owed: number }>();
   private quietMs = 0;
