@@ -275,6 +275,7 @@ test('markup stays text, a wrong clock reorders nothing, and a long history page
   });
 
   await test.step('a conversation opens at its first unread message, and stays there', async () => {
+    await ben.page.getByRole('searchbox', { name: 'Search' }).fill('');
     await ben.createRoom('Elsewhere');
     await ana.textbox('Message').focus();
     for (let line = 1; line <= 70; line++) {
