@@ -98,7 +98,7 @@ test('two desktops with no server send by code', async ({ launchDesktop, scratch
   });
 
   await test.step('one file by a pasted link, resumed after the connection drops', async () => {
-    await ana.changeSettings({ uploadLimit: 2 });
+    await ana.changeSettings({ uploadLimit: 1 });
     await connect(ben, `Here it is: ${(await offer(ana, large)).link}.`);
     await acceptAndAwait(ben, 3 * MiB);
     await cutConnections();
@@ -111,6 +111,7 @@ test('two desktops with no server send by code', async ({ launchDesktop, scratch
   });
 
   await test.step('cancelling from the transfers panel tells the other end, and leaves nothing', async () => {
+    await ana.changeSettings({ uploadLimit: 0.25 });
     await connect(ben, (await offer(ana, large)).link);
     await acceptAndAwait(ben, 1);
     await close(ana);

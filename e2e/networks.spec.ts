@@ -8,9 +8,9 @@ import { meet, type Person } from './support/person';
 const SIZE = 6 * MiB;
 
 /** The limit keeps the transfer on the screen for long enough to look at, or to interfere with. */
-async function startTransfer(from: Person, to: Person, file: string): Promise<string> {
+async function startTransfer(from: Person, to: Person, file: string, uploadLimit: number): Promise<string> {
   const name = path.basename(file);
-  await from.changeSettings({ uploadLimit: 2 });
+  await from.changeSettings({ uploadLimit });
   await from.send(file);
   await to.press('Download', name);
   await to.waitForBytes(name, 1);
@@ -20,6 +20,12 @@ async function startTransfer(from: Person, to: Person, file: string): Promise<st
 async function expectArrival(at: Person, file: string): Promise<void> {
   await at.expectStatus(path.basename(file), 'complete');
   expect(await Promise.all(at.storedFiles().map(sha256))).toEqual([await sha256(file)]);
+}
+
+async function expectTransferBy(route: string, from: Person, to: Person, file: string): Promise<void> {
+  await expect(to.card(await startTransfer(from, to, file, 0.25))).toContainText(route);
+  await from.changeSettings({ uploadLimit: 0 });
+  await expectArrival(to, file);
 }
 
 async function expectReport(person: Person, lines: [server: RegExp, stun: RegExp, turn: RegExp]): Promise<void> {
@@ -45,8 +51,7 @@ test('two apps behind separate NATs connect through STUN', async ({
   await meet(ana, ben);
 
   const file = await writeRandomFile(scratch.path('survey.bin'), SIZE);
-  await expect(ben.card(await startTransfer(ana, ben, file))).toContainText('WebRTC');
-  await expectArrival(ben, file);
+  await expectTransferBy('WebRTC', ana, ben, file);
   expect(bensHome.received().fromHomes).toBeGreaterThan(SIZE);
   expect(bensHome.received().fromServices).toBeLessThan(MiB / 4);
   await expectReport(ben, [/Server: working/, /STUN: working/, /TURN: not available.*operator can add it/]);
@@ -83,8 +88,7 @@ test('with traffic between them blocked, the apps say so, and use TURN once it i
 
   await test.step('a file goes through the relay, and its card says so', async () => {
     const file = await writeRandomFile(scratch.path('survey.bin'), SIZE);
-    await expect(ben.card(await startTransfer(ana, ben, file))).toContainText('TURN');
-    await expectArrival(ben, file);
+    await expectTransferBy('TURN', ana, ben, file);
     expect(bensHome.received().fromHomes).toBe(0);
     expect(bensHome.received().fromServices).toBeGreaterThan(SIZE);
   });
@@ -113,8 +117,7 @@ test('a private server reaches a network with no UDP, and the connection test na
   await test.step('a guest needs only the invite, and receives through TURN over TCP', async () => {
     await meet(ana, ben);
     const file = await writeRandomFile(scratch.path('survey.bin'), SIZE);
-    await expect(ben.card(await startTransfer(ana, ben, file))).toContainText('TURN');
-    await expectArrival(ben, file);
+    await expectTransferBy('TURN', ana, ben, file);
   });
 
   await test.step('blocked UDP, a wrong TURN secret and a stopped server are told apart', async () => {
@@ -147,7 +150,7 @@ test('peers on different instances meet, and lose nothing when Redis and an inst
 
   await test.step('the transfer and the chat go on', async () => {
     const file = await writeRandomFile(scratch.path('survey.bin'), 20 * MiB);
-    const name = await startTransfer(ana, ben, file);
+    const name = await startTransfer(ana, ben, file, 2);
     await redis.kill();
     await ben.waitForBytes(name, (await ben.received(name)) + 2 * MiB);
     await second.kill();

@@ -47,7 +47,7 @@ test('two people who are never online together exchange messages and files throu
   });
 
   await test.step('a file past her limit goes only on request, and its upload survives a crash', async () => {
-    await ana.changeSettings({ uploadLimit: 8 });
+    await ana.changeSettings({ uploadLimit: 2 });
     await ana.send(film);
     await expect(note('film')).toContainText('without 1 file');
     expect(leavesOf(one, PIECE)).toEqual([]);
@@ -97,12 +97,13 @@ test('two people who are never online together exchange messages and files throu
   });
 
   await test.step('a download goes on when one relay is killed, from one that was killed before', async () => {
-    await ben.changeSettings({ downloadLimit: 4 });
+    await ben.changeSettings({ downloadLimit: 1 });
     await ben.press('Download', 'film.bin');
     await ben.waitForBytes('film.bin', 2 * MiB);
     await expect(ben.card('film.bin')).toContainText('Relay');
     await second.kill();
     await ben.expectStatus('film.bin', 'receiving');
+    await ben.changeSettings({ downloadLimit: 0 });
     await ben.expectStatus('film.bin', 'complete');
     await expectKept(ben, film);
   });

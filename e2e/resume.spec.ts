@@ -5,7 +5,8 @@ import { MiB } from './support/files';
 import { expect, expectSameBytes } from './support/people';
 import { meet, type Person } from './support/person';
 
-const SIZE = 56 * MiB;
+/** Large enough that the rest takes many seconds at the limit, and so is still on its way when it is interrupted. */
+const SIZE = { Direct: 96 * MiB, WebRTC: 64 * MiB };
 /** More than may be fetched again, so that starting over would show. */
 const INTERRUPT_AT = 20 * MiB;
 const MAY_REPEAT = 16 * MiB;
@@ -29,7 +30,7 @@ async function interrupt(
   [sender, receiver] = (await how()) ?? [sender, receiver];
   await sender.changeSettings({ uploadLimit: 0 });
   await expectSameBytes(receiver, file);
-  expect(cable.receivedFar() - before).toBeLessThan(SIZE * HEADERS[route] + MAY_REPEAT);
+  expect(cable.receivedFar() - before).toBeLessThan(SIZE[route] * HEADERS[route] + MAY_REPEAT);
 }
 
 test('a download resumes after a pause, a reload, and kill -9 of any part', async ({
@@ -41,7 +42,7 @@ test('a download resumes after a pause, a reload, and kill -9 of any part', asyn
   let [ana, ben] = await Promise.all([desktop('Ana', { netns: cable.near }), desktop('Ben', { netns: cable.far })]);
   await meet(ana, ben);
   const resumesAfter = (name: string, how: () => Promise<Person[] | void>, route: keyof typeof HEADERS = 'Direct') =>
-    test.step(name, async () => interrupt(cable, [ana, ben], await randomFile(name, SIZE), route, how));
+    test.step(name, async () => interrupt(cable, [ana, ben], await randomFile(name, SIZE[route]), route, how));
 
   await resumesAfter('pause', async () => {
     await ben.press('Pause', 'pause');
@@ -81,7 +82,7 @@ test('a download resumes by itself after a sleep that outlasts the link and ends
 }) => {
   const [ana, ben] = await Promise.all([desktop('Ana', { netns: cable.near }), desktop('Ben', { netns: cable.far })]);
   await meet(ana, ben);
-  await interrupt(cable, [ana, ben], await randomFile('asleep', SIZE), 'Direct', async () => {
+  await interrupt(cable, [ana, ben], await randomFile('asleep', SIZE.Direct), 'Direct', async () => {
     const pids = ben.client.pids();
     for (const pid of pids) process.kill(pid, 'SIGSTOP');
     await ana.say('Said while you slept');
@@ -95,7 +96,7 @@ test('a download resumes by itself after a sleep that outlasts the link and ends
 test('a download resumes by itself after the link is lost', async ({ cable, desktop, randomFile }) => {
   const [ana, ben] = await Promise.all([desktop('Ana', { netns: cable.near }), desktop('Ben', { netns: cable.far })]);
   await meet(ana, ben);
-  await interrupt(cable, [ana, ben], await randomFile('cut', SIZE), 'Direct', async () => {
+  await interrupt(cable, [ana, ben], await randomFile('cut', SIZE.Direct), 'Direct', async () => {
     cable.unplug();
     await ana.say('Sent into the void');
     await ben.expectStatus('cut', 'not-found', 40_000);

@@ -89,10 +89,11 @@ test('the vault leaves no plain text in the profile, and everything works from i
     await expect
       .poll(() => player.evaluate((one: HTMLVideoElement) => !one.seeking && one.readyState >= 2 && one.currentTime))
       .toBe(17);
-    await ana.changeSettings({ downloadLimit: 12 });
+    await ana.changeSettings({ downloadLimit: 1 });
     await ben.send(sent);
     await ana.press('Download', 'sent.dat');
     await expect(ana.card('sent.dat')).toContainText('Direct');
+    await ana.changeSettings({ downloadLimit: 0 });
     await expectSameBytes(ana, sent);
     expect(filesHolding(ben, ...markers)).toEqual([]);
   });

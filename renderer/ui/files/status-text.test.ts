@@ -24,6 +24,13 @@ it('gives no time for a download that has stalled', () => {
   ]);
 });
 
+it('does not call a download stalled that is too new to have a speed', () => {
+  expect(statusLines({ ...receiving, rate: 0, routes: ['direct'], sources: ['a'] })).toEqual([
+    '10 MiB of 100 MiB · Direct',
+    'Starting…',
+  ]);
+});
+
 it('names the person to wait for', () => {
   expect(statusLines({ ...receiving, status: 'not-found' }, 'Ana')[1]).toBe(
     'Nobody who has this file is online. Ferry will fetch it when Ana returns.',

@@ -38,7 +38,7 @@ export function statusLines(progress: Progress, sender?: string): string[] {
         sources.length > 1 && `from ${sources.length} people`,
       ];
       // There is no rate before the first sample, nor in a stall.
-      const idle = received === 0 ? 'Starting…' : 'Waiting for data…';
+      const idle = received === 0 || routes.length > 0 ? 'Starting…' : 'Waiting for data…';
       const pace = rate > 0 ? joined(speedText(rate), timeLeft((size - received) / rate)) : idle;
       return [joined(`${formatBytes(received)} of ${total}`, route.filter(Boolean).join(' ').trim()), pace];
     }

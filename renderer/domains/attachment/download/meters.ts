@@ -10,9 +10,12 @@ export function sampled(meter: Meter, elapsedMs: number): Meter {
   return { ...meter, bytes: 0, rate: smoothed(meter.rate, meter.bytes, elapsedMs) };
 }
 
+/** Before the first sample there is no rate, but whoever has given a byte is already named. */
 export function flowOf(meters: ReadonlyMap<string, Meter>): Flow {
   const rate = [...meters.values()].reduce((sum, meter) => sum + meter.rate, 0);
-  const giving = [...meters.values()].filter((meter) => meter.rate > rate * NOTICEABLE_SHARE);
+  const giving = [...meters.values()].filter((meter) =>
+    rate > 0 ? meter.rate > rate * NOTICEABLE_SHARE : meter.bytes > 0,
+  );
   const sources = [...new Set(giving.flatMap(({ holder, route }) => (route === 'relay' ? [] : [holder])))];
   return { rate, sources, routes: [...new Set(giving.map(({ route }) => route))] };
 }
