@@ -26,7 +26,8 @@ export interface ConnectionPath {
   /** Where ICE has reached the peer, unless that is through TURN or hidden. */
   address?: string;
   relayed: boolean;
-  roundTripMs: number;
+  /** Absent until ICE has measured it. */
+  roundTripMs?: number;
 }
 
 export interface ConnectionHandlers {

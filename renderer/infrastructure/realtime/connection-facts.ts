@@ -33,5 +33,6 @@ export async function pathOf(pc: RTCPeerConnection): Promise<ConnectionPath> {
   const [local, remote] = [stats.get(pair?.localCandidateId), stats.get(pair?.remoteCandidateId)];
   const relayed = [local, remote].some((end) => end?.candidateType === 'relay' || end?.relayProtocol !== undefined);
   const address = relayed || remote?.address?.endsWith('.local') ? undefined : remote?.address?.replace(/^\[|\]$/g, '');
-  return { address: address || undefined, relayed, roundTripMs: (pair?.currentRoundTripTime ?? 0) * 1000 };
+  const seconds = pair?.currentRoundTripTime;
+  return { address: address || undefined, relayed, roundTripMs: seconds === undefined ? undefined : seconds * 1000 };
 }

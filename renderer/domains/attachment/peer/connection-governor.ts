@@ -43,28 +43,12 @@ export function govern(governor: Governor, sample: { elapsedMs: number; bytes: n
       const bytes = governor.bytes + sample.bytes;
       if (ms > 0) return { ...governor, ms, bytes };
       const rate = bytes / (MEASURE_MS - ms);
-      if (before && rate <= before.rate * minGain) {
-        return {
-          target: before.target,
-          minGain,
-          phase: 'waiting',
-          ms: holdMs,
-          bytes: 0,
-          holdMs: Math.min(MAX_HOLD_MS, 2 * holdMs),
-        };
-      }
-      if (target >= MAX_PARALLEL_CONNECTIONS)
-        return { target, minGain, phase: 'waiting', ms: MAX_HOLD_MS, bytes: 0, holdMs };
+      const next = { ...governor, before: undefined, phase: 'waiting' } as const;
+      if (before && rate <= before.rate * minGain)
+        return { ...next, target: before.target, ms: holdMs, holdMs: Math.min(MAX_HOLD_MS, 2 * holdMs) };
+      if (target >= MAX_PARALLEL_CONNECTIONS) return { ...next, ms: MAX_HOLD_MS };
       const doubled = Math.min(MAX_PARALLEL_CONNECTIONS, 2 * target);
-      return {
-        target: doubled,
-        minGain,
-        before: { target, rate },
-        phase: 'connecting',
-        ms: CONNECT_TIMEOUT_MS,
-        bytes: 0,
-        holdMs,
-      };
+      return { ...next, target: doubled, before: { target, rate }, phase: 'connecting', ms: CONNECT_TIMEOUT_MS };
     }
   }
 }

@@ -21,7 +21,7 @@ const WORTH_A_PIPE_REQUESTS = 16;
 const IDLE_MS = 10_000;
 const RETRY_MS = 30_000;
 /** A lane on a long link that is slower than this is losing packets, and parallel connections may beat it. */
-const SLOW_LANE = { roundTripMs: 20, rate: 4 * MIB, afterMs: 2000 };
+const SLOW_LANE = { rate: 4 * MIB, afterMs: 2000 };
 /** How long a lane gets to open before WebRTC connections are made in its place. */
 const LANE_HEAD_START_MS = 500;
 
@@ -51,7 +51,7 @@ export class PeerSources {
   private readonly extras = new Set<Extra>();
   private readonly retryAt = { lane: 0, connection: 0 };
   private path: ConnectionPath | undefined;
-  /** The least that was seen, since a transfer's own queues add to it. */
+  /** The least that was seen, since a transfer's own queues add to it. Until one is, the link counts as long. */
   private roundTripMs = Infinity;
   private governor: Governor | undefined;
   private ticks: Subscription | undefined;
@@ -115,7 +115,7 @@ export class PeerSources {
     if (!this.ticks) return;
     const isFirst = !this.path;
     this.path = path;
-    this.roundTripMs = Math.min(isFirst ? Infinity : this.roundTripMs, path.roundTripMs);
+    this.roundTripMs = Math.min(isFirst ? Infinity : this.roundTripMs, path.roundTripMs ?? Infinity);
     for (const source of this.all()) if (source.route !== 'direct') source.route = routeOf(path);
     if (isFirst) this.adjust();
   }
@@ -168,7 +168,7 @@ export class PeerSources {
   private laneSuffices(): boolean {
     const [lane] = this.live('lane');
     if (!lane?.source) return lane !== undefined && lane.ageMs < LANE_HEAD_START_MS && !this.governor;
-    if (this.roundTripMs < SLOW_LANE.roundTripMs) return true;
+    if (this.roundTripMs < LONG_ROUND_TRIP_MS) return true;
     return !this.governor && (lane.ageMs < SLOW_LANE.afterMs || this.burst.rate > SLOW_LANE.rate);
   }
 
