@@ -15,7 +15,7 @@ export interface HttpRequest {
   headers?: Record<string, string>;
   signal?: AbortSignal;
 }
-/** It and its body fail when the other end can't be reached or falls silent. The body's chunks are only lent. */
+/** It and its body fail when the other end can't be reached or falls silent. */
 export type Post = (request: HttpRequest) => Promise<{ status: number; body: AsyncIterable<Uint8Array> }>;
 
 const MAX_ANSWER_BYTES = 2 * MAX_LETTER_BYTES;
@@ -89,7 +89,7 @@ export class RelayClient {
     let length = 0;
     for await (const chunk of chunks) {
       if ((length += chunk.length) > limit) throw this.notARelay();
-      parts.push(chunk.slice());
+      parts.push(chunk);
     }
     return new TextDecoder().decode(concatBytes(...parts));
   }

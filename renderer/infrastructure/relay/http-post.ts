@@ -4,28 +4,6 @@ import type { Post } from '../../../shared-kernel/relay/relay-client';
 /** `fetch` tells nothing of a request's progress, so a body is given the time that this rate would need. */
 const SLOWEST_UPLOAD_BYTES_PER_MS = (8 * KIB) / 1000;
 
-const READ_BYTES = 512 * KIB;
-
-/** Reads into one buffer again and again, where the browser can: fresh memory costs more than the copying. */
-function readerOf(body: ReadableStream<Uint8Array>): Pick<ReadableStreamDefaultReader<Uint8Array>, 'read' | 'cancel'> {
-  let reader: ReadableStreamBYOBReader;
-  try {
-    reader = body.getReader({ mode: 'byob' });
-  } catch {
-    return body.getReader();
-  }
-  let buffer = new ArrayBuffer(READ_BYTES);
-  return {
-    cancel: () => reader.cancel(),
-    async read() {
-      const { done, value } = await reader.read(new Uint8Array(buffer));
-      if (done) return { done, value: undefined };
-      buffer = value.buffer;
-      return { done, value };
-    },
-  };
-}
-
 /** POSTs with no cookie, referrer or redirect, and gives up on a relay that falls silent. */
 export function httpPost(): Post {
   /** A browser queues requests to one host, so one that waits is not stalled while others like it are answered. */
@@ -54,7 +32,7 @@ export function httpPost(): Post {
     }
 
     async function* chunksOf(response: Response): AsyncGenerator<Uint8Array> {
-      const reader = response.body && readerOf(response.body);
+      const reader = response.body?.getReader();
       try {
         while (reader) {
           const { done, value } = await watched(reader.read(), WATCHDOG_MS, false);
