@@ -2,7 +2,7 @@ import path from 'node:path';
 import { chromium, type Page } from '@playwright/test';
 import type { Client } from '../e2e/support/client';
 import { desktopCommand, launchDesktop } from '../e2e/support/desktop';
-import { GiB, sha256, writeRandomFile } from '../e2e/support/files';
+import { GiB, writeRandomFile } from '../e2e/support/files';
 import { Person } from '../e2e/support/person';
 import { freePort, processTree, startProcess, waitUntil } from '../e2e/support/processes';
 import { startServer } from '../e2e/support/server';
@@ -14,9 +14,8 @@ import { createIdOf, decodeFragment } from '../shared-kernel/relay/fragment';
 import { framed, readFrames } from '../shared-kernel/relay/frames';
 import { nonceAt, openLeaf, sealLeaf } from '../shared-kernel/relay/leaf-cipher';
 import { peakDuring } from '../e2e/support/peak-memory';
-import { receivedFile } from './codes';
 import { alternate, flatMemoryRow, median, mibPerSecond, rateRow, type Row } from './report';
-import { onStage, settle, until } from './stage';
+import { expectSameFile, onStage, receivedFile, settle, until } from './stage';
 
 const BASELINE_PIECES = 1024;
 const DETACH_MS = 500;
@@ -24,7 +23,7 @@ const DETACH_MS = 500;
 interface Shared {
   link: string;
   size: number;
-  hash: string;
+  source: string;
 }
 
 /** Hashing and opening leaves, with the app's libraries and nothing else. */
@@ -76,7 +75,7 @@ function share(relayUrl: string, sizes: number[]): Promise<Shared[]> {
         `  uploaded ${formatBytes(size)} at ${mibPerSecond(size, performance.now() - start).toFixed(0)} MiB/s`,
       );
       await ana.button('Close').click();
-      shared.push({ link, size, hash: await sha256(source) });
+      shared.push({ link, size, source });
     }
     return shared;
   });
@@ -108,7 +107,10 @@ async function openAndClickLater(page: Page, link: string): Promise<number> {
 }
 
 /** In a fresh app, from the click until the file has its final name, which it gets only once verified and flushed. */
-function download({ link, size, hash }: Shared, sampled = false): Promise<{ rate: number; peak: number; ipc: number }> {
+function download(
+  { link, size, source }: Shared,
+  sampled = false,
+): Promise<{ rate: number; peak: number; ipc: number }> {
   return onStage(async (stage) => {
     const [profile, port] = [stage.scratch.path('ben'), await freePort()];
     const app = stage.track(await startProcess(desktopCommand({ profile, args: [`--remote-debugging-port=${port}`] })));
@@ -116,8 +118,7 @@ function download({ link, size, hash }: Shared, sampled = false): Promise<{ rate
     const pids = processTree(app.pid);
     const wait = (): Promise<number> => until(() => receivedFile(profile) !== undefined).then(Date.now);
     const [peak, end] = sampled ? await peakDuring([{ pids: () => pids } as Client], wait) : [0, await wait()];
-    if ((await sha256(receivedFile(profile) ?? '')) !== hash)
-      throw new Error('The file that arrived is not the one sent.');
+    await expectSameFile(receivedFile(profile) ?? '', source);
     return { rate: mibPerSecond(size, end - start), peak, ipc: await briefly(port, ipcRate) };
   });
 }

@@ -1,5 +1,5 @@
 import { execFileSync } from 'node:child_process';
-import { existsSync } from 'node:fs';
+import { existsSync, readdirSync } from 'node:fs';
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { launchDesktop, type Desktop } from '../e2e/support/desktop';
@@ -7,6 +7,7 @@ import { createScratch, sha256 } from '../e2e/support/files';
 import { meet, Person } from '../e2e/support/person';
 import { storedPath } from '../e2e/support/profile-rows';
 import { startServer, type ServerOptions } from '../e2e/support/server';
+import { RECEIVED_FOLDER } from '../shared-kernel/attachment-path';
 import { clickTime } from './page-clock';
 
 const MAX_TRANSFER_MS = 15 * 60_000;
@@ -59,6 +60,21 @@ export async function until(isDone: () => boolean, everyMs = 20): Promise<void> 
   }
 }
 
+/** The name that a file which came by a code or a link gets once it is verified and flushed. */
+export function receivedFile(profile: string): string | undefined {
+  const folder = path.join(profile, RECEIVED_FOLDER, 'files');
+  const name = (existsSync(folder) ? readdirSync(folder) : []).find((entry) => entry.endsWith('.bin'));
+  return name && path.join(folder, name);
+}
+
+const sourceHashes = new Map<string, string>();
+
+export async function expectSameFile(arrived: string, source: string): Promise<void> {
+  const [hash, sent] = await Promise.all([sha256(arrived), sourceHashes.get(source) ?? sha256(source)]);
+  sourceHashes.set(source, sent);
+  if (hash !== sent) throw new Error('The file that arrived is not the one sent.');
+}
+
 /**
  * Milliseconds from the click on Download until the file has its final name, which it gets only once it is verified
  * and flushed. `meanwhile` is told how to see whether that has happened.
@@ -75,6 +91,6 @@ export async function timeDownload(
   await settle();
   const start = await clickTime(person.button('Download', person.card(name)));
   const [end] = await Promise.all([until(isDone).then(() => Date.now()), meanwhile?.(isDone)]);
-  if ((await sha256(target)) !== (await sha256(source))) throw new Error('The file that arrived is not the one sent.');
+  await expectSameFile(target, source);
   return end - start;
 }
