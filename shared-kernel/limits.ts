@@ -34,6 +34,9 @@ export const MAX_LOGS_PER_CONVERSATION = 1000;
 /** Files up to this size have their own places in the download queue, and are sent ahead of larger ones. */
 export const SMALL_FILE_BYTES = 10 * MIB;
 export const PIECE_BYTES = 256 * KIB;
+/** How many pieces a sender reads at once. Each read costs system calls and a wait for a thread, whatever its size. */
+export const PIECES_PER_RUN = 4;
+export const MAX_LANE_CHUNK_BYTES = PIECES_PER_RUN * PIECE_BYTES;
 export const CHUNK_BYTES = 64 * KIB;
 export const CHANNEL_HIGH_WATER_BYTES = 1 * MIB;
 export const CHANNEL_LOW_WATER_BYTES = 256 * KIB;

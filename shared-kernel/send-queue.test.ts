@@ -11,7 +11,8 @@ it('lets what a player wants, then small files, overtake a large one between its
       fileSize,
       urgent: false,
       signal: new AbortController().signal,
-      send: async (piece) => void sent.push(name + piece),
+      perTurn: 1,
+      send: async ([piece]) => void sent.push(name + piece),
       ...more,
     });
   const jobs = [
@@ -26,4 +27,12 @@ it('lets what a player wants, then small files, overtake a large one between its
   const outcomes = await Promise.allSettled(jobs);
   expect(sent).toEqual(['large0', 'video0', 'video1', 'small0', 'small1', 'large1', 'later0', 'later1']);
   expect(outcomes.map(({ status }) => status === 'rejected')).toEqual([false, true, false, false, false, false]);
+});
+
+it('sends a range in runs, of which the last may be short', async () => {
+  const runs = [];
+  const send = async (run) => void runs.push(run.join('-'));
+  const { signal } = new AbortController();
+  await new SendQueue().add({ range: [3, 13], fileSize: 1e9, urgent: false, signal, perTurn: 4, send });
+  expect(runs).toEqual(['3-7', '7-11', '11-13']);
 });

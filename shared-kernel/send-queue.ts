@@ -6,7 +6,9 @@ export interface SendJob {
   fileSize: number;
   urgent: boolean;
   signal: AbortSignal;
-  send(piece: number): Promise<void>;
+  /** The most pieces that go to one call of `send`. */
+  perTurn: number;
+  send(run: PieceRange): Promise<void>;
 }
 
 interface Entry extends SendJob {
@@ -18,7 +20,7 @@ interface Entry extends SendJob {
 
 /**
  * The order in which one pipe sends pieces: what a player waits for, then small files, then the rest, each in the
- * order asked. The choice is made again after every piece.
+ * order asked. The choice is made again after every turn.
  */
 export class SendQueue {
   private readonly entries: Entry[] = [];
@@ -38,7 +40,9 @@ export class SendQueue {
     this.running = true;
     for (let entry = this.entries[0]; entry; entry = this.entries[0]) {
       try {
-        if (!entry.signal.aborted) await entry.send(entry.next++);
+        const run: PieceRange = [entry.next, Math.min(entry.range[1], entry.next + entry.perTurn)];
+        entry.next = run[1];
+        if (!entry.signal.aborted) await entry.send(run);
         if (!entry.signal.aborted && entry.next < entry.range[1]) continue;
         entry.resolve();
       } catch (error) {

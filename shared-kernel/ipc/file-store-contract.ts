@@ -82,7 +82,7 @@ export type FileStoreEvent =
   | { type: 'piece-wanted'; relativePath: string; piece: number }
   | { type: 'import-progress'; relativePath: string; bytes: number }
   | { type: 'file-lost'; relativePath: string }
-  | { type: 'file-damaged'; relativePath: string; piece: number; problem: string };
+  | { type: 'file-damaged'; relativePath: string; problem: string };
 
 /** A file that the person picked on this computer. Only Electron's main process can make the proof. */
 export const grantSchema = z.object({ path: z.string(), proof: z.string() });

@@ -39,6 +39,14 @@ export class PieceHashes {
     return expected.every((byte, index) => byte === actual[index]) ? actual : undefined;
   }
 
+  /** Whether `bytes` are the pieces from `first` on. */
+  async verifyRun(file: StoredFile, first: number, bytes: Uint8Array): Promise<boolean> {
+    for (let at = 0; at < bytes.length; at += PIECE_BYTES) {
+      if (!(await this.verify(file, first + at / PIECE_BYTES, bytes.subarray(at, at + PIECE_BYTES)))) return false;
+    }
+    return true;
+  }
+
   async read(file: StoredFile, block: number): Promise<Uint8Array | undefined> {
     if (block >= merkle.blockCount(file)) return undefined;
     if (file.size <= PIECE_BYTES) return hexToBytes(file.root);

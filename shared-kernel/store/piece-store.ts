@@ -3,8 +3,8 @@ import type { StoredFile } from '../attachment-path';
 import { errorCode, errorMessage, FerryError } from '../ferry-error';
 import type { FileStoreEvent } from '../ipc/file-store-contract';
 import { PIECE_BYTES } from '../limits';
-import { includes, type PieceSet } from '../piece-set';
-import { allPieces, pieceCount, pieceLength } from '../pieces';
+import { includes, span, subtract, type PieceSet } from '../piece-set';
+import { allPieces, bytesIn } from '../pieces';
 import { SerialQueue } from '../serial-queue';
 import { FileIntake } from './file-intake';
 import { earlierProgress, PartialFile } from './partial-file';
@@ -26,8 +26,8 @@ interface WholeFile {
 export type OpenOriginal = (file: StoredFile) => Promise<WholeFile | undefined>;
 
 export interface PieceReader {
-  /** Reads a verified piece into the start of `buffer`, and gives that part of it. */
-  read(piece: number, buffer: Uint8Array): Promise<Uint8Array>;
+  /** Reads `count` verified pieces, or else one, into the start of `buffer`, and gives that part of it. */
+  read(piece: number, buffer: Uint8Array, count?: number): Promise<Uint8Array>;
   close(): Promise<void>;
 }
 
@@ -125,13 +125,14 @@ export class PieceStore {
       const data = whole?.data ?? (await this.volume.openToRead(partPath(file.relativePath)));
       if (!data) throw this.lost(file);
       return {
-        read: async (piece, buffer) => {
-          if (piece >= pieceCount(file.size) || (partial && !includes(partial.have, piece))) throw notYet();
-          const bytes = buffer.subarray(0, pieceLength(file.size, piece));
+        read: async (piece, buffer, count = 1) => {
+          const run = span(piece, piece + count);
+          if (subtract(run, partial?.have ?? allPieces(file.size)).length > 0) throw notYet();
+          const bytes = buffer.subarray(0, bytesIn(file.size, run));
           const length = await data.read(bytes, piece * PIECE_BYTES).catch((error: unknown) => {
-            throw errorCode(error) === 'damaged' ? this.damaged(file, piece, error) : error;
+            throw errorCode(error) === 'damaged' ? this.damaged(file, error) : error;
           });
-          if (length === bytes.length && (whole?.unchanged || (await this.hashes.verify(file, piece, bytes))))
+          if (length === bytes.length && (whole?.unchanged || (await this.hashes.verifyRun(file, piece, bytes))))
             return bytes;
           throw whole || partial ? this.lost(file) : notYet();
         },
@@ -234,9 +235,9 @@ export class PieceStore {
     return partial;
   }
 
-  private damaged({ relativePath }: StoredFile, piece: number, cause: unknown): FerryError {
+  private damaged({ relativePath }: StoredFile, cause: unknown): FerryError {
     const problem = errorMessage(cause);
-    this.events$.next({ type: 'file-damaged', relativePath, piece, problem });
+    this.events$.next({ type: 'file-damaged', relativePath, problem });
     return new FerryError('lost', problem);
   }
 

@@ -18,8 +18,8 @@ it('gives each byte its request and offset, however the stream is cut', async ()
   );
 });
 
-it('refuses another protocol, and a chunk larger than a piece', () => {
-  for (const wire of [Buffer.from('GET / HTTP/1.1\r\n'), encodeChunk(1, 0, new Uint8Array(262_145))]) {
+it('refuses another protocol, and a chunk larger than 1 MiB', () => {
+  for (const wire of [Buffer.from('GET / HTTP/1.1\r\n'), encodeChunk(1, 0, new Uint8Array(1_048_577))]) {
     expect(() => new ChunkStream(() => undefined).push(wire)).toThrow(/not a chunk/);
   }
 });

@@ -1,6 +1,6 @@
 import { CHUNK_HEADER_BYTES, readChunkHeader, type ChunkHeader } from '../../../shared-kernel/chunk-frame';
 import { FerryError } from '../../../shared-kernel/ferry-error';
-import { PIECE_BYTES } from '../../../shared-kernel/limits';
+import { MAX_LANE_CHUNK_BYTES } from '../../../shared-kernel/limits';
 
 /** Finds the chunks in a byte stream, and passes their bytes on as they come, without copying. */
 export class ChunkStream {
@@ -31,7 +31,7 @@ export class ChunkStream {
     this.headerFilled = (this.headerFilled + part.length) % CHUNK_HEADER_BYTES;
     if (this.headerFilled > 0) return;
     this.rest = readChunkHeader(this.headerBytes);
-    if (!this.rest || this.rest.length > PIECE_BYTES)
+    if (!this.rest || this.rest.length > MAX_LANE_CHUNK_BYTES)
       throw new FerryError('protocol', 'The lane sent something that is not a chunk.');
   }
 }

@@ -2,13 +2,14 @@ import type { Writable } from 'node:stream';
 import { CHUNK_HEADER_BYTES, encodeChunk, writeChunkHeader } from '../../../shared-kernel/chunk-frame';
 import { FerryError } from '../../../shared-kernel/ferry-error';
 import type { LaneApi } from '../../../shared-kernel/ipc/lane-contract';
-import { PIECE_BYTES } from '../../../shared-kernel/limits';
+import { MAX_LANE_CHUNK_BYTES, PIECE_BYTES, PIECES_PER_RUN } from '../../../shared-kernel/limits';
+import type { PieceRange } from '../../../shared-kernel/piece-set';
 import { SendQueue } from '../../../shared-kernel/send-queue';
 import type { PieceStore } from '../../../shared-kernel/store/piece-store';
 
 const KEEP_ALIVE = encodeChunk(0, 0, new Uint8Array());
 
-/** Sends each piece as one chunk, from two buffers in turn: one is read into while the other is written out. */
+/** Sends each run of pieces as one chunk, from two buffers in turn: one is read into while the other is written out. */
 export class LaneSender {
   private readonly queue = new SendQueue();
   private readonly stops = new Map<number, AbortController>();
@@ -27,10 +28,10 @@ export class LaneSender {
       this.stops.delete(requestId);
       throw error;
     });
-    const send = async (piece: number): Promise<void> => {
-      const allocate = (): Buffer => Buffer.allocUnsafeSlow(CHUNK_HEADER_BYTES + PIECE_BYTES);
+    const send = async ([piece, end]: PieceRange): Promise<void> => {
+      const allocate = (): Buffer => Buffer.allocUnsafeSlow(CHUNK_HEADER_BYTES + MAX_LANE_CHUNK_BYTES);
       const [frame, other] = this.frames ?? [allocate(), allocate()];
-      const { length } = await reader.read(piece, frame.subarray(CHUNK_HEADER_BYTES));
+      const { length } = await reader.read(piece, frame.subarray(CHUNK_HEADER_BYTES), end - piece);
       writeChunkHeader(frame, { requestId, offset: (piece - firstPiece) * PIECE_BYTES, length });
       await this.written;
       if (this.socket.destroyed) throw new FerryError('closed', 'The lane has closed.');
@@ -40,7 +41,7 @@ export class LaneSender {
       this.frames = [other, frame];
     };
     try {
-      await this.queue.add({ range, fileSize: file.size, urgent, signal: stop.signal, send });
+      await this.queue.add({ range, fileSize: file.size, urgent, signal: stop.signal, perTurn: PIECES_PER_RUN, send });
     } finally {
       this.stops.delete(requestId);
       await reader.close();

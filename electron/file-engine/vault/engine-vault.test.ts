@@ -68,7 +68,7 @@ it('names a damaged chunk, and needs only that piece again', async () => {
   pack[2 * PIECE + 999]! ^= 1;
   writeFileSync(packs()[0]!, pack);
   await expect(rig.read(file)).rejects.toThrow(/^Chunk [0-9a-f]{12} in the vault is damaged/);
-  expect(rig.events).toMatchObject([{ type: 'file-damaged', piece: 2 }]);
+  expect(rig.events).toMatchObject([{ type: 'file-damaged', relativePath: file.relativePath }]);
   const offer = { ...(await rig.offer(noise(4 * PIECE))), file };
   expect((await rig.open(offer)).have.flat()).toEqual([0, 2, 3, 4]);
   await rig.give(offer, [2]);

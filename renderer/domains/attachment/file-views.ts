@@ -6,7 +6,7 @@ import type { Log } from '../shell/shell';
 import type { Catalog } from './catalog';
 import { summarize, type FileView, type Progress, type TransferView } from './file-view';
 
-/** Drawing costs the same processor that moves the bytes, so the interface hears of progress no oftener than this. */
+/** However many files change, the interface hears of it no oftener than this. */
 const REFRESH_MS = 250;
 const KEPT_MESSAGES = 100;
 

@@ -1,6 +1,11 @@
 /** Speed is sampled on a clock, not as data arrives, so that a stall decays to zero. */
 export const SAMPLE_MS = 250;
 
+/** Drawing costs the processor that moves the bytes, so progress is shown at the first sample and every other one. */
+export function isShown(sample: number): boolean {
+  return sample % 2 === 0;
+}
+
 /** Bytes a second. What is left of a rate by then is only the memory of one, and would promise hours of waiting. */
 const STALLED_BELOW = 1000;
 

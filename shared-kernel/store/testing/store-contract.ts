@@ -178,6 +178,16 @@ const DOWNLOADS: Cases = {
     sameBytes(await reader.read(1, new Uint8Array(PIECE)), offer.piece(1));
   },
 
+  async 'reads a run of pieces at once, but not across one that is missing'(rig) {
+    const offer = await rig.offer(noise(3 * PIECE + 5));
+    await rig.open(offer);
+    await rig.give(offer, [0, 2, 3]);
+    const reader = await rig.store.openReader(offer.file);
+    sameBytes(await reader.read(2, new Uint8Array(4 * PIECE), 2), concatBytes(offer.piece(2), offer.piece(3)));
+    await fails('not-yet', reader.read(0, new Uint8Array(4 * PIECE), 3));
+    await reader.close();
+  },
+
   async 'writes, resumes and reads past 4 GiB'(rig) {
     const edge = (4 * GIB) / PIECE;
     const pieces = [0, edge - 1, edge, edge + 2];

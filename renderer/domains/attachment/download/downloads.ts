@@ -19,7 +19,7 @@ import type { Attachment } from '../../../../shared-kernel/records';
 import type { Log } from '../../shell/shell';
 import type { Progress } from '../file-view';
 import type { FetchProgress, FileStore, Source } from '../ports';
-import { SAMPLE_MS } from '../speed';
+import { isShown, SAMPLE_MS } from '../speed';
 import { canProceed, step } from './download';
 import { progressOf } from './download-progress';
 import { DownloadQueue } from './download-queue';
@@ -131,8 +131,7 @@ export class Downloads {
       for (const effect of effects) this.run(job, effect, sources);
       // From here on its row says all that there is to say.
       if (status === 'complete' || status === 'offered' || status === 'lost') this.jobs.delete(job.file.id);
-      const mayLookDifferent = status !== before || status === 'paused' || status === 'waiting';
-      if (mayLookDifferent || event.type === 'sample') this.changed$.next(job.file);
+      if (status !== before || status === 'paused' || status === 'waiting') this.changed$.next(job.file);
       // A player's file does not wait for a place.
       if (ready && event.type === 'piece-wanted') this.dispatch(job, { type: 'admitted' });
       this.admit();
@@ -148,7 +147,7 @@ export class Downloads {
 
   private keepSampling(): void {
     let last = performance.now();
-    this.sampling ??= interval(SAMPLE_MS).subscribe(() => {
+    this.sampling ??= interval(SAMPLE_MS).subscribe((sample) => {
       const elapsedMs = performance.now() - last;
       last += elapsedMs;
       const running = this.queue.running();
@@ -157,6 +156,7 @@ export class Downloads {
         running.map(({ file }) => file.messageId),
       );
       for (const job of running) this.dispatch(job, { type: 'sample', elapsedMs });
+      if (isShown(sample)) for (const { file } of running) this.changed$.next(file);
       if (running.length > 0) return;
       this.sampling?.unsubscribe();
       this.sampling = undefined;

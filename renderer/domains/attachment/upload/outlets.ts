@@ -2,7 +2,7 @@ import { firstValueFrom, timer } from 'rxjs';
 import type { StoredFile } from '../../../../shared-kernel/attachment-path';
 import { CHUNK_HEADER_BYTES, encodeChunk } from '../../../../shared-kernel/chunk-frame';
 import { FerryError } from '../../../../shared-kernel/ferry-error';
-import { CHUNK_BYTES, PIECE_BYTES } from '../../../../shared-kernel/limits';
+import { CHUNK_BYTES, PIECE_BYTES, PIECES_PER_RUN } from '../../../../shared-kernel/limits';
 import type { PeerMessageOf } from '../../../../shared-kernel/peer-messages';
 import type { PieceRange } from '../../../../shared-kernel/piece-set';
 import { bytesIn } from '../../../../shared-kernel/pieces';
@@ -42,8 +42,9 @@ export function channelOutlet(connection: Connection, { api }: FileStore, limite
     if ('hashes' in want) {
       return connection.sendChunk(encodeChunk(requestId, 0, await api['read-hashes']({ file, block: want.hashes })));
     }
-    const send = async (piece: number): Promise<void> => {
-      const bytes = await api['read-file-chunk']({ file, offset: piece * PIECE_BYTES, length: PIECE_BYTES });
+    const send = async ([piece, end]: PieceRange): Promise<void> => {
+      const length = (end - piece) * PIECE_BYTES;
+      const bytes = await api['read-file-chunk']({ file, offset: piece * PIECE_BYTES, length });
       for (let at = 0; at < bytes.length && !signal.aborted; at += CHUNK_BYTES) {
         const chunk = bytes.subarray(at, at + CHUNK_BYTES);
         await pace(limiter, chunk.length);
@@ -51,7 +52,9 @@ export function channelOutlet(connection: Connection, { api }: FileStore, limite
         onSent(chunk.length, way);
       }
     };
-    return queue.add({ range: want.pieces, fileSize: file.size, urgent, signal, send });
+    // Under a limit, a whole run could keep a player waiting for seconds.
+    const perTurn = limiter.limited ? 1 : PIECES_PER_RUN;
+    return queue.add({ range: want.pieces, fileSize: file.size, urgent, signal, perTurn, send });
   };
 }
 
@@ -68,12 +71,6 @@ export function laneOutlet(laneId: string, { api }: DirectLanes, limiter: RateLi
       if (!signal.aborted) onSent(bytesIn(file.size, [range]), 'direct');
     };
     if (!limiter.limited) return send(want.pieces);
-    return queue.add({
-      range: want.pieces,
-      fileSize: file.size,
-      urgent,
-      signal,
-      send: (piece) => send([piece, piece + 1]),
-    });
+    return queue.add({ range: want.pieces, fileSize: file.size, urgent, signal, perTurn: 1, send });
   };
 }

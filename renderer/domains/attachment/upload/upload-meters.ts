@@ -2,7 +2,7 @@ import { interval, Subject, type Subscription } from 'rxjs';
 import type { PeerId } from '../../../../shared-kernel/ids';
 import type { Attachment } from '../../../../shared-kernel/records';
 import type { Progress, Route } from '../file-view';
-import { SAMPLE_MS, smoothed } from '../speed';
+import { isShown, SAMPLE_MS, smoothed } from '../speed';
 
 /** An upload is many requests, so it is taken to be over only once none has come for this long. */
 const LINGER_MS = 1500;
@@ -55,7 +55,7 @@ export class UploadMeters {
     meter.sent = Math.min(file.size, Math.max(meter.sent, held));
     meter.openRequests++;
     meter.quietMs = 0;
-    this.sampling ??= interval(SAMPLE_MS).subscribe(() => this.sample());
+    this.sampling ??= interval(SAMPLE_MS).subscribe((sample) => this.sample(isShown(sample)));
     try {
       await deliver((bytes, route) =>
         Object.assign(meter, { route, bytes: meter.bytes + bytes, sent: Math.min(file.size, meter.sent + bytes) }),
@@ -71,7 +71,7 @@ export class UploadMeters {
     if (entry) this.changed$.next(entry.file);
   }
 
-  private sample(): void {
+  private sample(show: boolean): void {
     for (const { file, meters } of this.files.values()) {
       for (const meter of meters.values()) {
         meter.rate = smoothed(meter.rate, meter.bytes, SAMPLE_MS);
@@ -80,7 +80,7 @@ export class UploadMeters {
         if (over) meters.delete(meter.peerId);
       }
       if (meters.size === 0) this.files.delete(file.id);
-      this.changed$.next(file);
+      if (show || meters.size === 0) this.changed$.next(file);
     }
     if (this.files.size > 0) return;
     this.sampling?.unsubscribe();
