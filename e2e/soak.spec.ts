@@ -130,6 +130,10 @@ test(`five apps agree after ${FAULTS} kills, partitions and server restarts (see
     expect(after.sockets).toBeLessThanOrEqual(before.sockets);
     // Code is compiled and caches fill as an app is used, whatever it does.
     expect(after.memory).toBeLessThan(before.memory * 1.25);
-    console.log(`${messages} messages, ${hashes.size} files. Before and after:`, before, after);
+    console.log(`${messages} messages, ${hashes.size} files.`);
+    console.table({
+      before: { ...before, files: before.files.length },
+      after: { ...after, files: after.files.length },
+    });
   }).toPass({ timeout: 45_000 });
 });

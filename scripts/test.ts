@@ -8,8 +8,6 @@ import { playwrightReport, reconcile, sum, vitestReport, type Tally } from './li
 
 const CHECKS = ['lint:format', 'lint', 'typecheck', 'lint:imports', 'lint:unused'];
 const UNIT_REPORT = 'test-results/unit.json';
-/** Much of an end-to-end test is waiting, so two run at once, each with a display, a clipboard and a network of its own. */
-const E2E_SHARDS = 2;
 
 const results = new Map<string, Tally & { seconds: number }>();
 
@@ -42,15 +40,19 @@ async function suite(report: string, format: ZodType<Tally>, runTests: () => Pro
   return reconcile(exitCode, existsSync(file) ? format.parse(JSON.parse(readFileSync(file, 'utf8'))) : undefined);
 }
 
-async function endToEnd(rig: TestRig): Promise<Tally> {
-  const shards = Array.from({ length: E2E_SHARDS }, (_, seat) => {
-    const output = `test-results/e2e-${seat + 1}`;
-    const playwright = tool('@playwright/test', 'playwright', 'test', `--shard=${seat + 1}/${E2E_SHARDS}`);
-    return suite(`${output}.json`, playwrightReport, () =>
-      rig(playwright, { seat, env: { FERRY_E2E_OUTPUT: output } }),
-    );
-  });
-  return sum(await Promise.all(shards));
+function unitTests(): Promise<Tally> {
+  const reporters = ['--reporter=default', '--reporter=json', '--outputFile', UNIT_REPORT];
+  const vitest = tool('vitest', 'vitest', 'run', ...reporters);
+  return suite(UNIT_REPORT, vitestReport, async () => run(await isolated(vitest)));
+}
+
+/** Much of an end-to-end test is waiting, so two halves run at once, each with its own display, clipboard and network. */
+function endToEnd(rig: TestRig, half: 1 | 2): Promise<Tally> {
+  const output = `test-results/e2e-${half}`;
+  const playwright = tool('@playwright/test', 'playwright', 'test', `--shard=${half}/2`);
+  return suite(`${output}.json`, playwrightReport, () =>
+    rig(playwright, { seat: half - 1, env: { FERRY_E2E_OUTPUT: output } }),
+  );
 }
 
 await main(async (args) => {
@@ -60,17 +62,10 @@ await main(async (args) => {
     const rig = prepareTestRig();
     rig.catch(() => undefined);
     for (const script of CHECKS) await step(script, () => check(script));
-    const vitest = tool(
-      'vitest',
-      'vitest',
-      'run',
-      '--reporter=default',
-      '--reporter=json',
-      '--outputFile',
-      UNIT_REPORT,
-    );
-    await step('test:unit', () => suite(UNIT_REPORT, vitestReport, async () => run(await isolated(vitest))));
-    await step('test:e2e', () => rig.then(endToEnd));
+    const half = (number: 1 | 2): Promise<boolean> =>
+      step(`test:e2e ${number}/2`, async () => endToEnd(await rig, number));
+    // The first half is the shorter by about as long as the unit tests take.
+    await Promise.all([step('test:unit', unitTests).then(() => half(1)), half(2)]);
   }
   console.table(Object.fromEntries(results));
   const { passed, failed } = sum([...results.values()]);
