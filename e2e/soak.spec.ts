@@ -13,6 +13,8 @@ const SEED = process.env.FERRY_SOAK_SEED ?? '1';
 const FAULTS = Number(process.env.FERRY_SOAK_FAULTS ?? 8);
 const NAMES = ['Ana', 'Ben', 'Cleo', 'Dev', 'Eli'];
 const SETTLE_MS = 120_000;
+/** Chromium opens this database of its own some minutes after it starts, whatever the app does. */
+const OPENED_ON_A_TIMER = ['SharedStorage', 'SharedStorage-wal'];
 
 const test = base.extend<{ lan: Lan }>({
   lan: async ({}, use) => {
@@ -42,7 +44,8 @@ async function footprint({ client, page }: Person): Promise<{ files: string[]; s
   return {
     files: open
       .filter((target) => target.startsWith(client.profile))
-      .map((file) => path.relative(client.profile, file)),
+      .map((file) => path.relative(client.profile, file))
+      .filter((file) => !OPENED_ON_A_TIMER.includes(file)),
     sockets: open.filter((target) => target.startsWith('socket:')).length,
     memory: pids.reduce((sum, pid) => sum + memoryOf(pid), 0),
   };
