@@ -160,6 +160,7 @@ test('members compare fingerprints, write privately, block and leave', async ({ 
     await ben.button('Ana, 2 unread').click();
     await expect(ben.button('Ana', sidebar(ben))).toBeVisible();
     await expect(ben.timeline.getByText('Unread')).toBeVisible();
+    await expect(ben.button('Go to the latest')).toBeHidden();
     await ben.download('surprise.pdf');
     await expectSameBytes(ben, file);
     expect(storedPath(ben, 'surprise.pdf')).toMatch(/direct-messages.[0-9a-f]{32}.files./);

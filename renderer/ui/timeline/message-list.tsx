@@ -55,13 +55,16 @@ export function MessageList(props: MessageListProps): ReactNode {
     const firstUnread = isLoaded ? theirs[Math.max(0, theirs.length - unread)]?.id : undefined;
     return { firstUnread, place: placeOf(timeline, visit.messageId ?? firstUnread) };
   });
-  const { atBottom, stick, follow } = useStickToBottom(scroller, !start.place, !hasNewer);
+  const { atBottom, stick, follow, stickIfFitting } = useStickToBottom(scroller, !start.place, !hasNewer);
   const toLatest = hasNewer ? reopenAtLatest : stick;
 
   useEffect(() => {
     const subscription = composition?.sent$.subscribe(toLatest);
     return () => subscription?.unsubscribe();
   }, [composition, toLatest]);
+
+  const [allDrawn, setAllDrawn] = useState(false);
+  useEffect(() => void (allDrawn && stickIfFitting()), [allDrawn, stickIfFitting]);
 
   // Following a quote replaces the list that had the focus.
   useEffect(() => {
@@ -111,6 +114,7 @@ export function MessageList(props: MessageListProps): ReactNode {
         increaseViewportBy={OVERSCAN_PX}
         skipAnimationFrameInResizeObserver
         totalListHeightChanged={follow}
+        itemsRendered={({ length }) => setAllDrawn(length === messages.length)}
         startReached={() => attempt(timeline.loadOlder())}
         endReached={() => attempt(timeline.loadNewer())}
       />

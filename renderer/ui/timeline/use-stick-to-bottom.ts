@@ -8,6 +8,8 @@ interface Sticking {
   stick: () => void;
   /** Call when the content's height has changed. */
   follow: () => void;
+  /** Call when every message is drawn: a list that has no need to scroll is at its bottom, wherever it opened. */
+  stickIfFitting: () => void;
 }
 
 /**
@@ -27,6 +29,10 @@ export function useStickToBottom(scroller: HTMLElement | undefined, initially: b
     setAtBottom(true);
     follow();
   }, [follow]);
+
+  const stickIfFitting = useCallback(() => {
+    if (scroller && enabled && scroller.scrollHeight - scroller.clientHeight < NEAR_PX) stick();
+  }, [scroller, enabled, stick]);
 
   useEffect(() => {
     if (!scroller) return;
@@ -48,5 +54,5 @@ export function useStickToBottom(scroller: HTMLElement | undefined, initially: b
     };
   }, [scroller, follow, enabled]);
 
-  return { atBottom, stick, follow };
+  return { atBottom, stick, follow, stickIfFitting };
 }
