@@ -115,8 +115,8 @@ test('a link opens with no room and no sender, and says why when it does not', a
     await expect(page).toContainText(NAME);
     await expect(page).toContainText('8 MiB');
     await expect(page).toContainText(`Stored on 127.0.0.1:${relay.port}`);
-    await guest.button('Download').click();
-    expect(await sha256(await download(guest.page, 'Save as', scratch.path('saved.bin')))).toBe(await sha256(file));
+    for (const button of ['Download', 'Save as'])
+      expect(await sha256(await download(guest.page, button, scratch.path(button)))).toBe(await sha256(file));
     await guest.page.goto(links['empty.txt']!);
     await expect(page).toContainText('empty.txt');
     await guest.button('Download').click();
@@ -135,6 +135,16 @@ test('a link opens with no room and no sender, and says why when it does not', a
     await expect.poll(() => brief.output()).toContain('Removed what had expired');
     await guest.page.goto(links.expired!);
     await expect(page).toContainText('This link expired on');
+  });
+
+  await test.step('a guest who stays is told that a room needs a server', async () => {
+    await guest.button('Start using Ferry').click();
+    await Person.named('Guest', guest.client);
+    await guest.button('Close').click();
+    await guest.button('New room').first().click();
+    await guest.textbox('Room name').fill('Harbour');
+    await guest.button('Create').click();
+    await expect(guest.page.getByRole('dialog')).toContainText('Name a server in Settings first.');
   });
 
   await test.step('the desktop app opens a saved description, and resumes after a crash', async () => {

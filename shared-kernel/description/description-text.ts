@@ -3,13 +3,16 @@ import { formatBytes } from '../format-bytes';
 import { MAX_DESCRIPTION_BYTES } from '../relay/relay-limits';
 import { formatDescription, invalid, parseDescription, type Description } from './description';
 
+/** Where a relay serves the web client. */
+export const SHARE_PAGE_PATH = '/file';
+
 const QUERY_START = /(?:#|%23)\/?\?/;
 const DESCRIPTION_FIELD = /(?:&|(?:#|%23)\/?\?)desc=([^&#<>"]*)/i;
 
 /** `base` is where the web client is, or `ferry:/` for the desktop app. */
 export function formatLink(base: string, description: Description): string {
   const encoded = encodeURIComponent(formatDescription(description)).replaceAll("'", '%27');
-  return `${base}/file#/?desc=${encoded}`;
+  return `${base}${SHARE_PAGE_PATH}#/?desc=${encoded}`;
 }
 
 /** Mail programs break long lines, and quote them with `>`. */

@@ -88,6 +88,7 @@ export class CodeService implements Codes {
     const files = readable(picked);
     const server = this.usualServer();
     const host = server ? undefined : this.options.hosts?.user();
+    if (!server && !host) throw new FerryError('no-server', 'Name a server in Settings first.');
     const release = (): void => void host?.stop().catch((error) => this.log('Could not stop hosting', error));
     try {
       const { local, shared: servers } = (await host?.start()) ?? { local: server, shared: [server] };

@@ -1,3 +1,4 @@
+import { SHARE_PAGE_PATH } from '../../../shared-kernel/description/description-text';
 import { FerryError } from '../../../shared-kernel/ferry-error';
 import { MAX_BROWSER_MEMORY_FILE_BYTES, MIB } from '../../../shared-kernel/limits';
 import type { Platform } from '../../domains/platform';
@@ -72,6 +73,7 @@ export async function openBrowserPlatform(): Promise<Platform> {
     records: indexedDbRecords(database),
     store,
     shell: browserShell({ read: store.api['read-file-chunk'], registration, notices }),
-    defaultServer: location.origin,
+    // A relay hosts no rooms.
+    defaultServer: location.pathname === SHARE_PAGE_PATH ? undefined : location.origin,
   };
 }

@@ -1,5 +1,5 @@
 import { Download, RotateCw } from 'lucide-react';
-import { useEffect, useState, type ComponentType, type ReactNode } from 'react';
+import { useEffect, useEffectEvent, useState, type ComponentType, type ReactNode } from 'react';
 import { errorCode, errorMessage } from '../../../shared-kernel/ferry-error';
 import { formatBytes } from '../../../shared-kernel/format-bytes';
 import { hostOf } from '../../../shared-kernel/relay/relay-address';
@@ -8,6 +8,7 @@ import type { LinkedFile } from '../../domains/relay/engine/engine-contract';
 import { useFerry } from '../app/ferry-context';
 import { Button } from '../controls/button';
 import { Notice } from '../controls/notice';
+import { useAttempt } from '../controls/toasts';
 import { useSubmit } from '../controls/use-submit';
 import { FileCard } from '../files/file-card';
 import { FileIcon, FileName } from '../files/file-label';
@@ -19,12 +20,19 @@ import './share-links.css';
 type Card = ComponentType<{ view: FileView }>;
 
 function Offer({ file, Card }: { file: LinkedFile; Card: Card }): ReactNode {
-  const { links } = useFerry();
+  const { links, shell } = useFerry();
+  const attempt = useAttempt();
   const [view] = useFileViews(links.transferOf(file)) ?? [];
   const [asked, setAsked] = useState(false);
   const { error, submit } = useSubmit(() => links.download(file).then(() => setAsked(true)));
   // What an earlier link left unfinished has to be told of this link's relays before it can go on.
   const shown = view && (asked || view.status === 'complete' || view.status === 'receiving') ? view : undefined;
+
+  // In a browser, what is downloaded is expected among the browser's downloads.
+  const handsOver = asked && shell.kind === 'browser' && view?.status === 'complete';
+  const handOver = useEffectEvent(() => view && attempt(shell.saveFile(view.attachment)));
+  useEffect(() => void (handsOver && handOver()), [handsOver]);
+
   return (
     <>
       <div className="linked-file">
@@ -53,7 +61,10 @@ function Offer({ file, Card }: { file: LinkedFile; Card: Card }): ReactNode {
         </Button>
       )}
       {shown?.status === 'complete' && (
-        <Notice>The file is here and verified. Use “Save as” to keep it outside Ferry.</Notice>
+        <Notice>
+          The file is here and verified.{' '}
+          {handsOver ? 'It goes to your browser’s downloads.' : 'Save it to keep it outside Ferry.'}
+        </Notice>
       )}
     </>
   );
