@@ -53,7 +53,7 @@ async function timeCatchUp([launchWriter, launchReader]: Launch[]): Promise<numb
   const reader = await launchReader();
   await reader.open('Long');
   const [online, shown] = await Promise.all([
-    watchFor(reader, 'main header', '1 online'),
+    watchFor(reader, 'main header', '1 other online'),
     watchFor(reader, '[role=log]', `${round} number 10.`),
   ]);
   await settle();

@@ -159,7 +159,9 @@ test('a desktop and a browser send by code through a server', async ({
 
   const first = await offer(ana, report);
   await expect(dialog(ana).getByRole('img', { name: 'QR code of the link' })).toBeVisible();
-  const guest = await Person.named('Guest', await launchBrowser({ url: first.link }));
+  const browser = await launchBrowser({ url: first.link });
+  await expect(browser.page.getByRole('main')).toContainText('Someone wants to send you files.');
+  const guest = await Person.named('Guest', browser);
   const acceptDownload = async () =>
     (await Promise.all([guest.page.waitForEvent('download'), guest.button('Accept').click()]))[0];
 

@@ -164,6 +164,15 @@ base(
       await ben.expectStatus(`${MARKER}.png`, 'offered');
     });
 
+    await test.step('a set that was evicted says so', async () => {
+      const set = Array.from({ length: 11 }, (_, n) => writeMarkedFile(scratch.path(`${n}.dat`), KiB + n, MARKER));
+      await ana.page.getByLabel('Attach files').setInputFiles(await Promise.all(set));
+      await ana.button('Send').click();
+      await ben.download('11 files');
+      await changeStorage(ben, { limit: '1 GiB' });
+      await expect(ben.card('11 files')).toContainText('Removed to save space');
+    });
+
     await test.step('the check at the start removes orphans and notices what is missing, but leaves edits', async () => {
       await ben.client.kill();
       const folder = path.dirname(storedPath(ben, 'kept.dat'));

@@ -119,6 +119,7 @@ test('the vault leaves no plain text in the profile, and everything works from i
     await ana.send(later);
     markers.push(...thumbnailOf(ana, 'later.png'));
     await expect(ben.card('later.png')).toContainText('The vault is locked');
+    await expect(ben.card('later.png')).toContainText('Unlock the vault to see this');
     expect(filesHolding(ben, ...markers)).toEqual([]);
     await unlock(ben, 'wrong horse battery');
     await expectShown('later.png');

@@ -88,7 +88,9 @@ export class Person<C extends Client = Client> {
   }
 
   async seesOnline(others: number, timeout = 30_000): Promise<void> {
-    await expect(this.page.getByText(new RegExp(`(^|\\D)${others} online`)).first()).toBeVisible({ timeout });
+    const texts = ['nobody else online|Offline', '1 other online|Online'];
+    const subtitle = new RegExp(`· (${texts[others] ?? `${others} others online`})`);
+    await expect(this.page.getByText(subtitle).first()).toBeVisible({ timeout });
   }
 
   async say(text: string): Promise<void> {

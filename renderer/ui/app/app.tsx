@@ -30,7 +30,7 @@ export function App(): ReactNode {
   }, []);
 
   if (firstRun && early && isShareLink(early.link)) return <LinkPage link={early.link} />;
-  if (firstRun) return <FirstRun invite={early?.type === 'invite' ? early.link : undefined} />;
+  if (firstRun) return <FirstRun opened={early} />;
   return (
     <NamesProvider>
       <Workspace opened={early} />

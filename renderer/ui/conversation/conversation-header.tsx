@@ -27,8 +27,9 @@ import { ConversationAvatar, othersOnline, useTitleOf } from './presence';
 
 function subtitleOf(conversation: ConversationView): string {
   if (conversation.left) return 'You left';
-  const online = `${othersOnline(conversation)} online`;
-  if (conversation.kind === 'direct') return `Private conversation · ${online}`;
+  const others = othersOnline(conversation);
+  if (conversation.kind === 'direct') return `Private conversation · ${others > 0 ? 'Online' : 'Offline'}`;
+  const online = `${others > 0 ? counted(others, 'other') : 'nobody else'} online`;
   const members = counted(conversation.people.filter(({ left }) => !left).length, 'member');
   return `${members} · ${online}${conversation.status?.server === 'connecting' ? ' · Connecting…' : ''}`;
 }

@@ -33,7 +33,7 @@ export const FileCard = memo(function FileCard({ view, children, ...rest }: File
       files={[file]}
       footer={footer}
       {...rest}
-      note={rest.note ?? note}
+      note={[rest.note, note].filter(Boolean).join(' · ')}
     >
       {usable && (
         <>

@@ -15,6 +15,8 @@ import { CardButton } from './card-frame';
 import { TransferCard } from './transfer-card';
 import { useFileViews } from './use-file-views';
 
+const EVICTED = 'Removed to save space. You can download it again.';
+
 function SetDialog({ messageId, name }: { messageId: string; name: string }): ReactNode {
   const views = useFileViews(messageId) ?? [];
   return (
@@ -45,6 +47,7 @@ export function SetCard({
   const progress = summarize(views);
   const files = views.map(({ attachment }) => attachment);
   const done = views.filter(({ status }) => status === 'complete').length;
+  const evicted = progress.status === 'offered' && files.some((file) => file.evicted);
   const total = counted(views.length, 'file');
   const { saveFolder } = ferry.shell;
 
@@ -64,7 +67,7 @@ export function SetCard({
       progress={progress}
       files={files}
       count={done > 0 && done < views.length ? `${done.toLocaleString('en')} of ${total}` : total}
-      note={saving ? 'Saving…' : note}
+      note={saving ? 'Saving…' : evicted ? EVICTED : note}
     >
       {progress.status === 'complete' && (
         <>

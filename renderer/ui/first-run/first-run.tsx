@@ -1,5 +1,7 @@
 import { useState, type ReactNode } from 'react';
+import { isCodeLink } from '../../../shared-kernel/dgdtp/transfer-code';
 import { MAX_DISPLAY_NAME_LENGTH } from '../../../shared-kernel/limits';
+import type { OpenedLink } from '../../../shared-kernel/opened-link';
 import { useFerry } from '../app/ferry-context';
 import { Button } from '../controls/button';
 import { Field } from '../controls/fields';
@@ -10,11 +12,23 @@ import { readInvite } from '../rooms/read-invite';
 import { checkedName } from '../settings/settings-form';
 import './first-run.css';
 
-export function FirstRun({ invite }: { invite?: string }): ReactNode {
+function Greeting({ opened }: { opened?: OpenedLink }): ReactNode {
+  const room = opened?.type === 'invite' && readInvite(opened.link)?.name;
+  if (room)
+    return (
+      <>
+        You are invited to <bdi>“{room}”</bdi>. First choose a name.
+      </>
+    );
+  if (opened && isCodeLink(opened.link))
+    return 'Someone wants to send you files. Choose a name, and you will see them.';
+  return 'Chat and send files of any size, straight between computers.';
+}
+
+export function FirstRun({ opened }: { opened?: OpenedLink }): ReactNode {
   const ferry = useFerry();
   const [name, setName] = useState('');
   const { error, submit } = useSubmit(async () => ferry.updateSettings({ displayName: checkedName(name) }));
-  const room = invite && readInvite(invite)?.name;
 
   return (
     <main className="welcome">
@@ -22,13 +36,7 @@ export function FirstRun({ invite }: { invite?: string }): ReactNode {
         <img src="./icon.svg" alt="" />
         <h1>Welcome to Ferry</h1>
         <p>
-          {room ? (
-            <>
-              You are invited to <bdi>“{room}”</bdi>. First choose a name. There is no account to make.
-            </>
-          ) : (
-            'Chat and send files of any size, straight between computers. There is no account to make.'
-          )}
+          <Greeting opened={opened} /> There is no account to make.
         </p>
         <Field
           label="Display name"
@@ -42,7 +50,7 @@ export function FirstRun({ invite }: { invite?: string }): ReactNode {
         <Button type="submit" tone="primary">
           Continue
         </Button>
-        {invite && ferry.shell.kind === 'browser' && <DesktopLink invite={invite} />}
+        {opened?.type === 'invite' && ferry.shell.kind === 'browser' && <DesktopLink invite={opened.link} />}
       </form>
     </main>
   );

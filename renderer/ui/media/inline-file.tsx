@@ -4,6 +4,7 @@ import { displayFileName } from '../../../shared-kernel/safe-file-name';
 import type { FileStatus, FileView } from '../../domains/attachment/file-view';
 import { useFerry } from '../app/ferry-context';
 import { useNavigation } from '../app/navigation';
+import { useObservable } from '../app/use-observable';
 import { Button } from '../controls/button';
 import { FileCard } from '../files/file-card';
 import { playingTime } from '../wording';
@@ -17,7 +18,8 @@ const STOPPED: readonly FileStatus[] = ['offered', 'cancelled', 'cancelled-by-se
 
 /** A file in the timeline: its card, under its picture or player if it has one. */
 export const InlineFile = memo(function InlineFile({ view }: { view: FileView }): ReactNode {
-  const { files } = useFerry();
+  const { files, storage } = useFerry();
+  const locked = useObservable(storage.vault?.status$)?.state === 'locked';
   const { showDialog } = useNavigation();
   const { attachment: file, status } = view;
   const name = displayFileName(file.name);
@@ -59,7 +61,8 @@ export const InlineFile = memo(function InlineFile({ view }: { view: FileView })
       Play
     </Button>
   );
-  const waiting = playback && !source && <span className="media-label">Starting…</span>;
+  const lockedLabel = locked && <span className="media-label">Unlock the vault to see this</span>;
+  const waiting = lockedLabel || (playback && !source && <span className="media-label">Starting…</span>);
 
   function media(): ReactNode {
     const kind = source?.kind ?? file.bucket;
@@ -92,7 +95,7 @@ export const InlineFile = memo(function InlineFile({ view }: { view: FileView })
         </MediaFrame>
       );
     }
-    return kind !== 'card' && file.preview && <MediaFrame preview={file.preview} />;
+    return kind !== 'card' && file.preview && <MediaFrame preview={file.preview}>{lockedLabel}</MediaFrame>;
   }
 
   return <FileCard view={view} media={media() || undefined} note={source?.kind === 'card' ? source.note : undefined} />;

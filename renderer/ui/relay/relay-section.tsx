@@ -18,6 +18,10 @@ interface RelayRowProps {
   onChange: (relay: RelayAccess | undefined) => void;
 }
 
+function bringIntoView(element: HTMLElement | null): void {
+  element?.scrollIntoView({ block: 'nearest' });
+}
+
 function RelayRow({ relay, suffix, onChange }: RelayRowProps): ReactNode {
   const { relays } = useFerry();
   const [result, setResult] = useState<{ of: RelayAccess; text: string; failed?: boolean }>();
@@ -46,7 +50,11 @@ function RelayRow({ relay, suffix, onChange }: RelayRowProps): ReactNode {
         </Button>
         <IconButton icon={Trash2} label={`Remove relay${suffix}`} onClick={() => onChange(undefined)} />
       </div>
-      {result?.of === relay && <Notice tone={result.failed ? 'error' : 'info'}>{result.text}</Notice>}
+      {result?.of === relay && (
+        <div key={result.text} ref={bringIntoView}>
+          <Notice tone={result.failed ? 'error' : 'info'}>{result.text}</Notice>
+        </div>
+      )}
     </>
   );
 }

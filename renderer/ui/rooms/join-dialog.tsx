@@ -14,7 +14,13 @@ export function JoinDialog({ invite = '' }: { invite?: string }): ReactNode {
   const room = readInvite(link);
   return (
     <FormDialog title="Join a room" submitLabel="Join" onSubmit={() => enter(rooms.join(link))}>
-      <Field label="Invite link" hint="Paste the link that you were sent." value={link} onChange={setLink} autoFocus />
+      <Field
+        label="Invite link"
+        hint={invite ? undefined : 'Paste the link that you were sent.'}
+        value={link}
+        onChange={setLink}
+        autoFocus
+      />
       {room && (
         <Notice>
           This is an invite to{' '}

@@ -75,7 +75,13 @@ export function SearchResults(props: { query: string; conversations: readonly Co
                 <span className="grow">
                   <span className="row">
                     <strong className="grow truncate">
-                      <bdi>{nameOf(message.author)}</bdi> in <bdi>{titleOf(conversation)}</bdi>
+                      <bdi>{nameOf(message.author)}</bdi>
+                      {message.author !== conversation.peerId && (
+                        <>
+                          {' '}
+                          {conversation.kind === 'room' ? 'in' : 'to'} <bdi>{titleOf(conversation)}</bdi>
+                        </>
+                      )}
                     </strong>
                     <span className="hint">{briefTime(message.time)}</span>
                   </span>

@@ -55,7 +55,7 @@ export function useVaultSection(): { section: ReactNode; save: () => Promise<voi
           />
           <Switch
             label="Hide which files have parts in common"
-            hint="Encrypts new files with random IVs. Identical parts are then stored separately, which takes more space."
+            hint="Identical parts of new files are then encrypted differently (with random IVs) and stored separately, which takes more space."
             checked={form.randomIvs}
             onChange={(randomIvs) => edit({ randomIvs })}
           />
