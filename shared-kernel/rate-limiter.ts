@@ -8,8 +8,8 @@ export class RateLimiter {
 
   /** `rate` is in bytes a second; 0 is no limit. */
   constructor(
-    private readonly rate: () => number,
-    private readonly now: () => number,
+    readonly rate: () => number,
+    private readonly now: () => number = () => performance.now(),
   ) {}
 
   get limited(): boolean {
@@ -23,6 +23,12 @@ export class RateLimiter {
     const start = Math.max(this.paidAt, now - BURST_MS);
     this.paidAt = rate > 0 ? start + (bytes / rate) * 1000 : -Infinity;
     return rate > 0 ? Math.max(0, start - now) : 0;
+  }
+
+  /** Takes `bytes` of allowance, and resolves when it may be used. */
+  async wait(bytes: number): Promise<void> {
+    const waitMs = this.reserve(bytes);
+    if (waitMs > 0) await new Promise((resolve) => setTimeout(resolve, waitMs));
   }
 
   /** Gives back allowance that was not used. */

@@ -16,6 +16,7 @@ import { Network } from './network/network';
 import type { Realtime } from './network/ports';
 import type { Platform } from './platform';
 import { startRelay, type OpenRelayEngine } from './relay/start-relay';
+import { limitersFor } from './settings/limiters';
 import { StoredSettings } from './settings/stored-settings';
 import { shellStatus } from './shell/shell-status';
 import { StorageService } from './storage/storage-service';
@@ -37,6 +38,7 @@ export async function startFerry(
     platform.vault && VaultControl.start(platform.vault),
   ]);
   const { settings$ } = settings;
+  const limiters = limitersFor(settings$);
   const me = identity.id;
   const isBlocked = (peerId: PeerId): boolean => settings$.value.blocked.includes(peerId);
   const capabilities: Capability[] = platform.lanes ? ['parallel', 'direct-lane'] : ['parallel'];
@@ -48,6 +50,7 @@ export async function startFerry(
     platform,
     network,
     settings$,
+    limiters,
     findConversation: (id) => conversations.find(id),
   });
   const events = new EventLog({
@@ -66,7 +69,7 @@ export async function startFerry(
     }
   });
   const hosts = platform.host && new SharedHost(platform.host);
-  const codes = new CodeService({ platform, network: codeNetwork, hosts, settings$, files });
+  const codes = new CodeService({ platform, network: codeNetwork, hosts, settings$, limiters, files });
   const rooms = new RoomService({
     identity,
     conversations,
@@ -118,6 +121,7 @@ export async function startFerry(
     openEngine,
     identity,
     settings$,
+    limiters,
     conversations,
     events,
     rooms,

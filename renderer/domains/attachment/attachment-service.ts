@@ -4,13 +4,13 @@ import { streamFile } from '../../../shared-kernel/file-response';
 import type { PeerId } from '../../../shared-kernel/ids';
 import { sniff, SNIFF_BYTES, type Sniffed } from '../../../shared-kernel/inline-type';
 import type { FileStoreEvent } from '../../../shared-kernel/ipc/file-store-contract';
-import { RateLimiter } from '../../../shared-kernel/rate-limiter';
 import type { Attachment, Conversation, Message } from '../../../shared-kernel/records';
 import type { Files } from '../ferry';
 import type { Live } from '../live';
 import type { Network } from '../network/network';
 import type { PeerLink } from '../network/peer-link';
 import type { Platform } from '../platform';
+import type { Limiters } from '../settings/limiters';
 import type { Settings } from '../settings/settings';
 import { mayStandIn } from '../storage/audience';
 import { FileReuse } from '../storage/file-reuse';
@@ -37,6 +37,7 @@ export interface AttachmentOptions {
   me: PeerId;
   network: Network;
   settings$: Live<Settings>;
+  limiters: Limiters;
   findConversation(id: string): Conversation | undefined;
 }
 
@@ -59,7 +60,7 @@ export class AttachmentService implements Files {
   private readonly automatic: AutoDownloads;
 
   constructor(private readonly options: AttachmentOptions) {
-    const { network, settings$ } = options;
+    const { network, settings$, limiters } = options;
     const { records, store } = options.platform;
     const log = (message: string, error?: unknown): void => options.platform.shell.log(message, error);
     const lanes = (): DirectLanes | undefined => (settings$.value.directLane ? options.platform.lanes : undefined);
@@ -84,15 +85,12 @@ export class AttachmentService implements Files {
         catalog.setState(file.id, state);
         if (state === 'complete') this.completed$.next(file);
       },
-      rateLimit: () => settings$.value.downloadLimit,
+      limiter: limiters.download,
       log,
     }));
     const uploads = (this.uploads = new Uploads({
       store,
-      limiter: new RateLimiter(
-        () => settings$.value.uploadLimit,
-        () => performance.now(),
-      ),
+      limiter: limiters.upload,
       lanes,
       isBlocked,
       find: (id) => catalog.find(id),

@@ -6,6 +6,7 @@ import { FerryError } from '../../../shared-kernel/ferry-error';
 import { KIB, MIB } from '../../../shared-kernel/limits';
 import type { Attachment } from '../../../shared-kernel/records';
 import { noise } from '../../../shared-kernel/store/testing/store-rig';
+import { limitersFor } from '../settings/limiters';
 import { settingsSchema } from '../settings/settings';
 import { CodeService, type CodeOptions } from './code-service';
 import { isUnderWay } from './code-transfer-view';
@@ -29,6 +30,8 @@ class World {
   readonly rows: Attachment[] = [];
   private readonly channels$ = new Subject<Channel>();
   private connections = 0;
+  readonly settings$ = new BehaviorSubject(settingsSchema.parse({ server: 'localhost' }));
+  readonly limiters = limitersFor(this.settings$);
 
   private readonly network: CodeNetwork = {
     listen: async (_, code) => {
@@ -76,7 +79,8 @@ class World {
     const records = { 'get-setting': async () => undefined, 'save-setting': async () => {} };
     return new CodeService({
       network: this.network,
-      settings$: new BehaviorSubject(settingsSchema.parse({ server: 'localhost' })),
+      settings$: this.settings$,
+      limiters: this.limiters,
       platform: {
         store: { api },
         records,
@@ -180,4 +184,16 @@ it('stops the embedded server only when neither rooms nor codes need it', async 
   expect(host.stop).not.toHaveBeenCalled();
   await code.stop();
   expect(host.stop).toHaveBeenCalledOnce();
+});
+
+it.each(['upload', 'download'] as const)('shares the %s limit with every other transfer', async (direction) => {
+  const world = new World();
+  world.settings$.next({ ...world.settings$.value, [`${direction}Limit`]: MIB });
+  const id = await world.offer([new Uint8Array(KIB)]);
+  world.limiters[direction].reserve(6 * MIB);
+  const start = performance.now();
+  await world.receiver.accept(id);
+  await world.ended();
+  expect(world.views.map(({ stage }) => stage.status)).toEqual(['completed', 'completed']);
+  expect(performance.now() - start).toBeGreaterThanOrEqual(5000);
 });

@@ -3,12 +3,12 @@ import { CODE_ATTEMPTS } from '../../../shared-kernel/dgdtp/limits';
 import { generateCode, parseCode } from '../../../shared-kernel/dgdtp/transfer-code';
 import { errorCode, FerryError } from '../../../shared-kernel/ferry-error';
 import { randomHex } from '../../../shared-kernel/ids';
-import { RateLimiter } from '../../../shared-kernel/rate-limiter';
 import { parseServerAddress } from '../../../shared-kernel/server-address';
 import type { ZipSaver } from '../export/save-zip';
 import type { Live } from '../live';
 import type { ServerAccess } from '../network/ports';
 import type { Platform } from '../platform';
+import type { Limiters } from '../settings/limiters';
 import type { Settings } from '../settings/settings';
 import type { PickedFile } from '../shell/shell';
 import { isUnderWay, type CodeTransferView } from './code-transfer-view';
@@ -44,6 +44,7 @@ export interface CodeOptions {
   network: CodeNetwork;
   hosts?: SharedHost;
   settings$: Live<Settings>;
+  limiters: Limiters;
   files: ZipSaver['files'] & Pick<ReceivedFilesOptions, 'adopt'> & { locked$: Live<boolean> };
 }
 
@@ -61,16 +62,9 @@ export class CodeService implements Codes {
   readonly transfers$ = new BehaviorSubject<readonly CodeTransferView[]>([]);
   private readonly running = new Map<string, RunningTransfer>();
   private readonly received: ReceivedFiles;
-  private readonly limiters: Record<'uploadLimit' | 'downloadLimit', RateLimiter>;
 
   constructor(private readonly options: CodeOptions) {
-    const { platform, settings$, files } = options;
-    const limiter = (setting: keyof typeof this.limiters): RateLimiter =>
-      new RateLimiter(
-        () => settings$.value[setting],
-        () => performance.now(),
-      );
-    this.limiters = { uploadLimit: limiter('uploadLimit'), downloadLimit: limiter('downloadLimit') };
+    const { platform, files } = options;
     this.received = new ReceivedFiles({
       records: platform.records,
       store: platform.store.api,
@@ -94,7 +88,7 @@ export class CodeService implements Codes {
       const { local, shared: servers } = (await host?.start()) ?? { local: server, shared: [server] };
       const { code, listener } = await this.claimCode(this.accessTo([local]));
       const identity = { id: randomHex(16), role: 'sender', code, servers, hosted: host !== undefined } as const;
-      return this.track(new Sending(identity, { files, listener, limiter: this.limiters.uploadLimit }), release);
+      return this.track(new Sending(identity, { files, listener, limiter: this.options.limiters.upload }), release);
     } catch (error) {
       release();
       throw error;
@@ -102,7 +96,7 @@ export class CodeService implements Codes {
   }
 
   receive(codeOrLink: string, typedServer = ''): string {
-    const { network, platform, files } = this.options;
+    const { network, platform, files, limiters } = this.options;
     const { code, servers: linked } = parseCode(codeOrLink);
     const server = linked[0] ?? (typedServer.trim() ? parseServerAddress(typedServer) : this.usualServer());
     if (!server) throw new FerryError('no-server', 'Name the server that the sender is using, or paste their link.');
@@ -110,7 +104,7 @@ export class CodeService implements Codes {
     const receiving = new Receiving(
       { id: randomHex(16), role: 'receiver', code, servers, hosted: false },
       {
-        ...{ received: this.received, store: platform.store.api, limiter: this.limiters.downloadLimit },
+        ...{ received: this.received, store: platform.store.api, limiter: limiters.download },
         dial: () => network.dial(this.accessTo(servers), code),
         log: (message, error) => this.log(message, error),
       },

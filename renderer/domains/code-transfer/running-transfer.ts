@@ -1,5 +1,4 @@
-import { BehaviorSubject, firstValueFrom, interval, timer, type Subscription } from 'rxjs';
-import type { RateLimiter } from '../../../shared-kernel/rate-limiter';
+import { BehaviorSubject, interval, type Subscription } from 'rxjs';
 import { SAMPLE_MS, smoothed } from '../attachment/speed';
 import { isUnderWay, type CodeStage, type CodeTransferView } from './code-transfer-view';
 
@@ -8,11 +7,6 @@ const MAX_TICK_MS = 2000;
 
 export type TransferIdentity = Pick<CodeTransferView, 'id' | 'role' | 'code' | 'servers' | 'hosted'>;
 export type Snapshot = Omit<CodeTransferView, keyof TransferIdentity | 'rate'>;
-
-export async function withinLimit(limiter: RateLimiter, bytes: number): Promise<void> {
-  const wait = limiter.reserve(bytes);
-  if (wait > 0) await firstValueFrom(timer(wait));
-}
 
 /** What both ends' shells do alike: run the machine's clock, measure the speed, and publish a view. */
 export abstract class RunningTransfer {

@@ -1,6 +1,5 @@
 import { asyncScheduler, distinctUntilChanged, map, merge, share, startWith, throttleTime } from 'rxjs';
 import type { FileStoreApi } from '../../../shared-kernel/ipc/file-store-contract';
-import { RateLimiter } from '../../../shared-kernel/rate-limiter';
 import { parseRelayAccess } from '../../../shared-kernel/relay/relay-address';
 import type { AttachmentService } from '../attachment/attachment-service';
 import type { Conversations } from '../chat/conversations';
@@ -10,6 +9,7 @@ import type { Chat } from '../ferry';
 import type { Identity } from '../identity/identity';
 import { live, type Live } from '../live';
 import type { Platform } from '../platform';
+import type { Limiters } from '../settings/limiters';
 import type { Settings } from '../settings/settings';
 import { LinkService, receivedLinkSchema } from '../share-links/link-service';
 import type { ShareLinks } from '../share-links/share-links';
@@ -32,6 +32,7 @@ export interface RelayOptions {
   openEngine: OpenRelayEngine;
   identity: Identity;
   settings$: Live<Settings>;
+  limiters: Limiters;
   conversations: Conversations;
   events: EventLog;
   rooms: RoomService;
@@ -40,16 +41,12 @@ export interface RelayOptions {
 }
 
 /** The engine reads from the store only to upload, so holding its reads back is what applies the upload limit. */
-function paced(store: FileStoreApi, settings$: Live<Settings>): FileStoreApi {
-  const limiter = new RateLimiter(
-    () => settings$.value.uploadLimit / Math.max(1, settings$.value.relays.length),
-    () => performance.now(),
-  );
+function paced(store: FileStoreApi, { settings$, limiters }: RelayOptions): FileStoreApi {
   return {
     ...store,
     async 'read-file-chunk'(input) {
-      const waitMs = limiter.reserve(Math.min(input.length, input.file.size - input.offset));
-      if (waitMs > 0) await new Promise((resolve) => setTimeout(resolve, waitMs));
+      const copies = Math.max(1, settings$.value.relays.length);
+      await limiters.upload.wait(copies * Math.min(input.length, input.file.size - input.offset));
       return store['read-file-chunk'](input);
     },
   };
@@ -64,7 +61,7 @@ export async function startRelay(options: RelayOptions): Promise<{ relays: Relay
     SavedTable.load(records, 'relay-mail', mailProgressSchema),
     SavedTable.load(records, 'share-links', receivedLinkSchema),
   ]);
-  const engine = options.openEngine(paced(store.api, settings$));
+  const engine = options.openEngine(paced(store.api, options));
   const views$ = options.chat.conversations$;
   const log = (message: string, error?: unknown): void => shell.log(message, error);
   const shared = { engine, records, identity, me: identity.id, settings$, conversations, events, views$, log };

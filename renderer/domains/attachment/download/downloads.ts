@@ -14,7 +14,7 @@ import { errorCode, errorMessage } from '../../../../shared-kernel/ferry-error';
 import { PIECE_BYTES } from '../../../../shared-kernel/limits';
 import { NO_PIECES, type PieceSet } from '../../../../shared-kernel/piece-set';
 import { bytesIn } from '../../../../shared-kernel/pieces';
-import { RateLimiter } from '../../../../shared-kernel/rate-limiter';
+import type { RateLimiter } from '../../../../shared-kernel/rate-limiter';
 import type { Attachment } from '../../../../shared-kernel/records';
 import type { Log } from '../../shell/shell';
 import type { Progress } from '../file-view';
@@ -34,8 +34,7 @@ export interface DownloadsOptions {
   store: FileStore;
   sourcesFor(file: Attachment): readonly Source[];
   save(file: Attachment, state: Attachment['state']): void;
-  /** Bytes a second; 0 is no limit. */
-  rateLimit(): number;
+  limiter: RateLimiter;
   log: Log;
 }
 
@@ -56,15 +55,9 @@ export class Downloads {
   private readonly queue = new DownloadQueue<Job>();
   private readonly load = new Map<string, number>();
   private readonly meters = new MessageMeters();
-  private readonly limiter: RateLimiter;
   private sampling: Subscription | undefined;
 
-  constructor(private readonly options: DownloadsOptions) {
-    this.limiter = new RateLimiter(
-      () => options.rateLimit(),
-      () => performance.now(),
-    );
-  }
+  constructor(private readonly options: DownloadsOptions) {}
 
   /** Takes up a download that an earlier run left. */
   restore(file: Attachment, have: PieceSet): void {
@@ -164,7 +157,7 @@ export class Downloads {
   }
 
   private infoOf({ id, holder, route, maxCredit }: Source): SourceInfo {
-    const limit = this.options.rateLimit();
+    const limit = this.options.limiter.rate();
     const allowed = limit > 0 ? Math.max(1, Math.floor(limit / PIECE_BYTES)) : Infinity;
     return { id, holder, route, maxCredit: Math.min(maxCredit, allowed), load: this.load.get(id) ?? 0 };
   }
@@ -253,11 +246,11 @@ export class Downloads {
 
   /** The download limit works by holding requests back. */
   private paced(bytes: number, fetch$: Observable<FetchProgress>): Observable<FetchProgress> {
-    const waitMs = this.limiter.reserve(bytes);
+    const waitMs = this.options.limiter.reserve(bytes);
     let unused = bytes;
     return (waitMs > 0 ? timer(waitMs).pipe(concatMap(() => fetch$)) : fetch$).pipe(
       tap((progress) => (unused -= progress.bytes)),
-      finalize(() => this.limiter.refund(unused)),
+      finalize(() => this.options.limiter.refund(unused)),
     );
   }
 

@@ -1,4 +1,3 @@
-import { firstValueFrom, timer } from 'rxjs';
 import type { StoredFile } from '../../../../shared-kernel/attachment-path';
 import { CHUNK_HEADER_BYTES, encodeChunk } from '../../../../shared-kernel/chunk-frame';
 import { FerryError } from '../../../../shared-kernel/ferry-error';
@@ -25,11 +24,6 @@ export interface Delivery {
 /** The sending end of a pipe: answers one request, in order, within the upload limit. */
 export type Outlet = (delivery: Delivery) => Promise<void>;
 
-async function pace(limiter: RateLimiter, bytes: number): Promise<void> {
-  const waitMs = limiter.reserve(bytes);
-  if (waitMs > 0) await firstValueFrom(timer(waitMs));
-}
-
 export function channelOutlet(connection: Connection, { api }: FileStore, limiter: RateLimiter): Outlet {
   const queue = new SendQueue();
   // The queue sends one chunk at a time.
@@ -47,7 +41,7 @@ export function channelOutlet(connection: Connection, { api }: FileStore, limite
       const bytes = await api['read-file-chunk']({ file, offset: piece * PIECE_BYTES, length });
       for (let at = 0; at < bytes.length && !signal.aborted; at += CHUNK_BYTES) {
         const chunk = bytes.subarray(at, at + CHUNK_BYTES);
-        await pace(limiter, chunk.length);
+        await limiter.wait(chunk.length);
         await connection.sendChunk(encodeChunk(requestId, (piece - want.pieces[0]) * PIECE_BYTES + at, chunk, frame));
         onSent(chunk.length, way);
       }
@@ -65,7 +59,7 @@ export function laneOutlet(laneId: string, { api }: DirectLanes, limiter: RateLi
     if (!('pieces' in want)) throw new FerryError('protocol', 'A lane carries only pieces.');
     signal.addEventListener('abort', () => void api['lane-cancel']({ laneId, requestId }).catch(() => undefined));
     const send = async (range: PieceRange): Promise<void> => {
-      await pace(limiter, bytesIn(file.size, [range]));
+      await limiter.wait(bytesIn(file.size, [range]));
       if (signal.aborted) return;
       await api['lane-send']({ laneId, requestId, file, range, firstPiece: want.pieces[0], urgent });
       if (!signal.aborted) onSent(bytesIn(file.size, [range]), 'direct');

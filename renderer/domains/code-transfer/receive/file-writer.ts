@@ -8,7 +8,6 @@ import type { RateLimiter } from '../../../../shared-kernel/rate-limiter';
 import type { Attachment } from '../../../../shared-kernel/records';
 import { SerialQueue } from '../../../../shared-kernel/serial-queue';
 import { quoted } from '../offer';
-import { withinLimit } from '../running-transfer';
 import type { PlannedRow } from './received-row';
 
 /** Each call to the store crosses to another process, so chunks gather until there are this many, or for this long. */
@@ -81,7 +80,7 @@ export class FileWriter {
     this.inTurn(fileIndex, async (row) => {
       for (let chunks = this.takeBatch(); chunks.length > 0;) {
         const batch = joinBytes(chunks);
-        await withinLimit(this.options.limiter, batch.length);
+        await this.options.limiter.wait(batch.length);
         await this.store(row, batch);
         this.options.onWritten(chunks.length);
         // A few chunks that have come meanwhile are left to gather more.

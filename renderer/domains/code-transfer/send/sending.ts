@@ -5,7 +5,7 @@ import { isEnding } from '../ending';
 import { Line } from '../line';
 import { quoted, totalSize } from '../offer';
 import type { Channel, Listener } from '../ports';
-import { RunningTransfer, withinLimit, type Snapshot, type TransferIdentity } from '../running-transfer';
+import { RunningTransfer, type Snapshot, type TransferIdentity } from '../running-transfer';
 import { ChunkReader } from './chunk-reader';
 import { stepSender } from './sender';
 import { newSender, type Sender, type SenderEffect, type SenderEvent } from './sender-state';
@@ -113,7 +113,7 @@ export class Sending extends RunningTransfer {
         why: `${name} was changed, moved or deleted while it was being sent.`,
       });
     }
-    await withinLimit(limiter, chunk.bytes.length);
+    await limiter.wait(chunk.bytes.length);
     await this.lines.get(channel)?.room();
     this.dispatch({ type: 'read', channel, ...chunk });
   }
