@@ -140,8 +140,8 @@ test('a link opens with no room and no sender, and says why when it does not', a
   await test.step('a guest who stays is told that a room needs a server', async () => {
     await guest.button('Start using Ferry').click();
     await Person.named('Guest', guest.client);
-    await guest.button('Close').click();
-    await guest.button('New room').first().click();
+    await guest.page.goto(relay.url);
+    await guest.button('New room').click();
     await guest.textbox('Room name').fill('Harbour');
     await guest.button('Create').click();
     await expect(guest.page.getByRole('dialog')).toContainText('Name a server in Settings first.');

@@ -1,5 +1,6 @@
 import type { RequestListener } from 'node:http';
 import sirv from 'sirv';
+import { SHARE_PAGE_PATH } from '../shared-kernel/description/description-text';
 import { SECURITY_HEADERS } from '../shared-kernel/security-headers';
 
 /** Serves the page that share links open, so that they work with no other server. */
@@ -7,7 +8,11 @@ export function webClient(webRoot: string): RequestListener {
   // `dev` looks at the disk for each request, which lets the files be upgraded under a running relay.
   const files = sirv(webRoot, { dev: true, etag: true });
   return (request, response) => {
-    if (/^\/file(\?|$)/.test(request.url ?? '')) request.url = '/';
+    const path = request.url?.split('?', 1)[0];
+    // By its address the page knows that it came from a relay, where no room can meet.
+    if (path === '/' || path === '/index.html')
+      return void response.writeHead(302, { Location: SHARE_PAGE_PATH }).end();
+    if (path === SHARE_PAGE_PATH) request.url = '/';
     // sirv throws on a range that ends before it starts.
     delete request.headers.range;
     files(request, response.setHeaders(SECURITY_HEADERS), () => {
