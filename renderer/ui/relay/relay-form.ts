@@ -2,6 +2,7 @@ import { FerryError } from '../../../shared-kernel/ferry-error';
 import { MIB } from '../../../shared-kernel/limits';
 import { parseRelayAccess, type RelayAccess } from '../../../shared-kernel/relay/relay-address';
 import type { Settings } from '../../domains/settings/settings';
+import { readNumber } from '../typed-number';
 
 type RelaySettings = Pick<Settings, 'relays' | 'relayAutoBytes'>;
 
@@ -24,9 +25,7 @@ export function relayFormOf({ relays, relayAutoBytes }: RelaySettings): RelayFor
 export function relayChangesOf({ rows, autoMiB }: RelayForm, before: RelaySettings): Partial<RelaySettings> {
   const typed = rows.filter(({ url }) => url.trim()).map(parseRelayAccess);
   const relays = [...new Map(typed.map((relay) => [relay.url, relay])).values()];
-  const text = autoMiB.trim();
-  // "1,024" could be a thousand or one, so a comma may have only one or two digits after it.
-  const relayAutoBytes = /^\d+(\.\d+|,\d\d?)?$/.test(text) ? Math.round(Number(text.replace(',', '.')) * MIB) : NaN;
+  const relayAutoBytes = Math.round(readNumber(autoMiB) * MIB);
   if (!Number.isSafeInteger(relayAutoBytes)) {
     throw new FerryError('bad-limit', '"Store files up to" must be a number of MiB, such as 1024.');
   }

@@ -4,6 +4,7 @@ import { MIB, MIN_RATE_LIMIT_BYTES } from '../../../shared-kernel/limits';
 import { parseServerAddress } from '../../../shared-kernel/server-address';
 import { visibleName } from '../../../shared-kernel/visible-name';
 import type { Settings } from '../../domains/settings/settings';
+import { readNumber } from '../typed-number';
 
 type Kept =
   'displayName' | 'server' | 'serverToken' | 'directLane' | 'notifications' | 'keepInTray' | 'theme' | 'blocked';
@@ -18,13 +19,12 @@ export function checkedName(typed: string): string {
 }
 
 function rateOf(label: string, typed: string): number {
-  // A comma before three digits may mark thousands, so it is refused rather than guessed at.
-  const text = typed.trim().replace(/,(?!\d{3}$)/, '.');
-  const bytes = Math.round(Number(text) * MIB);
-  if (!/^\d*\.?\d*$/.test(text) || !Number.isSafeInteger(bytes)) {
+  const number = typed.trim() ? readNumber(typed) : 0;
+  const bytes = Math.round(number * MIB);
+  if (!Number.isSafeInteger(bytes)) {
     throw new FerryError('bad-limit', `${label} must be a number of MiB/s, such as 2.5, or empty for no limit.`);
   }
-  if (Number(text) > 0 && bytes < MIN_RATE_LIMIT_BYTES) {
+  if (number > 0 && bytes < MIN_RATE_LIMIT_BYTES) {
     const least = `${MIN_RATE_LIMIT_BYTES / MIB} MiB/s (${formatBytes(MIN_RATE_LIMIT_BYTES)}/s)`;
     throw new FerryError('bad-limit', `${label} must be at least ${least}.`);
   }

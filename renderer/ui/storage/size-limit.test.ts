@@ -12,6 +12,6 @@ it.each([
   expect([parseSizeLimit(typed), parseSizeLimit(sizeLimitText(bytes))]).toEqual([bytes, bytes]);
 });
 
-it.each(['lots', '-1', '5 KiB', '1e3', '9'.repeat(30)])('refuses %j', (typed) => {
+it.each(['lots', '-1', '5 KiB', '1,500 MiB', '1.2.3', '1e3', '9'.repeat(30)])('refuses %j', (typed) => {
   expect(() => parseSizeLimit(typed)).toThrow('such as 20 GiB');
 });

@@ -1,13 +1,14 @@
 import { FerryError } from '../../../shared-kernel/ferry-error';
 import { GIB, MIB } from '../../../shared-kernel/limits';
+import { readNumber } from '../typed-number';
 
 const UNITS: Record<string, number> = { m: MIB, g: GIB, t: 1024 * GIB };
 
 /** In bytes; 0 is no limit. A bare number is in GiB. */
 export function parseSizeLimit(typed: string): number {
   if (!typed.trim()) return 0;
-  const [, number = '', unit = 'g'] = /^(\d*[.,]?\d+)\s*(?:([mgt])(?:i?b)?)?$/.exec(typed.trim().toLowerCase()) ?? [];
-  const bytes = Math.ceil(parseFloat(number.replace(',', '.')) * (UNITS[unit] ?? GIB));
+  const [, number = '', unit = 'g'] = /^([\d.,]+)\s*(?:([mgt])(?:i?b)?)?$/.exec(typed.trim().toLowerCase()) ?? [];
+  const bytes = Math.ceil(readNumber(number) * (UNITS[unit] ?? GIB));
   if (Number.isSafeInteger(bytes)) return bytes;
   throw new FerryError('bad-limit', 'Size limit must be a size, such as 20 GiB or 500 MiB, or empty for no limit.');
 }
