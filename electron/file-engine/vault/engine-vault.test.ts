@@ -1,6 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { appendFileSync, cpSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import Sqlite from 'better-sqlite3';
 import * as fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { PIECE_BYTES as PIECE } from '../../../shared-kernel/limits';
@@ -187,4 +188,15 @@ it('sweeps up what was never indexed, but nothing if the index is missing', asyn
   rmSync(join(profile, 'vault/index.sqlite'));
   await fails('damaged-profile', engineRig(profile).turnOn());
   expect(packedBytes()).toBe(99 + 29);
+});
+
+it('refuses an index from a newer version, and leaves it as it is', async () => {
+  const { vault, profile, turnOn } = engineRig();
+  await turnOn();
+  await vault.close();
+  const index = join(profile, 'vault/index.sqlite');
+  new Sqlite(index).exec('PRAGMA user_version = 2').close();
+  const before = readFileSync(index);
+  await fails('newer-profile', engineRig(profile).turnOn());
+  sameBytes(readFileSync(index), before);
 });

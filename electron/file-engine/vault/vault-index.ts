@@ -21,6 +21,9 @@ export interface IndexedFile {
   family: string | null;
 }
 
+const VERSION = 1;
+const NEWER = 'The vault was last used by a newer version of Ferry. Update Ferry to open it. Nothing has been changed.';
+
 // An entry is one position in one file. A chunk becomes garbage when its last entry goes, or when it moves.
 const SCHEMA = `
   CREATE TABLE files (id INTEGER PRIMARY KEY AUTOINCREMENT, path TEXT NOT NULL UNIQUE, size INTEGER NOT NULL, family TEXT);
@@ -40,7 +43,7 @@ const SCHEMA = `
     INSERT OR IGNORE INTO garbage VALUES (old.pack, old.start, old.length); END;
   CREATE TRIGGER chunk_moved AFTER UPDATE ON chunks BEGIN
     INSERT OR IGNORE INTO garbage VALUES (old.pack, old.start, old.length); END;
-  PRAGMA user_version = 1;`;
+  PRAGMA user_version = ${VERSION};`;
 
 /** `0` is the character after `/`, so this is everything in the folder. */
 const UNDER = `(path > @path || '/' AND path < @path || '0')`;
@@ -71,7 +74,12 @@ export class VaultIndex {
       database.exec(`PRAGMA locking_mode = EXCLUSIVE; PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL;
         PRAGMA wal_autocheckpoint = 4000; PRAGMA foreign_keys = ON; PRAGMA secure_delete = ON; PRAGMA temp_store = MEMORY`);
       this.atomically = database.transaction((change: () => unknown) => change());
-      if (database.pragma('user_version', { simple: true }) === 0) this.change(() => database.exec(SCHEMA));
+      const version = database.pragma('user_version', { simple: true }) as number;
+      if (version === 0) this.change(() => database.exec(SCHEMA));
+      if (version > VERSION) {
+        database.close();
+        throw new FerryError('newer-profile', NEWER);
+      }
     } catch (error) {
       throw explained(error);
     }
