@@ -77,7 +77,11 @@ export function startShell(options: ShellOptions): DesktopShell {
   installAppMenu({
     command: (command) => void runCommand(command).catch(logFailure),
     copyDiagnostics: () => void copyDiagnostics().catch(logFailure),
-    showLog: () => shell.showItemInFolder(log.path),
+    showLog() {
+      // Until something is written, there is no file to show.
+      log.write('The log was asked for');
+      shell.showItemInFolder(log.path);
+    },
     quit,
   });
 
