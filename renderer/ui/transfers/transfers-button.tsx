@@ -1,18 +1,13 @@
 import { ArrowUpDown } from 'lucide-react';
 import { useMemo, type ReactNode } from 'react';
 import { combineLatest } from 'rxjs';
-import type { TransferView } from '../../domains/attachment/file-view';
+import { isMoving } from '../../domains/attachment/file-views';
 import { isUnderWay } from '../../domains/code-transfer/code-transfer-view';
 import { useFerry } from '../app/ferry-context';
 import { useNavigation } from '../app/navigation';
 import { useObservable } from '../app/use-observable';
 import { IconButton } from '../controls/button';
 import './transfers.css';
-
-function countMoving(transfers: readonly TransferView[]): number {
-  return transfers.filter(({ status, uploads }) => status === 'receiving' || status === 'queued' || uploads.length > 0)
-    .length;
-}
 
 export function TransfersButton({ pressed }: { pressed: boolean }): ReactNode {
   const { files, codes } = useFerry();
@@ -21,7 +16,7 @@ export function TransfersButton({ pressed }: { pressed: boolean }): ReactNode {
     () =>
       combineLatest(
         [files.transfers$, codes.transfers$],
-        (inChats, byCode) => countMoving(inChats) + byCode.filter(isUnderWay).length,
+        (inChats, byCode) => inChats.filter(isMoving).length + byCode.filter(isUnderWay).length,
       ),
     [files, codes],
   );
