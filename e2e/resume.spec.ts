@@ -33,16 +33,15 @@ async function interrupt(
   expect(cable.receivedFar() - before).toBeLessThan(SIZE[route] * HEADERS[route] + MAY_REPEAT);
 }
 
-test('a download resumes after a pause, a reload, and kill -9 of any part', async ({
+test('a download resumes after a pause, a reload, and kill -9 of the file engine', async ({
   cable,
   desktop,
-  reopen,
   randomFile,
 }) => {
-  let [ana, ben] = await Promise.all([desktop('Ana', { netns: cable.near }), desktop('Ben', { netns: cable.far })]);
+  const [ana, ben] = await Promise.all([desktop('Ana', { netns: cable.near }), desktop('Ben', { netns: cable.far })]);
   await meet(ana, ben);
-  const resumesAfter = (name: string, how: () => Promise<Person[] | void>, route: keyof typeof HEADERS = 'Direct') =>
-    test.step(name, async () => interrupt(cable, [ana, ben], await randomFile(name, SIZE[route]), route, how));
+  const resumesAfter = (name: string, how: () => Promise<void>) =>
+    test.step(name, async () => interrupt(cable, [ana, ben], await randomFile(name, SIZE.Direct), 'Direct', how));
 
   await resumesAfter('pause', async () => {
     await ben.press('Pause', 'pause');
@@ -62,6 +61,14 @@ test('a download resumes after a pause, a reload, and kill -9 of any part', asyn
     process.kill(engine, 'SIGKILL');
     await reloaded;
   });
+});
+
+test('a download resumes after kill -9 of either side', async ({ cable, desktop, reopen, randomFile }) => {
+  let [ana, ben] = await Promise.all([desktop('Ana', { netns: cable.near }), desktop('Ben', { netns: cable.far })]);
+  await meet(ana, ben);
+  const resumesAfter = (name: string, how: () => Promise<Person[]>, route: keyof typeof HEADERS = 'Direct') =>
+    test.step(name, async () => interrupt(cable, [ana, ben], await randomFile(name, SIZE[route]), route, how));
+
   await resumesAfter('sender-killed', async () => {
     await ana.client.kill();
     return [(ana = await reopen(ana, { netns: cable.near })), ben];
