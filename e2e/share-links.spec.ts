@@ -140,7 +140,7 @@ test('a link opens with no room and no sender, and says why when it does not', a
   await test.step('a guest who stays is told that a room needs a server', async () => {
     await guest.button('Start using Ferry').click();
     await Person.named('Guest', guest.client);
-    await guest.page.goto(relay.url);
+    await guest.page.goto(brief.url);
     await guest.button('New room').click();
     await guest.textbox('Room name').fill('Harbour');
     await guest.button('Create').click();
