@@ -42,3 +42,5 @@ it('counts pieces and bytes up to a TiB', () => {
   expect(pieceLength(size, 2 ** 22 - 1)).toBe(262_139);
   expect(bytesIn(size, [[0, 2 ** 22]])).toBe(size);
 });
+
+it('reads -0 as 0', () => expect(pieceSetSchema.parse(JSON.parse('[[-0,2]]'))).toEqual([[0, 2]]));

@@ -19,7 +19,8 @@ function normalize(ranges: readonly PieceRange[]): PieceSet {
   for (const [start, end] of ranges.toSorted((a, b) => a[0] - b[0])) {
     const last = merged.at(-1);
     if (last && start <= last[1]) last[1] = Math.max(last[1], end);
-    else if (start < end) merged.push([start, end]);
+    // JSON can be read as -0, but not written as it.
+    else if (start < end) merged.push([start || 0, end]);
   }
   return merged;
 }
