@@ -1,5 +1,5 @@
 const TESTS = '(\\.test\\.tsx?$|/testing/)';
-const PRODUCT = '^(shared-kernel|renderer|electron|signaling-server|relay-server)/';
+const PRODUCT = '^(shared-kernel|renderer|node-platform|electron|signaling-server|relay-server)/';
 
 /** Code under `from` may import, of this project's own files, only those that match `allowed`. */
 function layer(name, from, allowed) {
@@ -24,7 +24,12 @@ export default {
     layer('ui-uses-only-domains', '^renderer/ui/', ['^renderer/(ui|domains|public)/']),
     layer('infrastructure-implements-domains', '^renderer/infrastructure/', ['^renderer/(infrastructure|domains)/']),
     layer('renderer-shares-only-the-kernel', '^renderer/', ['^renderer/']),
-    layer('electron-uses-only-the-server-entry', '^electron/', ['^electron/', '^signaling-server/index\\.ts$']),
+    layer('electron-stands-on-node-platform', '^electron/', ['^(electron|node-platform)/']),
+    layer('node-platform-uses-only-the-server-entry', '^node-platform/', [
+      '^node-platform/',
+      '^signaling-server/index\\.ts$',
+    ]),
+    forbid('no-electron-in-node-platform', '^node-platform/', { path: packages('electron') }),
     layer('server-shares-only-the-kernel', '^signaling-server/', ['^signaling-server/']),
     layer('relay-shares-only-the-kernel', '^relay-server/', ['^relay-server/']),
     forbid('no-node-in-portable-code', '^(shared-kernel|renderer)/', { dependencyTypes: ['core'] }),

@@ -4,7 +4,9 @@ import { defineConfig, globalIgnores } from 'eslint/config';
 import globals from 'globals';
 import typescript from 'typescript-eslint';
 
-const SOURCE = ['{shared-kernel,renderer,electron,signaling-server,relay-server,scripts,fuzz}/**/*.{ts,tsx}'];
+const SOURCE = [
+  '{shared-kernel,renderer,node-platform,electron,signaling-server,relay-server,scripts,fuzz}/**/*.{ts,tsx}',
+];
 const TESTS = ['**/*.test.{ts,tsx}', '**/testing/**'];
 const PLATFORM_GLOBALS = [
   ...['window', 'document', 'navigator', 'location', 'localStorage', 'sessionStorage', 'indexedDB', 'Worker'],

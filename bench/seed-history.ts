@@ -1,5 +1,5 @@
 import { createPrivateKey, generateKeyPairSync, sign } from 'node:crypto';
-import { openRecords } from '../electron/cqrs/records';
+import { openRecords } from '../node-platform/rows/cqrs/records';
 import { Conversations } from '../renderer/domains/chat/conversations';
 import { EventLog } from '../renderer/domains/chat/event-log';
 import { signEvent } from '../renderer/domains/chat/signed-events';

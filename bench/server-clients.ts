@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import type { IncomingMessage } from 'node:http';
 import type { Socket } from 'node:net';
 import { WebSocket } from 'ws';
-import { type ClientEnvelope, serverEnvelopeSchema, SIGNALING_VERSION } from '../shared-kernel/signaling';
+import { type ClientEnvelope, serverEnvelopeSchema, SIGNALING_VERSION } from '../shared-kernel/wire/signaling';
 
 const PATIENCE_MS = 60_000;
 

@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { type RunningProcess, startProcess, waitUntil } from '../e2e/support/processes';
 import { inCheckout } from '../scripts/lib/locations';
 import { KIB, MIB } from '../shared-kernel/limits';
-import type { ClientEnvelope } from '../shared-kernel/signaling';
+import type { ClientEnvelope } from '../shared-kernel/wire/signaling';
 import { alternate, type Row } from './report';
 import { type BenchClient, enter, exchange, randomTopic } from './server-clients';
 import { relayRate } from './server-relay-load';

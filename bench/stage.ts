@@ -7,7 +7,7 @@ import { createScratch, sha256 } from '../e2e/support/files';
 import { meet, Person } from '../e2e/support/person';
 import { storedPath } from '../e2e/support/profile-rows';
 import { startServer, type ServerOptions } from '../e2e/support/server';
-import { RECEIVED_FOLDER } from '../shared-kernel/attachment-path';
+import { RECEIVED_FOLDER } from '../shared-kernel/files/attachment-path';
 import { clickTime } from './page-clock';
 
 const MAX_TRANSFER_MS = 15 * 60_000;

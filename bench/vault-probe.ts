@@ -2,7 +2,7 @@
 import { createCipheriv, createDecipheriv, hash, randomBytes } from 'node:crypto';
 import { mkdtemp, rm } from 'node:fs/promises';
 import path from 'node:path';
-import { EngineVault } from '../electron/file-engine/vault/engine-vault';
+import { EngineVault } from '../node-platform/file-engine/vault/engine-vault';
 import { MIB, PIECE_BYTES } from '../shared-kernel/limits';
 import { StoreRig, type Offer } from '../shared-kernel/store/testing/store-rig';
 import { alternate, median, mibPerSecond } from './report';

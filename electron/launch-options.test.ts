@@ -20,6 +20,6 @@ it("reads its two flags among Electron's", () => {
 
 it('names a flag that lacks its value, or has a bad one', () => {
   for (const args of [['--profile'], ['--profile', '--server', 'x'], ['--profile=']])
-    expect(() => parseLaunchOptions(args)).toThrow('--profile needs a value.');
-  expect(() => parseLaunchOptions(['--server', 'ftp://x'])).toThrow(/not a server address/);
+    expect(() => parseLaunchOptions(args)).toFailSaying('--profile needs a value.');
+  expect(() => parseLaunchOptions(['--server', 'ftp://x'])).toFailSaying(/not a server address/);
 });

@@ -1,7 +1,7 @@
 import { resolve } from 'node:path';
 import { parseArgs } from 'node:util';
-import { FerryError } from '../shared-kernel/ferry-error';
-import { parseServerAddress } from '../shared-kernel/server-address';
+import { FerryError } from '../shared-kernel/errors/ferry-error';
+import { parseServerAddress } from '../shared-kernel/addresses/server-address';
 
 export interface LaunchOptions {
   profile?: string;

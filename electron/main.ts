@@ -1,23 +1,19 @@
-import { randomBytes } from 'node:crypto';
 import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { app, dialog } from 'electron';
-import { errorMessage } from '../shared-kernel/ferry-error';
+import { describeError } from '../shared-kernel/errors/describe';
 import { mainContract } from '../shared-kernel/ipc/desktop-contract';
 import { serve } from '../shared-kernel/ipc/rpc';
-import { openRecords } from './cqrs/records';
-import { EngineProcess } from './engine-process';
-import { systemKeyring } from './file-engine/vault/keyring';
-import { VaultKeeper } from './file-engine/vault/vault-keeper';
-import { Grants } from './ipc/grants';
+import { openProfile } from '../node-platform/open-profile';
+import { EngineProcess } from './engine/engine-process';
+import { systemKeyring } from './shell/system/keyring';
 import { mainPort } from './ipc/main-port';
 import { servePage } from './ipc/page-ports';
 import { parseLaunchOptions } from './launch-options';
 import { declareProtocols, handleProtocols, PAGE_URL } from './protocols';
-import { RoomHost } from './room-host';
 import { restrictWebContents } from './security';
 import { openedLinks, startShell } from './shell/index';
-import { openLogFile } from './shell/log-file';
+import { openLogFile } from '../node-platform/log-file';
 
 const ENGINE_RESTART_MS = 1000;
 
@@ -37,17 +33,24 @@ async function run(): Promise<void> {
   await app.whenReady();
 
   const pageDir = join(__dirname, '../renderer');
-  const grants = new Grants(randomBytes(32).toString('hex'));
-  const engine = new EngineProcess({
-    script: join(__dirname, 'file-engine.cjs'),
-    profileDir: profile,
-    grantKey: grants.key,
-    onCrash(exitCode) {
-      log.write(`The file engine stopped with code ${exitCode}`);
-      // A fresh page connects to a fresh engine, and resumes from what is on disk.
-      setTimeout(() => !shell.window.isDestroyed() && shell.window.reload(), ENGINE_RESTART_MS);
-    },
+  const opened = openProfile({
+    folder: profile,
+    keyring: systemKeyring,
+    site: { webRoot: pageDir, version: app.getVersion() },
+    sqliteBinding: process.env.FERRY_SQLITE_BINDING,
+    startEngine: (profileDir, { key }) =>
+      new EngineProcess({
+        script: join(__dirname, 'file-engine.cjs'),
+        profileDir,
+        grantKey: key,
+        onCrash(exitCode) {
+          log.write(`The file engine stopped with code ${exitCode}`);
+          // A fresh page connects to a fresh engine, and resumes from what is on disk.
+          setTimeout(() => !shell.window.isDestroyed() && shell.window.reload(), ENGINE_RESTART_MS);
+        },
+      }),
   });
+  const { records, vault, host, engine, grants } = opened;
   engine.start();
   handleProtocols(pageDir, engine.api);
   const shell = startShell({
@@ -60,19 +63,11 @@ async function run(): Promise<void> {
     pathOf: (file) => engine.api['get-file-path']({ file }),
     grants,
   });
-  const database = openRecords(profile, process.env.FERRY_SQLITE_BINDING);
-  const vault = new VaultKeeper({
-    profileDir: profile,
-    engine: engine.api,
-    previews: database.previews,
-    keyring: systemKeyring,
-  });
-  const host = new RoomHost(profile, { webRoot: pageDir, version: app.getVersion() });
   servePage(shell.window.webContents, grants, {
     main: (port) =>
       serve(mainPort(port), mainContract, {
-        ...database.records,
-        ...vault.api,
+        ...records,
+        ...vault,
         'get-launch-options': async () => ({ server }),
         'start-hosting': () => host.start(),
         'get-hosting-addresses': () => host.addresses(),
@@ -87,12 +82,12 @@ async function run(): Promise<void> {
   app.on('second-instance', (_event, argv) => shell.openedWith(argv));
   app.once('will-quit', (event) => {
     event.preventDefault();
-    void Promise.allSettled([engine.stop(), database.close(), host.stop()]).then(() => setImmediate(() => app.quit()));
+    void opened.close().then(() => setImmediate(() => app.quit()));
   });
 }
 
 run().catch((error: unknown) => {
-  console.error(`Ferry could not start: ${errorMessage(error)}`);
-  if (app.isPackaged && !process.defaultApp) dialog.showErrorBox('Ferry could not start', errorMessage(error));
+  console.error(`Ferry could not start: ${describeError(error)}`);
+  if (app.isPackaged && !process.defaultApp) dialog.showErrorBox('Ferry could not start', describeError(error));
   app.exit(1);
 });

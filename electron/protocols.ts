@@ -2,7 +2,7 @@ import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { protocol } from 'electron';
 import { contentType } from 'mime-types';
-import { fileResponse } from '../shared-kernel/file-response';
+import { fileResponse } from '../shared-kernel/files/file-response';
 import type { FileStoreApi } from '../shared-kernel/ipc/file-store-contract';
 import { ATTACHMENT_URL_BASE } from '../shared-kernel/ipc/shell-contract';
 

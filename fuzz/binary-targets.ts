@@ -1,15 +1,15 @@
 import { bytesToHex, hexToBytes } from '@noble/hashes/utils.js';
 import assert from 'node:assert/strict';
 import { Readable } from 'node:stream';
-import { ChunkStream } from '../electron/file-engine/lane/chunk-stream';
+import { ChunkStream } from '../node-platform/file-engine/lane/chunk-stream';
 import wire from '../fixtures/v1/wire.json';
 import { eraseLocation, hasLocation } from '../renderer/ui/media/photo-location';
 import { exifBlock, jpegSegment, withJpegExif } from '../renderer/ui/media/testing/exif';
-import { CHUNK_HEADER_BYTES, readChunkHeader, writeChunkHeader } from '../shared-kernel/chunk-frame';
+import { CHUNK_HEADER_BYTES, readChunkHeader, writeChunkHeader } from '../shared-kernel/wire/chunk-frame';
 import { joinBytes, pack, unpack } from '../shared-kernel/dgdtp/binary-pack';
 import { Frames } from '../shared-kernel/dgdtp/frames';
 import { parseMessage } from '../shared-kernel/dgdtp/messages';
-import { isBlockOf } from '../shared-kernel/merkle';
+import { isBlockOf } from '../shared-kernel/pieces/merkle';
 import { decodeFragment, encodeFragment } from '../shared-kernel/relay/fragment';
 import { framed, readFrames } from '../shared-kernel/relay/frames';
 import { cut, mutateBytes, mutateValue, pick, type Random } from './mutations';

@@ -1,5 +1,5 @@
 import { inspect } from 'node:util';
-import { FerryError } from '../shared-kernel/ferry-error';
+import { FerryError } from '../shared-kernel/errors/ferry-error';
 import { MIB } from '../shared-kernel/limits';
 import { randomFor, type Random } from './mutations';
 

@@ -6,10 +6,10 @@ import { formatDescription, type Description } from '../shared-kernel/descriptio
 import { decodeText, formatLink, readDescription } from '../shared-kernel/description/description-text';
 import { treeIn } from '../shared-kernel/description/ferry-description';
 import { isCode, parseCode } from '../shared-kernel/dgdtp/transfer-code';
-import { formatInvite, parseInvite } from '../shared-kernel/invite';
-import { safeFileName } from '../shared-kernel/safe-file-name';
-import { parseServerAddress } from '../shared-kernel/server-address';
-import { TextJoiner, toTextFrames } from '../shared-kernel/text-frames';
+import { formatInvite, parseInvite } from '../shared-kernel/addresses/invite';
+import { safeFileName } from '../shared-kernel/files/safe-file-name';
+import { parseServerAddress } from '../shared-kernel/addresses/server-address';
+import { TextJoiner, toTextFrames } from '../shared-kernel/wire/text-frames';
 import { mutateJson, mutateText, pick, type Random } from './mutations';
 import { target, type Target } from './run-target';
 

@@ -2,8 +2,8 @@
 import { fileURLToPath } from 'node:url';
 import { pino } from 'pino';
 import { version } from '../package.json';
-import { UsageError } from '../shared-kernel/command-line';
-import { FerryError } from '../shared-kernel/ferry-error';
+import { UsageError } from '../shared-kernel/servers/command-line';
+import { FerryError } from '../shared-kernel/errors/ferry-error';
 import { inspect } from './inspect';
 import { startRelay } from './relay';
 import { helpText, parseCommand } from './settings';

@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { mkdirSync, statSync } from 'node:fs';
 import { createServer } from 'node:net';
-import { UsageError } from '../shared-kernel/command-line';
+import { UsageError } from '../shared-kernel/servers/command-line';
 
 /** Names that the system frees when their process ends, however it ends. A lock file would outlive a crash. */
 const PREFIXES: Partial<Record<NodeJS.Platform, string>> = { linux: '\0', win32: '\\\\?\\pipe\\' };

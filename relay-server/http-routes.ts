@@ -1,7 +1,7 @@
 import type { IncomingMessage, RequestListener, ServerResponse } from 'node:http';
 import { pipeline } from 'node:stream/promises';
 import type { Logger } from 'pino';
-import { FerryError } from '../shared-kernel/ferry-error';
+import { FerryError } from '../shared-kernel/errors/ferry-error';
 import { parseJson } from '../shared-kernel/json';
 import { KIB } from '../shared-kernel/limits';
 import { decodeFragment } from '../shared-kernel/relay/fragment';

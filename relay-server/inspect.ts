@@ -1,12 +1,13 @@
 import { createReadStream } from 'node:fs';
-import { UsageError } from '../shared-kernel/command-line';
+import { UsageError } from '../shared-kernel/servers/command-line';
 import {
   checkDescriptionSize,
   decodeText,
   isShareLink,
   readDescription,
 } from '../shared-kernel/description/description-text';
-import { errorMessage, FerryError } from '../shared-kernel/ferry-error';
+import { FerryError } from '../shared-kernel/errors/ferry-error';
+import { describeError } from '../shared-kernel/errors/describe';
 
 async function readText(path: string): Promise<string> {
   const parts: Buffer[] = [];
@@ -17,7 +18,7 @@ async function readText(path: string): Promise<string> {
       parts.push(part);
     }
   } catch (error) {
-    throw error instanceof FerryError ? error : new UsageError(`Cannot read that file: ${errorMessage(error)}`);
+    throw error instanceof FerryError ? error : new UsageError(`Cannot read that file: ${describeError(error)}`);
   }
   return decodeText(Buffer.concat(parts));
 }

@@ -1,6 +1,6 @@
 import type { Logger } from 'pino';
 import * as z from 'zod';
-import { FerryError } from '../shared-kernel/ferry-error';
+import { FerryError } from '../shared-kernel/errors/ferry-error';
 import { parseJson } from '../shared-kernel/json';
 import { METHODS, type Method } from '../shared-kernel/relay/protocol';
 import type { Methods } from './methods';

@@ -1,4 +1,4 @@
-import { FerryError } from '../shared-kernel/ferry-error';
+import { FerryError } from '../shared-kernel/errors/ferry-error';
 import { hashText } from '../shared-kernel/ids';
 import { MIB } from '../shared-kernel/limits';
 import { MAX_BATCH_LETTERS, type Letter, type MailboxState } from '../shared-kernel/relay/protocol';

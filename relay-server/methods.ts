@@ -1,4 +1,4 @@
-import { FerryError } from '../shared-kernel/ferry-error';
+import { FerryError } from '../shared-kernel/errors/ferry-error';
 import { decodeFragment, encodeFragment, fragmentToJson } from '../shared-kernel/relay/fragment';
 import type { Method, Params, Result } from '../shared-kernel/relay/protocol';
 import type { Accounts } from './accounts';

@@ -1,5 +1,5 @@
 import type { Logger } from 'pino';
-import { FerryError } from '../shared-kernel/ferry-error';
+import { FerryError } from '../shared-kernel/errors/ferry-error';
 import { REFUSALS } from '../shared-kernel/relay/protocol';
 import { hasCode } from './durable-files';
 

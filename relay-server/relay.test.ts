@@ -104,8 +104,8 @@ describe('the binary route', () => {
     const upload = (token: string, fragments: Uint8Array[]) =>
       client.upload({ token, bundle, ttlSeconds: 0 }, fragments);
     await expect(upload('three', [leafOf(500_000)])).rejects.toMatchObject({ code: 'unauthorized' });
-    await expect(upload('one', [leafOf(1), Uint8Array.of(7)])).rejects.toThrow('Frame 2 is not a fragment');
-    await expect(upload('one', Array<Uint8Array>(9).fill(leafOf(500_000)))).rejects.toThrow('4 MiB at most');
+    await expect(upload('one', [leafOf(1), Uint8Array.of(7)])).rejects.toFailSaying('Frame 2 is not a fragment');
+    await expect(upload('one', Array<Uint8Array>(9).fill(leafOf(500_000)))).rejects.toFailSaying('4 MiB at most');
     expect((await client.call('v1_account', 'one')).used).toBe(0);
   });
 });
@@ -162,7 +162,7 @@ describe('starting', () => {
     expect(readdirSync(join(data, 'fragments'))).toEqual([]);
     mkdirSync(folder);
     writeFileSync(join(folder, 'lease.json'), '{"v":2}');
-    await expect(restart()).rejects.toThrow('from a newer relay');
+    await expect(restart()).rejects.toFailSaying('from a newer relay');
     expect(readdirSync(folder)).toEqual(['lease.json']);
   });
 
@@ -170,7 +170,7 @@ describe('starting', () => {
     expect(parseCommand(['--token', 'a', '--token=b,c', '--quota', '2 GiB'], {})).toMatchObject({
       settings: { token: ['a', 'b', 'c'], quota: 2 ** 31, 'max-link-size': 5 * 2 ** 30 },
     });
-    expect(() => parseCommand([], {})).toThrow('Uploads need a token');
-    expect(() => parseCommand(['--token', 'a', '--quota', 'lots'], {})).toThrow('--quota must be a size');
+    expect(() => parseCommand([], {})).toFailSaying('Uploads need a token');
+    expect(() => parseCommand(['--token', 'a', '--quota', 'lots'], {})).toFailSaying('--quota must be a size');
   });
 });

@@ -3,8 +3,8 @@ import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { join } from 'node:path';
 import type { Logger } from 'pino';
-import { explainListenError, urlOf, UsageError } from '../shared-kernel/command-line';
-import { errorMessage } from '../shared-kernel/ferry-error';
+import { explainListenError, urlOf, UsageError } from '../shared-kernel/servers/command-line';
+import { describeError } from '../shared-kernel/errors/describe';
 import { createIdOf } from '../shared-kernel/relay/fragment';
 import { MAX_MAILBOX_BYTES } from '../shared-kernel/relay/relay-limits';
 import { Accounts } from './accounts';
@@ -46,7 +46,7 @@ async function openServices(settings: Settings, now: () => number): Promise<Serv
       maxLinkBytes: settings['max-link-size'],
     };
   } catch (error) {
-    throw new UsageError(`Cannot use the data folder: ${errorMessage(error)}`);
+    throw new UsageError(`Cannot use the data folder: ${describeError(error)}`);
   }
 }
 
@@ -64,7 +64,7 @@ export async function startRelay(settings: Settings, { log, now, webRoot }: Surr
     if (bundles + mailboxes > 0) log.info({ bundles, mailboxes }, 'Removed what had expired');
   };
   const sweeping = setInterval(() => {
-    sweep().catch((error: unknown) => log.error({ cause: errorMessage(error) }, 'Could not remove what had expired'));
+    sweep().catch((error: unknown) => log.error({ cause: describeError(error) }, 'Could not remove what had expired'));
   }, SWEEP_MS);
 
   return {

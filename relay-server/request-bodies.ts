@@ -1,5 +1,5 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import { FerryError } from '../shared-kernel/ferry-error';
+import { FerryError } from '../shared-kernel/errors/ferry-error';
 import { formatBytes } from '../shared-kernel/format-bytes';
 import { KIB, MIB } from '../shared-kernel/limits';
 

@@ -1,7 +1,21 @@
 import { parseArgs } from 'node:util';
 import * as z from 'zod';
-import { helpRows, host, list, logLevel, port, readCommand, tokenizerOptions } from '../shared-kernel/command-line';
-import { UsageError, wholeNumber, type CommandOf, type Setting, type SettingsOf } from '../shared-kernel/command-line';
+import {
+  helpRows,
+  host,
+  list,
+  logLevel,
+  port,
+  readCommand,
+  tokenizerOptions,
+} from '../shared-kernel/servers/command-line';
+import {
+  UsageError,
+  wholeNumber,
+  type CommandOf,
+  type Setting,
+  type SettingsOf,
+} from '../shared-kernel/servers/command-line';
 import { formatFileSize, parseFileSize } from '../shared-kernel/description/file-size';
 import { relayTokenSchema } from '../shared-kernel/relay/relay-address';
 import { HARD_LINK_BYTES } from '../shared-kernel/relay/relay-limits';

@@ -2,11 +2,11 @@ import { mkdirSync, readdirSync, readFileSync, rmSync, statSync } from 'node:fs'
 import { mkdir, readFile, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import * as z from 'zod';
-import { UsageError } from '../shared-kernel/command-line';
+import { UsageError } from '../shared-kernel/servers/command-line';
 import { randomHex } from '../shared-kernel/ids';
 import { parseJson } from '../shared-kernel/json';
 import { expirySchema, NEVER } from '../shared-kernel/relay/stored-copy';
-import { SerialQueue } from '../shared-kernel/serial-queue';
+import { SerialQueue } from '../shared-kernel/scheduling/serial-queue';
 import { costOf, type Accounts } from './accounts';
 import { hasCode, syncFolder, UNFINISHED, writeDurably } from './durable-files';
 

@@ -1,7 +1,7 @@
 import type { RequestListener } from 'node:http';
 import sirv from 'sirv';
 import { SHARE_PAGE_PATH } from '../shared-kernel/description/description-text';
-import { SECURITY_HEADERS } from '../shared-kernel/security-headers';
+import { SECURITY_HEADERS } from '../shared-kernel/servers/security-headers';
 
 /** Serves the page that share links open, so that they work with no other server. */
 export function webClient(webRoot: string): RequestListener {

@@ -1,5 +1,5 @@
 import './infrastructure/no-eval';
-import { errorMessage } from '../shared-kernel/ferry-error';
+import { describeError } from '../shared-kernel/errors/describe';
 import type { DesktopBridge } from '../shared-kernel/ipc/desktop-bridge';
 import type { Platform } from './domains/platform';
 import { startFerry } from './domains/start-ferry';
@@ -22,12 +22,12 @@ async function start(root: HTMLElement): Promise<void> {
     if (!message.startsWith('ResizeObserver loop')) platform.shell.log('Uncaught error', error ?? message);
   });
   addEventListener('unhandledrejection', ({ reason }) => platform.shell.log('Unhandled rejection', reason));
-  const { ferry, hangUp } = await startFerry(platform, createRealtime(), createCodeNetwork(), openRelayEngine);
-  addEventListener('pagehide', hangUp);
+  const { ferry, stop } = await startFerry(platform, createRealtime(), createCodeNetwork(), openRelayEngine);
+  addEventListener('pagehide', () => void stop());
   // A page that comes back from the browser's cache has hung up, and has lost its sockets.
   addEventListener('pageshow', ({ persisted }) => persisted && location.reload());
   renderApp(root, ferry);
 }
 
 const root = document.getElementById('root') ?? document.body;
-start(root).catch((error: unknown) => renderStartupError(root, errorMessage(error)));
+start(root).catch((error: unknown) => renderStartupError(root, describeError(error)));

@@ -2,7 +2,7 @@ import { parseArgs } from 'node:util';
 import { watchForHangs } from '../fuzz/hang-watch';
 import { runTarget } from '../fuzz/run-target';
 import { targets } from '../fuzz/targets';
-import { errorMessage } from '../shared-kernel/ferry-error';
+import { describeError } from '../shared-kernel/errors/describe';
 import { main } from './lib/commands';
 
 await main(async (args) => {
@@ -31,7 +31,7 @@ await main(async (args) => {
       const { cases, accepted } = await runTarget(name, parser, { ...run, onCase: (index) => started(at, index) });
       console.log(`${name}: ${cases} cases passed, of which the parser accepted ${accepted}`);
     } catch (error) {
-      console.error(errorMessage(error));
+      console.error(describeError(error));
       status = 1;
     }
   }

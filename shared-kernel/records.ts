@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { bucketSchema, storedFileSchema } from './attachment-path';
+import { bucketSchema, storedFileSchema } from './files/attachment-path';
 import {
   fileAnnounceSchema,
   folderPathSchema,
@@ -7,7 +7,7 @@ import {
   logIdSchema,
   previewSchema,
   signedEventSchema,
-} from './chat-events';
+} from './chat/chat-events';
 import { hexSchema, idSchema, peerIdSchema } from './ids';
 import { relayUrlsSchema } from './relay/relay-address';
 

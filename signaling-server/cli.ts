@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { pino } from 'pino';
 import * as z from 'zod';
-import { UsageError } from '../shared-kernel/command-line';
+import { UsageError } from '../shared-kernel/servers/command-line';
 import { serve } from './serve';
 import { helpText, parseCommand } from './settings';
 

@@ -1,6 +1,6 @@
 import * as fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { clientEnvelopeSchema } from '../shared-kernel/signaling';
+import { clientEnvelopeSchema } from '../shared-kernel/wire/signaling';
 import { parseClientFrame } from './client-frame';
 
 const field = fc.oneof(fc.jsonValue(), fc.constant('a'.repeat(64)), fc.constant(1));

@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { type ClientEnvelope, clientEnvelopeSchema } from '../shared-kernel/signaling';
+import { type ClientEnvelope, clientEnvelopeSchema } from '../shared-kernel/wire/signaling';
 
 const KNOWN_TYPES = new Set<string>(clientEnvelopeSchema.options.map((option) => option.shape.type.value));
 const envelopeSchema = z.compile(clientEnvelopeSchema);

@@ -2,7 +2,7 @@ import { createHash, randomBytes, timingSafeEqual } from 'node:crypto';
 import type { Duplex } from 'node:stream';
 import type { WebSocket } from 'ws';
 import { KIB, MAX_MEMBERS_ONLINE } from '../shared-kernel/limits';
-import { type ServerEnvelope, SIGNALING_VERSION, type SignalingErrorCode } from '../shared-kernel/signaling';
+import { type ServerEnvelope, SIGNALING_VERSION, type SignalingErrorCode } from '../shared-kernel/wire/signaling';
 import { type ClientFrame, parseClientFrame } from './client-frame';
 import { type IceOptions, iceServersFor } from './ice-servers';
 import type { DropReason, ServerEvent } from './server-event';

@@ -2,8 +2,8 @@ import { randomUUID } from 'node:crypto';
 import type { IncomingMessage, RequestListener, ServerResponse } from 'node:http';
 import sirv from 'sirv';
 import { PEERJS_PATH } from '../shared-kernel/dgdtp/broker';
-import { SECURITY_HEADERS } from '../shared-kernel/security-headers';
-import { SIGNALING_VERSION } from '../shared-kernel/signaling';
+import { SECURITY_HEADERS } from '../shared-kernel/servers/security-headers';
+import { SIGNALING_VERSION } from '../shared-kernel/wire/signaling';
 import { type IceOptions, publicIceServers } from './ice-servers';
 import { PEERJS_ID_PATH } from './peerjs/peerjs-gate';
 

@@ -1,5 +1,5 @@
 import { createHmac } from 'node:crypto';
-import type { IceServer } from '../shared-kernel/signaling';
+import type { IceServer } from '../shared-kernel/wire/signaling';
 
 export interface IceOptions {
   stunUrls: string[];

@@ -136,7 +136,7 @@ describe('the listener', () => {
 
   it('upgrades only /ws', async () => {
     const { port } = await localServer();
-    await expect(once(new WebSocket(`ws://127.0.0.1:${port}/other`), 'open')).rejects.toThrow('404');
+    await expect(once(new WebSocket(`ws://127.0.0.1:${port}/other`), 'open')).rejects.toFailSaying('404');
   });
 
   it('says goodbye and frees its port, though some clients never answer', async () => {

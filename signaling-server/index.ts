@@ -3,7 +3,7 @@ import type { BlockList } from 'node:net';
 import type { Duplex } from 'node:stream';
 import { type WebSocket, WebSocketServer } from 'ws';
 import { MAX_SIGNALING_FRAME_BYTES } from '../shared-kernel/limits';
-import type { ServerEnvelope } from '../shared-kernel/signaling';
+import type { ServerEnvelope } from '../shared-kernel/wire/signaling';
 import { Admission } from './admission';
 import { Client, type ClientContext, CLOSE_POLICY_VIOLATION } from './client';
 import { clientAddress } from './client-address';

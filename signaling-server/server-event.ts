@@ -1,4 +1,4 @@
-import type { SignalingErrorCode } from '../shared-kernel/signaling';
+import type { SignalingErrorCode } from '../shared-kernel/wire/signaling';
 
 export type DropReason = SignalingErrorCode | 'slow-reader' | 'silent' | 'no-hello';
 

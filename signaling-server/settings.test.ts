@@ -1,6 +1,6 @@
 import * as fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { UsageError } from '../shared-kernel/command-line';
+import { UsageError } from '../shared-kernel/servers/command-line';
 import { parseCommand } from './settings';
 
 it('prefers a flag to its variable, and takes an empty variable as unset', () => {
@@ -31,7 +31,7 @@ it.each([
   [[], { TRUST_PROXY: '10.0.0.0/33' }, 'TRUST_PROXY must be addresses or ranges'],
   [[], { REDIS_URL: 'http://:password@a.example' }, /^REDIS_URL must be a URL such as redis:\/\/127.0.0.1:6379\.$/],
 ])('explains %j with %j', (args, env, message) => {
-  expect(() => parseCommand(args, env)).toThrow(message);
+  expect(() => parseCommand(args, env)).toFailSaying(message);
 });
 
 it('meets any arguments with a command or a one-line complaint', async () => {

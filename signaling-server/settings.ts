@@ -1,8 +1,8 @@
 import { parseArgs } from 'node:util';
 import * as z from 'zod';
-import type { CommandOf, Setting, SettingsOf } from '../shared-kernel/command-line';
-import { helpRows, host, list, logLevel, oneOf, port, readCommand } from '../shared-kernel/command-line';
-import { tokenizerOptions, UsageError, wholeNumber } from '../shared-kernel/command-line';
+import type { CommandOf, Setting, SettingsOf } from '../shared-kernel/servers/command-line';
+import { helpRows, host, list, logLevel, oneOf, port, readCommand } from '../shared-kernel/servers/command-line';
+import { tokenizerOptions, UsageError, wholeNumber } from '../shared-kernel/servers/command-line';
 import { parseProxyRanges } from './client-address';
 import { DEFAULT_LIMITS } from './server-limits';
 

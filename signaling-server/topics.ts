@@ -1,5 +1,5 @@
 import { MAX_MEMBERS_ONLINE } from '../shared-kernel/limits';
-import type { ServerEnvelope } from '../shared-kernel/signaling';
+import type { ServerEnvelope } from '../shared-kernel/wire/signaling';
 import { TOPIC_BURST_SECONDS } from './server-limits';
 import { TokenBucket } from './token-bucket';
 

@@ -1,7 +1,7 @@
 import { statSync } from 'node:fs';
 import { sha256 } from '../../e2e/support/files';
 import { startProcess, waitUntil } from '../../e2e/support/processes';
-import { createLaneCertificate } from '../../electron/file-engine/lane/lane-certificate';
+import { createLaneCertificate } from '../../node-platform/file-engine/lane/lane-certificate';
 import { inCheckout } from '../../scripts/lib/locations';
 import { mibPerSecond } from '../report';
 import { onStage, settle } from '../stage';

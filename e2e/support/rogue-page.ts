@@ -3,10 +3,12 @@ import { signEvent } from '../../renderer/domains/chat/signed-events';
 import { Identity } from '../../renderer/domains/identity/identity';
 import { Network } from '../../renderer/domains/network/network';
 import type { PeerLink } from '../../renderer/domains/network/peer-link';
+import { Timers } from '../../renderer/domains/runtime/timers';
+import { systemClock } from '../../shared-kernel/scheduling/clock';
 import { createRealtime } from '../../renderer/infrastructure/realtime/realtime';
-import { encodeChunk } from '../../shared-kernel/chunk-frame';
+import { encodeChunk } from '../../shared-kernel/wire/chunk-frame';
 import { fileIdOf, messageIdOf, randomHex } from '../../shared-kernel/ids';
-import { parseInvite } from '../../shared-kernel/invite';
+import { parseInvite } from '../../shared-kernel/addresses/invite';
 import { PIECE_BYTES } from '../../shared-kernel/limits';
 
 /** A member of a room who connects honestly, and then says whatever the test tells it to. Runs in a browser page. */
@@ -20,7 +22,13 @@ export class Rogue {
   private seq = 0;
 
   async join(invite: string): Promise<void> {
-    const network = new Network(this.identity, createRealtime(), [], () => false);
+    const network = new Network({
+      identity: this.identity,
+      realtime: createRealtime(),
+      capabilities: [],
+      timers: new Timers(systemClock),
+      isBlocked: () => false,
+    });
     network.linked$.subscribe((link) => {
       this.link = link;
       link.connection.chunks$.subscribe(() => this.chunksHeard++);

@@ -8,7 +8,7 @@ import {
 } from 'electron';
 import * as z from 'zod';
 import { GRANT_CHANNEL, PORTS_CHANNEL } from '../../shared-kernel/ipc/desktop-bridge';
-import type { Grants } from './grants';
+import type { Grants } from '../../node-platform/picking/grants';
 
 type Accept = (port: MessagePortMain) => void;
 

@@ -1,7 +1,7 @@
 import { app, clipboard, Notification, shell, type BrowserWindow } from 'electron';
 import { mkdir } from 'node:fs/promises';
 import { join } from 'node:path';
-import { fileUrl } from '../../shared-kernel/file-response';
+import { fileUrl } from '../../shared-kernel/files/file-response';
 import type { Grant } from '../../shared-kernel/ipc/file-store-contract';
 import { serve, type RpcPort } from '../../shared-kernel/ipc/rpc';
 import {
@@ -11,24 +11,24 @@ import {
   type MenuCommand,
   type ShellApi,
 } from '../../shared-kernel/ipc/shell-contract';
-import { openedLink } from '../../shared-kernel/opened-link';
-import { installAppMenu } from './app-menu';
-import { installContextMenu } from './context-menu';
-import { diagnostics } from './diagnostics';
-import { DiskWriter } from './disk-writer';
-import { FileDialogs } from './file-dialogs';
-import { readPicked } from './folder-walk';
-import { claimInviteLinks, linkIn, openLink } from './links';
-import { openMainWindow, showWindow, type WindowOptions } from './main-window';
-import { Notifications } from './notifications';
-import { openFile, showInFolder, type StoredFiles } from './open-file';
+import { openedLink } from '../../shared-kernel/addresses/opened-link';
+import { installAppMenu } from './window/app-menu';
+import { installContextMenu } from './window/context-menu';
+import { diagnostics } from './system/diagnostics';
+import { DiskWriter } from '../../node-platform/saving/disk-writer';
+import { FileDialogs } from './files/file-dialogs';
+import { readPicked } from '../../node-platform/picking/folder-walk';
+import { claimInviteLinks, linkIn, openLink } from './system/links';
+import { openMainWindow, showWindow, type WindowOptions } from './window/main-window';
+import { Notifications } from './system/notifications';
+import { openFile, showInFolder, type StoredFiles } from './files/open-file';
 import { PageEvents } from './page-events';
-import { interceptClose, quitWithWarning } from './quitting';
-import { saveOperations } from './save-operations';
-import { Staging } from './staging';
-import { StatusDisplay } from './status-display';
+import { interceptClose, quitWithWarning } from './system/quitting';
+import { saveOperations } from './files/save-operations';
+import { Staging } from '../../node-platform/saving/staging';
+import { StatusDisplay } from './system/status-display';
 
-export { openedLinks } from './links';
+export { openedLinks } from './system/links';
 
 export interface ShellOptions extends WindowOptions, StoredFiles {
   grants: { issue(path: string): Grant; verify(grant: Grant): string };

@@ -1,22 +1,17 @@
 import type { Records } from '../../shared-kernel/ipc/records-contract';
 import type { VaultApi } from '../../shared-kernel/ipc/vault-contract';
+import type { Clock } from '../../shared-kernel/scheduling/clock';
 import type { DirectLanes, FileStore } from './attachment/ports';
+import type { RoomHost } from './network/ports';
 import type { Shell } from './shell/shell';
-
-/** The embedded signaling server. */
-export interface RoomHost {
-  /** Starts it if need be. `local` is its address for this computer, and `shared` those for an invite. */
-  start(): Promise<{ local: string; shared: string[] }>;
-  stop(): Promise<void>;
-  /** Those that `start` would share, if it has ever run. */
-  addresses(): Promise<string[]>;
-}
 
 /** What differs between the desktop and a browser. */
 export interface Platform {
   records: Records;
   store: FileStore;
   shell: Shell;
+  /** The system's, unless another is given. */
+  clock?: Clock;
   lanes?: DirectLanes;
   host?: RoomHost;
   vault?: VaultApi;

@@ -1,5 +1,6 @@
 import type { PeerId } from '../../shared-kernel/ids';
-import type { Capability } from '../../shared-kernel/peer-messages';
+import { systemClock } from '../../shared-kernel/scheduling/clock';
+import type { Capability } from '../../shared-kernel/wire/peer-messages';
 import { AttachmentService } from './attachment/attachment-service';
 import { ChatService } from './chat/chat-service';
 import { Conversations } from './chat/conversations';
@@ -16,49 +17,70 @@ import { Network } from './network/network';
 import type { Realtime } from './network/ports';
 import type { Platform } from './platform';
 import { startRelay, type OpenRelayEngine } from './relay/start-relay';
+import { gate } from './runtime/gate';
+import { Timers } from './runtime/timers';
 import { limitersFor } from './settings/limiters';
 import { StoredSettings } from './settings/stored-settings';
 import { shellStatus } from './shell/shell-status';
 import { StorageService } from './storage/storage-service';
 import { VaultControl } from './storage/vault-control';
 
-/** Opens the profile, builds the domains on the given ports, and goes online. `hangUp` tells the peers goodbye. */
+export interface RunningFerry {
+  ferry: Ferry;
+  /** Tells the peers goodbye at once. When it resolves, all is saved, and no timer or call to a port is left. */
+  stop: () => Promise<void>;
+}
+
+/** Reads the profile, builds the domains on the given ports, and goes online. */
 export async function startFerry(
   platform: Platform,
   realtime: Realtime,
   codeNetwork: CodeNetwork,
   openEngine: OpenRelayEngine,
-): Promise<{ ferry: Ferry; hangUp: () => void }> {
-  const { records, shell } = platform;
+): Promise<RunningFerry> {
+  const { shell, store, lanes, defaultServer } = platform;
+  const timers = new Timers(platform.clock ?? systemClock);
+  const rows = gate(platform.records);
+  const records = rows.api;
   const log = (message: string, error?: unknown): void => shell.log(message, error);
   const [identity, settings, stored, vault] = await Promise.all([
     loadIdentity(records),
     StoredSettings.load(records, platform.launchServer),
     records['get-conversations'](),
-    platform.vault && VaultControl.start(platform.vault),
+    platform.vault && VaultControl.start(platform.vault, timers),
   ]);
   const { settings$ } = settings;
-  const limiters = limitersFor(settings$);
+  const limiters = limitersFor(settings$, timers);
   const me = identity.id;
   const isBlocked = (peerId: PeerId): boolean => settings$.value.blocked.includes(peerId);
   const capabilities: Capability[] = platform.lanes ? ['parallel', 'direct-lane'] : ['parallel'];
 
-  const conversations = new Conversations(records, stored, log);
-  const network = new Network(identity, realtime, capabilities, isBlocked);
-  const files = new AttachmentService({
-    me,
+  const common = {
     platform,
-    network,
+    me,
+    identity,
+    records,
+    store,
+    lanes,
+    defaultServer,
+    timers,
+    log,
     settings$,
     limiters,
+    isBlocked,
+  };
+
+  const conversations = new Conversations(records, stored, log);
+  const network = new Network({ ...common, realtime, capabilities });
+  const files = new AttachmentService({
+    ...common,
+    network,
     findConversation: (id) => conversations.find(id),
   });
   const events = new EventLog({
-    identity,
-    records,
+    ...common,
     conversations,
-    isBlocked,
-    now: () => Date.now(),
+    now: () => timers.now(),
     chooseDownloads: (message, rows) => files.chooseDownloads(message, rows),
     discardFiles: (id) => files.discardMessage(id),
   });
@@ -69,9 +91,9 @@ export async function startFerry(
     }
   });
   const hosts = platform.host && new SharedHost(platform.host);
-  const codes = new CodeService({ platform, network: codeNetwork, hosts, settings$, limiters, files });
+  const codes = new CodeService({ ...common, network: codeNetwork, hosts, files });
   const rooms = new RoomService({
-    identity,
+    ...common,
     conversations,
     events,
     network,
@@ -103,25 +125,19 @@ export async function startFerry(
   });
 
   const storage = new StorageService({
-    me,
-    records,
-    store: platform.store,
+    ...common,
     files,
     conversations,
     network,
     chat,
     vault,
-    log,
   });
   // History that holds a sealed preview can be passed on only once the vault is open.
   void files.whenUnlocked().then(() => sync.greetAll());
 
-  const relay = await startRelay({
-    platform,
+  const { stop: stopRelay, ...relay } = await startRelay({
+    ...common,
     openEngine,
-    identity,
-    settings$,
-    limiters,
     conversations,
     events,
     rooms,
@@ -145,9 +161,14 @@ export async function startFerry(
     .enterAll()
     .then(() => rooms.announceName())
     .catch((error: unknown) => log('Could not go online', error));
-  const hangUp = (): void => {
-    codes.hangUp();
+  async function stop(): Promise<void> {
+    // The goodbyes go before the first `await`, since a page that is closing runs nothing after it.
+    const codesStopped = codes.stop();
     network.close();
-  };
-  return { ferry, hangUp };
+    timers.stop();
+    await Promise.all([codesStopped, stopRelay(), storage.stop(), files.stop()]);
+    await conversations.turns.idle();
+    await rows.close();
+  }
+  return { ferry, stop };
 }

@@ -23,7 +23,7 @@ const WS_ADDONS = ['bufferutil', 'utf-8-validate'];
 function electronTarget(entry: string, name: string, options: BuildOptions): BuildTarget {
   const output = `dist/electron/${name}.cjs`;
   return {
-    inputs: ['electron', 'signaling-server', 'shared-kernel'],
+    inputs: ['electron', 'node-platform', 'signaling-server', 'shared-kernel'],
     output,
     build: () =>
       bundle({
@@ -107,7 +107,7 @@ export const buildTargets = {
       }),
   },
   main: electronTarget('electron/main.ts', 'main', electronNode),
-  'file-engine': electronTarget('electron/file-engine/main.ts', 'file-engine', electronNode),
+  'file-engine': electronTarget('electron/engine/main.ts', 'file-engine', electronNode),
   // A sandboxed preload can require nothing but Electron, so a Node import must fail here rather than at run time.
   preload: electronTarget('electron/preload.ts', 'preload', { platform: 'browser', target: 'chrome130' }),
   server: serverTarget('signaling-server', 'dist/server/cli.js'),

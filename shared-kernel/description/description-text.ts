@@ -1,4 +1,4 @@
-import { errorCode, FerryError } from '../ferry-error';
+import { errorKind, FerryError } from '../errors/ferry-error';
 import { formatBytes } from '../format-bytes';
 import { MAX_DESCRIPTION_BYTES } from '../relay/relay-limits';
 import { formatDescription, invalid, parseDescription, type Description } from './description';
@@ -87,6 +87,6 @@ export function readDescription(text: string): Description {
     return parseDescription(yaml);
   } catch (error) {
     const hasEnd = /^size: .*\n/m.test(yaml);
-    throw errorCode(error) === 'bad-description' && !hasEnd ? cutShort() : error;
+    throw errorKind(error) === 'bad-description' && !hasEnd ? cutShort() : error;
   }
 }

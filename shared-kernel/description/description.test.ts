@@ -1,6 +1,6 @@
 import * as fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { errorCode } from '../ferry-error';
+import { errorKind } from '../errors/ferry-error';
 import { NEVER } from '../relay/stored-copy';
 import { followRedirect, formatDescription, parseDescription } from './description';
 import { decodeText, formatLink, readDescription } from './description-text';
@@ -76,7 +76,7 @@ describe('a description', () => {
     [/.*/s, '- '.repeat(100_000), 'nested more than'],
     [/.*/s, 'x'.repeat(5_000_000), 'larger than 4 MiB'],
   ])('is refused with the cause (%#)', (from, to, cause) => {
-    expect(() => readDescription(SAMPLE.replace(from, to))).toThrow(cause);
+    expect(() => readDescription(SAMPLE.replace(from, to))).toFailSaying(cause);
   });
 
   it('follows a redirect only to what it promised', () => {
@@ -85,9 +85,9 @@ describe('a description', () => {
     const honest = outer(sample.size, sample.digest);
     expect(formatDescription(honest)).toContain('redirect:\n  digest: d2hvbGU=\n  size: 4259840\n');
     expect(followRedirect(honest, SAMPLE)).toEqual(sample);
-    expect(() => followRedirect(outer(1, sample.digest), SAMPLE)).toThrow("redirect's size");
-    expect(() => followRedirect(outer(sample.size, 'b25l'), SAMPLE)).toThrow("redirect's digest");
-    expect(() => followRedirect(honest, formatDescription(honest))).toThrow('another redirect');
+    expect(() => followRedirect(outer(1, sample.digest), SAMPLE)).toFailSaying("redirect's size");
+    expect(() => followRedirect(outer(sample.size, 'b25l'), SAMPLE)).toFailSaying("redirect's digest");
+    expect(() => followRedirect(honest, formatDescription(honest))).toFailSaying('another redirect');
   });
 
   it('is read or refused by name, whatever is done to its text', async () => {
@@ -101,7 +101,7 @@ describe('a description', () => {
           const read = readDescription(text.slice(0, at) + added + text.slice(at + cut));
           return read.chunks.reduce((sum, { size }) => sum + size, 0) === read.size;
         } catch (error) {
-          return errorCode(error) === 'bad-description';
+          return errorKind(error) === 'bad-description';
         }
       },
     );
@@ -130,7 +130,7 @@ describe('as people pass it on', () => {
 
   it('never takes a link that is cut short for a whole one', () => {
     for (let length = link.indexOf('desc=') + 5; length < link.length - '%0A'.length; length++) {
-      expect(() => readDescription(link.slice(0, length))).toThrow('cut short');
+      expect(() => readDescription(link.slice(0, length))).toFailSaying('cut short');
     }
   });
 });
@@ -153,8 +153,8 @@ describe("Ferry's use of it", () => {
   });
 
   it('names XFTP, and a size past the limit', () => {
-    expect(() => treeIn(sample)).toThrow('Ferry does not speak XFTP');
-    expect(() => treeIn(describeTree({ ...tree, data: [['01'.repeat(32), 2 ** 50]] }))).toThrow('1 PiB');
+    expect(() => treeIn(sample)).toFailSaying('Ferry does not speak XFTP');
+    expect(() => treeIn(describeTree({ ...tree, data: [['01'.repeat(32), 2 ** 50]] }))).toFailSaying('1 PiB');
   });
 });
 
@@ -163,5 +163,5 @@ it.each([
   ['a link with no line feed', `#/?desc=${'a'.repeat(1_000_000)}`],
   ['keys', Array.from({ length: 100_000 }, (_, index) => `k${index}: 1\n`).join('')],
 ])('refuses a megabyte of %s without hanging', (_what, text) => {
-  expect(() => readDescription(text)).toThrow(/not valid|cut short/);
+  expect(() => readDescription(text)).toFailSaying(/not valid|cut short/);
 });

@@ -1,7 +1,8 @@
 import { base64url } from '@scure/base';
 import { Lexer, parse, stringify } from 'yaml';
 import * as z from 'zod';
-import { errorMessage, FerryError } from '../ferry-error';
+import { FerryError } from '../errors/ferry-error';
+import { describeError } from '../errors/describe';
 import { formatFileSize, parseFileSize } from './file-size';
 
 /** Bytes are in padded base64url throughout. */
@@ -103,7 +104,7 @@ function parseYaml(yaml: string): unknown {
     // Everything stays text: YAML would otherwise take some base64 for a number.
     return parse(yaml, { schema: 'failsafe', maxAliasCount: 0, logLevel: 'error' });
   } catch (error) {
-    return invalid(`it is not YAML (${errorMessage(error).replace(/:?\n.*/s, '')})`);
+    return invalid(`it is not YAML (${describeError(error).replace(/:?\n.*/s, '')})`);
   }
 }
 

@@ -1,10 +1,10 @@
 import { bytesToHex, concatBytes, hexToBytes } from '@noble/hashes/utils.js';
 import { base64url, base64urlnopad } from '@scure/base';
 import * as z from 'zod';
-import { FerryError } from '../ferry-error';
+import { FerryError } from '../errors/ferry-error';
 import { formatBytes } from '../format-bytes';
 import { MAX_FILE_BYTES, MAX_FILE_NAME_LENGTH, PIECE_BYTES } from '../limits';
-import { PIECES_PER_BLOCK } from '../merkle';
+import { PIECES_PER_BLOCK } from '../pieces/merkle';
 import { relayUrlSchema } from '../relay/relay-address';
 import { MAX_FAN_OUT, MAX_RELAYS } from '../relay/relay-limits';
 import { childrenSchema, NEVER, sizeOf, type Child, type Place } from '../relay/stored-copy';

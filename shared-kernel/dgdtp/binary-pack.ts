@@ -1,5 +1,5 @@
 import { utf8ToBytes } from '@noble/hashes/utils.js';
-import { FerryError } from '../ferry-error';
+import { FerryError } from '../errors/ferry-error';
 import { MAX_FILE_COUNT, TOO_MANY_FILES } from './limits';
 
 // PeerJS's serialization, a dialect of MessagePack. Its own codec is not fit for a stranger's bytes or for long lists:

@@ -2,7 +2,7 @@ import { hmac } from '@noble/hashes/hmac.js';
 import { sha256 } from '@noble/hashes/sha2.js';
 import { bytesToHex, utf8ToBytes } from '@noble/hashes/utils.js';
 import * as z from 'zod';
-import { iceServerSchema } from '../signaling';
+import { iceServerSchema } from '../wire/signaling';
 
 // What Ferry's client and server add to PeerJS's signaling. Neither addition troubles a plain PeerJS at the other end.
 

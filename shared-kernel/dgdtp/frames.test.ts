@@ -1,7 +1,7 @@
 import * as fc from 'fast-check';
 import { util } from 'peerjs';
 import { expect, it } from 'vitest';
-import { errorCode } from '../ferry-error';
+import { errorKind } from '../errors/ferry-error';
 import { KIB, MIB } from '../limits';
 import { pack, unpack } from './binary-pack';
 import { Frames } from './frames';
@@ -67,7 +67,7 @@ it.each([
   ['a gap in the fragments', [fragment(0), fragment(2)], 'out of order'],
   ['fragments without end', Array.from({ length: 1100 }, (_, n) => fragment(n)), 'over the limit of 16 MiB'],
 ])('refuses %s', (_, frames, message) => {
-  expect(() => decodeAll(frames)).toThrow(message);
+  expect(() => decodeAll(frames)).toFailSaying(message);
 });
 
 it('gives a message, nothing, or a malformed error for any frame', async () => {
@@ -82,7 +82,7 @@ it('gives a message, nothing, or a malformed error for any frame', async () => {
       try {
         decodeAll([frame]);
       } catch (error) {
-        expect(errorCode(error)).toBe('malformed');
+        expect(errorKind(error)).toBe('malformed');
       }
     }),
     { seed: 1, numRuns: 5000 },

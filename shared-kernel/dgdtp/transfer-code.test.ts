@@ -1,6 +1,6 @@
 import * as fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { FerryError } from '../ferry-error';
+import { FerryError } from '../errors/ferry-error';
 import { formatCodeLink, formatDesktopCodeLink, generateCode, parseCode } from './transfer-code';
 
 it('draws codes from the whole alphabet, without I and O', () => {
@@ -24,7 +24,7 @@ it.each([
 });
 
 it.each(['', 'KQTW-482', 'KQTW-48211', '4821-KQTW'])('says what a code looks like, given %j', (typed) => {
-  expect(() => parseCode(typed)).toThrow('four letters and four digits');
+  expect(() => parseCode(typed)).toFailSaying('four letters and four digits');
 });
 
 it('finds the code and its servers in a link, whatever is around it', () => {
@@ -36,7 +36,7 @@ it('finds the code and its servers in a link, whatever is around it', () => {
   for (const text of ['https://example.org/p2p/kqtw-4821', 'example.org/#code=KQTW-\n4821']) {
     expect(parseCode(text)).toEqual({ code: 'KQTW-4821', servers: ['https://example.org'] });
   }
-  expect(() => parseCode('https://example.org/#code=KQTW-48')).toThrow('cut short');
+  expect(() => parseCode('https://example.org/#code=KQTW-48')).toFailSaying('cut short');
 });
 
 it('gives a code or an explanation for any text', async () => {
@@ -57,5 +57,5 @@ it('gives a code or an explanation for any text', async () => {
 });
 
 it('refuses a link of a million slashes without hanging', () => {
-  expect(() => parseCode(`https://a${'/'.repeat(1_000_000)}x`)).toThrow(/no transfer code/);
+  expect(() => parseCode(`https://a${'/'.repeat(1_000_000)}x`)).toFailSaying(/no transfer code/);
 });

@@ -1,6 +1,6 @@
 import { randomBytes } from '@noble/hashes/utils.js';
-import { FerryError } from '../ferry-error';
-import { parseServerAddress } from '../server-address';
+import { FerryError } from '../errors/ferry-error';
+import { parseServerAddress } from '../addresses/server-address';
 
 /** No I or O, which pass for 1 and 0. */
 const LETTERS = 'ABCDEFGHJKLMNPQRSTUVWXYZ';

@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { attachmentPathSchema, storedFileSchema } from '../attachment-path';
+import { attachmentPathSchema, storedFileSchema } from '../files/attachment-path';
 import { fileStoreContract, grantSchema, type FileDigest, type FileStoreEvent } from './file-store-contract';
 import { laneContract, type LaneEvent } from './lane-contract';
 import { recordsContract } from './records-contract';

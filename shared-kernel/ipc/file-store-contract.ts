@@ -1,7 +1,7 @@
 import * as z from 'zod';
-import { attachmentPathSchema, conversationFolderSchema, storedFileSchema } from '../attachment-path';
+import { attachmentPathSchema, conversationFolderSchema, storedFileSchema } from '../files/attachment-path';
 import { MIB } from '../limits';
-import type { PieceSet } from '../piece-set';
+import type { PieceSet } from '../pieces/piece-set';
 import type { ListedFile } from '../store/volume';
 import { takes, type Api } from './rpc';
 

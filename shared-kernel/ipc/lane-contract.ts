@@ -1,7 +1,7 @@
 import * as z from 'zod';
-import { storedFileSchema } from '../attachment-path';
+import { storedFileSchema } from '../files/attachment-path';
 import { hexSchema, idSchema } from '../ids';
-import { pieceRangeSchema, type PieceSet } from '../piece-set';
+import { pieceRangeSchema, type PieceSet } from '../pieces/piece-set';
 import { takes, type Api } from './rpc';
 
 const laneId = idSchema;

@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { logIdSchema } from '../chat-events';
+import { logIdSchema } from '../chat/chat-events';
 import { idSchema } from '../ids';
 import { attachmentSchema, conversationSchema, eventRecordSchema, messageSchema } from '../records';
 import type { Attachment, Conversation, EventRecord, Message } from '../records';

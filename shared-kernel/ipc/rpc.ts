@@ -1,6 +1,7 @@
 import { Subject, type Observable } from 'rxjs';
 import * as z from 'zod';
-import { errorCode, errorMessage, FerryError } from '../ferry-error';
+import { FerryError, problemOf } from '../errors/ferry-error';
+import type { Problem } from '../errors/problem';
 
 /** One end of a message channel between two of Ferry's own processes or threads. */
 export interface RpcPort {
@@ -27,7 +28,7 @@ export function takes<Input>(input: z.ZodType<Input>): { returns<Output = void>(
 const callSchema = z.object({ id: z.int(), name: z.string(), input: z.unknown().optional() });
 type Reply =
   | { kind: 'result'; id: number; output: unknown }
-  | { kind: 'error'; id: number; code: string; message: string }
+  | { kind: 'error'; id: number; problem: Problem }
   | { kind: 'event'; event: unknown };
 
 /** Answers calls on `port`, each checked against the contract, and sends it `events$` until the port closes. */
@@ -40,8 +41,8 @@ export function serve<C extends Contract>(
   const reply = (message: Reply): void => port.post(message);
   const run = async (name: string, input: unknown): Promise<unknown> => {
     const parsed = Object.hasOwn(contract, name) ? contract[name]?.input.safeParse(input) : undefined;
-    if (!parsed) throw new FerryError('invalid-call', `There is no operation named ${name}.`);
-    if (!parsed.success) throw new FerryError('invalid-call', `Invalid ${name}: ${z.prettifyError(parsed.error)}`);
+    if (!parsed) throw new FerryError('invalid-call.unknown', { name });
+    if (!parsed.success) throw new FerryError('invalid-call.input', { name, detail: z.prettifyError(parsed.error) });
     return (api[name] as (input: unknown) => Promise<unknown>)(parsed.data);
   };
   const events = options.events$?.subscribe((event) => reply({ kind: 'event', event }));
@@ -51,7 +52,7 @@ export function serve<C extends Contract>(
       if (!call) return;
       run(call.name, call.input).then(
         (output) => reply({ kind: 'result', id: call.id, output }),
-        (error: unknown) => reply({ kind: 'error', id: call.id, code: errorCode(error), message: errorMessage(error) }),
+        (error: unknown) => reply({ kind: 'error', id: call.id, problem: problemOf(error) }),
       );
     },
     () => {
@@ -78,10 +79,10 @@ export function connect<C extends Contract, Event = never>(port: RpcPort, contra
       const call = pending.get(reply.id);
       pending.delete(reply.id);
       if (reply.kind === 'result') call?.resolve(reply.output);
-      else call?.reject(new FerryError(reply.code, reply.message));
+      else call?.reject(new FerryError(reply.problem));
     },
     () => {
-      closed = new FerryError('disconnected', 'A part of Ferry has stopped.');
+      closed = new FerryError('disconnected');
       for (const call of pending.values()) call.reject(closed);
       pending.clear();
     },

@@ -1,10 +1,10 @@
 import * as z from 'zod';
-import { bucketSchema, conversationFolderSchema, storedFileSchema } from '../attachment-path';
-import { folderPathSchema } from '../chat-events';
+import { bucketSchema, conversationFolderSchema, storedFileSchema } from '../files/attachment-path';
+import { folderPathSchema } from '../chat/chat-events';
 import { idSchema } from '../ids';
 import { KIB, MAX_EVENT_CONTENT_LENGTH, MAX_FILE_NAME_LENGTH, MAX_FILES_PER_MESSAGE } from '../limits';
-import { MAX_LOG_TEXT_LENGTH } from '../log-entry';
-import type { OpenedLink } from '../opened-link';
+import { MAX_LOG_TEXT_LENGTH } from '../logging/log-entry';
+import type { OpenedLink } from '../addresses/opened-link';
 import { bytesSchema, grantSchema, type Grant } from './file-store-contract';
 import { takes, type Api } from './rpc';
 

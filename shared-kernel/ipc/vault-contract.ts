@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { FerryError } from '../ferry-error';
+import { FerryError } from '../errors/ferry-error';
 import { bytesSchema } from './file-store-contract';
 import { takes, type Api } from './rpc';
 

@@ -79,7 +79,7 @@ describe('readFrames', () => {
   });
 
   it('refuses a frame that is too long or cut short', async () => {
-    await expect(read(frameHead(MAX_FRAGMENT_BYTES + 1), 4)).rejects.toThrow('size limit');
-    await expect(read(frameHead(5), 4)).rejects.toThrow('cut short');
+    await expect(read(frameHead(MAX_FRAGMENT_BYTES + 1), 4)).rejects.toFailSaying('size limit');
+    await expect(read(frameHead(5), 4)).rejects.toFailSaying('cut short');
   });
 });

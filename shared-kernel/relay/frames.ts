@@ -1,5 +1,5 @@
 import { concatBytes } from '@noble/hashes/utils.js';
-import { FerryError } from '../ferry-error';
+import { FerryError } from '../errors/ferry-error';
 import { MAX_FRAGMENT_BYTES } from './relay-limits';
 
 const LENGTH_BYTES = 4;

@@ -1,7 +1,7 @@
 import * as z from 'zod';
-import { FerryError } from '../ferry-error';
+import { FerryError } from '../errors/ferry-error';
 import { MAX_TOKEN_LENGTH } from '../limits';
-import { parseServerAddress } from '../server-address';
+import { parseServerAddress } from '../addresses/server-address';
 import { MAX_RELAY_URL_LENGTH, MAX_RELAYS } from './relay-limits';
 
 function normalized(typed: string): string | undefined {

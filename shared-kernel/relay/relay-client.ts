@@ -1,6 +1,6 @@
 import { concatBytes, utf8ToBytes } from '@noble/hashes/utils.js';
 import * as z from 'zod';
-import { FerryError } from '../ferry-error';
+import { FerryError } from '../errors/ferry-error';
 import { parseJson } from '../json';
 import { KIB } from '../limits';
 import { framed, readFrames } from './frames';

@@ -62,9 +62,9 @@ it('fetches only the fragments that a range needs, from what the writer made', a
 it('refuses a fragment that is not the one named, is missing, or is under another key', async () => {
   const { leaf, read, held } = shelf();
   const [one, other] = [leaf(randomBytes(5)), leaf(randomBytes(5))];
-  await expect(read([one], 0, 5, `B${key.slice(1)}`)).rejects.toThrow('does not open');
+  await expect(read([one], 0, 5, `B${key.slice(1)}`)).rejects.toFailSaying('does not open');
   held.set(one[0], held.get(other[0])!);
-  await expect(read([one])).rejects.toThrow('does not match its id');
+  await expect(read([one])).rejects.toFailSaying('does not match its id');
   held.delete(one[0]);
   await expect(read([one])).rejects.toMatchObject({ code: 'gone' });
 });
@@ -72,9 +72,9 @@ it('refuses a fragment that is not the one named, is missing, or is under anothe
 it('refuses a leaf or a node whose size is not what its parent states', async () => {
   const { leaf, node, read } = shelf();
   const five = leaf(randomBytes(5));
-  await expect(read([node([five[0], 4])])).rejects.toThrow('size that its parent states');
-  await expect(read([[node(five)[0], 6]])).rejects.toThrow('size that its parent states');
-  await expect(read([five], 0, 6)).rejects.toThrow('smaller than the file');
+  await expect(read([node([five[0], 4])])).rejects.toFailSaying('size that its parent states');
+  await expect(read([[node(five)[0], 6]])).rejects.toFailSaying('size that its parent states');
+  await expect(read([five], 0, 6)).rejects.toFailSaying('smaller than the file');
 });
 
 it('bounds the depth, and the work that a tree of repeated tiny leaves can cause', async () => {
@@ -83,7 +83,7 @@ it('bounds the depth, and the work that a tree of repeated tiny leaves can cause
   const wide = node(...Array<Child>(1000).fill(node(...Array<Child>(1000).fill(deep))));
   for (let level = 1; level < MAX_TREE_DEPTH; level++) deep = node(deep);
   expect(await read([deep])).toEqual(Uint8Array.of(1));
-  await expect(read([node(deep)])).rejects.toThrow('levels deep');
-  await expect(read([wide])).rejects.toThrow('too many fragments');
+  await expect(read([node(deep)])).rejects.toFailSaying('levels deep');
+  await expect(read([wide])).rejects.toFailSaying('too many fragments');
   expect(asked.length).toBeLessThan(2000);
 });

@@ -1,4 +1,4 @@
-import { FerryError } from '../ferry-error';
+import { FerryError } from '../errors/ferry-error';
 import { KIB } from '../limits';
 import { decodeFragment, TAG_BYTES, type Fragment, type IdOf } from './fragment';
 import { openLeaf } from './leaf-cipher';

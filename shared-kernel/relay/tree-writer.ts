@@ -1,4 +1,4 @@
-import { PIECES_PER_BLOCK } from '../merkle';
+import { PIECES_PER_BLOCK } from '../pieces/merkle';
 import { encodeFragment } from './fragment';
 import { nonceAt, sealLeaf } from './leaf-cipher';
 import { sizeOf, type Child } from './stored-copy';

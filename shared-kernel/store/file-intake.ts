@@ -1,8 +1,8 @@
 import type { Subject } from 'rxjs';
-import { FerryError } from '../ferry-error';
+import { FerryError } from '../errors/ferry-error';
 import type { FileDigest, FileStoreEvent } from '../ipc/file-store-contract';
 import { MIB, PIECE_BYTES } from '../limits';
-import { pieceCount, pieceLength } from '../pieces';
+import { pieceCount, pieceLength } from '../pieces/pieces';
 import type { PieceHashes } from './piece-hashes';
 import { partPath } from './store-paths';
 import type { Volume, VolumeFile } from './volume';

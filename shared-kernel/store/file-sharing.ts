@@ -1,7 +1,7 @@
-import type { StoredFile } from '../attachment-path';
-import { FerryError } from '../ferry-error';
+import type { StoredFile } from '../files/attachment-path';
+import { FerryError } from '../errors/ferry-error';
 import { PIECE_BYTES } from '../limits';
-import { pieceCount } from '../pieces';
+import { pieceCount } from '../pieces/pieces';
 import type { PieceReader, PieceStore } from './piece-store';
 import { notePath, partPath } from './store-paths';
 import type { Volume, VolumeFile } from './volume';

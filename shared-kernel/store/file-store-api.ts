@@ -1,8 +1,8 @@
-import type { StoredFile } from '../attachment-path';
-import { errorCode } from '../ferry-error';
+import type { StoredFile } from '../files/attachment-path';
+import { errorKind } from '../errors/ferry-error';
 import type { FileStoreApi } from '../ipc/file-store-contract';
 import { PIECE_BYTES } from '../limits';
-import { bytesIn, pieceLength } from '../pieces';
+import { bytesIn, pieceLength } from '../pieces/pieces';
 import { copyFile, mergeFile } from './file-sharing';
 import type { PieceStore } from './piece-store';
 import { STORE_FOLDERS } from './store-paths';
@@ -51,7 +51,7 @@ export function fileStoreApi(store: PieceStore): FileStoreApi {
         return await readRange(store, file, offset, length);
       } catch (error) {
         // A download that is about to be opened looks like a lost file, so both get one chance to turn up.
-        if (!wait || !['not-yet', 'lost'].includes(errorCode(error))) throw error;
+        if (!wait || !['not-yet', 'lost'].includes(errorKind(error))) throw error;
         let piece = Math.floor(offset / PIECE_BYTES);
         while (store.hasPiece(file, piece)) piece++;
         if (piece * PIECE_BYTES < Math.min(file.size, offset + length)) await store.awaitPiece(file, piece);

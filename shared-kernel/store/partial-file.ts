@@ -1,8 +1,18 @@
-import type { StoredFile } from '../attachment-path';
-import { FerryError } from '../ferry-error';
+import type { StoredFile } from '../files/attachment-path';
+import { FerryError } from '../errors/ferry-error';
 import { MIB, PIECE_BYTES } from '../limits';
-import { count, includes, intersect, NO_PIECES, piecesOf, span, subtract, union, type PieceSet } from '../piece-set';
-import { allPieces, bytesIn, pieceCount, pieceLength } from '../pieces';
+import {
+  count,
+  includes,
+  intersect,
+  NO_PIECES,
+  piecesOf,
+  span,
+  subtract,
+  union,
+  type PieceSet,
+} from '../pieces/piece-set';
+import { allPieces, bytesIn, pieceCount, pieceLength } from '../pieces/pieces';
 import type { PieceHashes } from './piece-hashes';
 import { decodeProgress, encodeProgress, MAX_PROGRESS_NOTE_BYTES, type ProgressNote } from './progress-note';
 import { notePath, partPath } from './store-paths';

@@ -1,10 +1,10 @@
 import { bytesToHex, concatBytes, hexToBytes } from '@noble/hashes/utils.js';
-import type { StoredFile } from '../attachment-path';
-import { FerryError } from '../ferry-error';
+import type { StoredFile } from '../files/attachment-path';
+import { FerryError } from '../errors/ferry-error';
 import type { FileDigest } from '../ipc/file-store-contract';
 import { PIECE_BYTES } from '../limits';
-import * as merkle from '../merkle';
-import { NO_PIECES, span, union, type PieceSet } from '../piece-set';
+import * as merkle from '../pieces/merkle';
+import { NO_PIECES, span, union, type PieceSet } from '../pieces/piece-set';
 import { notePath } from './store-paths';
 import type { Sha256, Volume } from './volume';
 import { closing, readFrom, writeDurably } from './volume-io';

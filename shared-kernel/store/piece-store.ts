@@ -1,11 +1,12 @@
 import { filter, firstValueFrom, merge, Subject, timer } from 'rxjs';
-import type { StoredFile } from '../attachment-path';
-import { errorCode, errorMessage, FerryError } from '../ferry-error';
+import type { StoredFile } from '../files/attachment-path';
+import { errorKind, FerryError } from '../errors/ferry-error';
+import { describeError } from '../errors/describe';
 import type { FileStoreEvent } from '../ipc/file-store-contract';
 import { PIECE_BYTES } from '../limits';
-import { includes, span, subtract, type PieceSet } from '../piece-set';
-import { allPieces, bytesIn } from '../pieces';
-import { SerialQueue } from '../serial-queue';
+import { includes, span, subtract, type PieceSet } from '../pieces/piece-set';
+import { allPieces, bytesIn } from '../pieces/pieces';
+import { SerialQueue } from '../scheduling/serial-queue';
 import { FileIntake } from './file-intake';
 import { earlierProgress, PartialFile } from './partial-file';
 import { PieceHashes } from './piece-hashes';
@@ -130,7 +131,7 @@ export class PieceStore {
           if (subtract(run, partial?.have ?? allPieces(file.size)).length > 0) throw notYet();
           const bytes = buffer.subarray(0, bytesIn(file.size, run));
           const length = await data.read(bytes, piece * PIECE_BYTES).catch((error: unknown) => {
-            throw errorCode(error) === 'damaged' ? this.damaged(file, error) : error;
+            throw errorKind(error) === 'damaged' ? this.damaged(file, error) : error;
           });
           if (length === bytes.length && (whole?.unchanged || (await this.hashes.verifyRun(file, piece, bytes))))
             return bytes;
@@ -236,7 +237,7 @@ export class PieceStore {
   }
 
   private damaged({ relativePath }: StoredFile, cause: unknown): FerryError {
-    const problem = errorMessage(cause);
+    const problem = describeError(cause);
     this.events$.next({ type: 'file-damaged', relativePath, problem });
     return new FerryError('lost', problem);
   }

@@ -2,7 +2,7 @@ import { utf8ToBytes } from '@noble/hashes/utils.js';
 import * as z from 'zod';
 import { hashText } from '../ids';
 import { parseJson } from '../json';
-import { pieceSetSchema, type PieceSet } from '../piece-set';
+import { pieceSetSchema, type PieceSet } from '../pieces/piece-set';
 
 export interface ProgressNote {
   /** On disk for certain. */

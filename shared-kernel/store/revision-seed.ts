@@ -1,8 +1,8 @@
 import { equalBytes } from '@noble/ciphers/utils.js';
-import type { StoredFile } from '../attachment-path';
+import type { StoredFile } from '../files/attachment-path';
 import { PIECE_BYTES, SMALL_FILE_BYTES } from '../limits';
-import { count, includes, piecesOf, span, subtract } from '../piece-set';
-import { pieceLength } from '../pieces';
+import { count, includes, piecesOf, span, subtract } from '../pieces/piece-set';
+import { pieceLength } from '../pieces/pieces';
 import { PartialFile, verifiedPieces } from './partial-file';
 import type { PieceHashes } from './piece-hashes';
 import { encodeProgress } from './progress-note';

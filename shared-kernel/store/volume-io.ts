@@ -1,4 +1,4 @@
-import { errorCode } from '../ferry-error';
+import { errorKind } from '../errors/ferry-error';
 import type { Volume, VolumeFile } from './volume';
 
 export async function closing<T>(file: VolumeFile, use: (file: VolumeFile) => Promise<T>): Promise<T> {
@@ -10,7 +10,7 @@ export async function closing<T>(file: VolumeFile, use: (file: VolumeFile) => Pr
 }
 
 export function unlessDamaged(error: unknown): undefined {
-  if (errorCode(error) !== 'damaged') throw error;
+  if (errorKind(error) !== 'damaged') throw error;
   return undefined;
 }
 

@@ -55,7 +55,7 @@ it('can be turned off', async () => {
     capabilities: { p2p: { enabled: false } },
   });
   expect((await fetch(`http://127.0.0.1:${port}/peerjs/peerjs/id`)).status).toBe(404);
-  await expect(peer(port, CODE).next()).rejects.toThrow('404');
+  await expect(peer(port, CODE).next()).rejects.toFailSaying('404');
 });
 
 it('gives a code and TURN credentials only for the access token', async () => {

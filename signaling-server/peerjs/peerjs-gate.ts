@@ -6,7 +6,7 @@ import { brokerToken, nonceIn, PEERJS_PATH, type IceNotice } from '../../shared-
 import { isCode } from '../../shared-kernel/dgdtp/transfer-code';
 import { parseJson } from '../../shared-kernel/json';
 import { KIB } from '../../shared-kernel/limits';
-import type { SignalingErrorCode } from '../../shared-kernel/signaling';
+import type { SignalingErrorCode } from '../../shared-kernel/wire/signaling';
 import type { Admission } from '../admission';
 import { CLOSE_POLICY_VIOLATION, type ClientContext } from '../client';
 import { iceServersFor } from '../ice-servers';

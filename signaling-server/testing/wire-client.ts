@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { onTestFinished, vi } from 'vitest';
 import { type ClientOptions, WebSocket } from 'ws';
-import { type ServerEnvelope, serverEnvelopeSchema } from '../../shared-kernel/signaling';
+import { type ServerEnvelope, serverEnvelopeSchema } from '../../shared-kernel/wire/signaling';
 
 export const PATIENCE = { timeout: 15_000, interval: 5 };
 

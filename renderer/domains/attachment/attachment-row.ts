@@ -1,5 +1,5 @@
-import { attachmentPath, bucketOf, conversationFolder } from '../../../shared-kernel/attachment-path';
-import type { FileAnnounce } from '../../../shared-kernel/chat-events';
+import { attachmentPath, bucketOf, conversationFolder } from '../../../shared-kernel/files/attachment-path';
+import type { FileAnnounce } from '../../../shared-kernel/chat/chat-events';
 import type { Attachment, Conversation } from '../../../shared-kernel/records';
 
 export function attachmentOf(

@@ -1,12 +1,12 @@
 import { BehaviorSubject, filter, firstValueFrom, Subject, type Observable } from 'rxjs';
-import { conversationFolder, storedFileOf, type StoredFile } from '../../../shared-kernel/attachment-path';
-import { streamFile } from '../../../shared-kernel/file-response';
+import { conversationFolder, storedFileOf, type StoredFile } from '../../../shared-kernel/files/attachment-path';
+import { streamFile } from '../../../shared-kernel/files/file-response';
 import type { PeerId } from '../../../shared-kernel/ids';
-import { sniff, SNIFF_BYTES, type Sniffed } from '../../../shared-kernel/inline-type';
+import { sniff, SNIFF_BYTES, type Sniffed } from '../../../shared-kernel/files/inline-type';
 import type { FileStoreEvent } from '../../../shared-kernel/ipc/file-store-contract';
 import type { Attachment, Conversation, Message } from '../../../shared-kernel/records';
-import type { Files } from '../ferry';
-import type { Live } from '../live';
+import type { Files } from './files';
+import type { Live } from '../runtime/live';
 import type { Network } from '../network/network';
 import type { PeerLink } from '../network/peer-link';
 import type { Platform } from '../platform';
@@ -139,6 +139,10 @@ export class AttachmentService implements Files {
   async resume(): Promise<void> {
     await this.automatic.load();
     await this.restoreDownloads();
+  }
+
+  async stop(): Promise<void> {
+    this.downloads.drop(() => true);
   }
 
   setLocked(locked: boolean): void {

@@ -1,7 +1,7 @@
 import type { Records } from '../../../shared-kernel/ipc/records-contract';
 import type { Attachment } from '../../../shared-kernel/records';
-import { SerialQueue } from '../../../shared-kernel/serial-queue';
-import type { Log } from '../shell/shell';
+import { SerialQueue } from '../../../shared-kernel/scheduling/serial-queue';
+import type { Log } from '../runtime/log';
 
 /** The attachment rows that are in use. Once read, the one in memory is the truth, and changes are saved behind it. */
 export class Catalog {

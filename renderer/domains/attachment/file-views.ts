@@ -2,7 +2,7 @@ import { asapScheduler, asyncScheduler, BehaviorSubject, defer, filter, map, obs
 import { startWith, Subject, switchMap, throttleTime, type Observable } from 'rxjs';
 import type { Records } from '../../../shared-kernel/ipc/records-contract';
 import type { Attachment } from '../../../shared-kernel/records';
-import type { Log } from '../shell/shell';
+import type { Log } from '../runtime/log';
 import type { Catalog } from './catalog';
 import { summarize, type FileView, type Progress, type TransferView } from './file-view';
 

@@ -1,16 +1,18 @@
 import { lookup } from 'mime-types';
 import { asyncScheduler, from, lastValueFrom, map, mergeMap, Subject, throttleTime } from 'rxjs';
-import { attachmentPath, conversationFolder, storedFileOf } from '../../../shared-kernel/attachment-path';
-import { previewSchema, type FileAnnounce } from '../../../shared-kernel/chat-events';
-import { errorCode, errorMessage, FerryError } from '../../../shared-kernel/ferry-error';
+import { attachmentPath, conversationFolder, storedFileOf } from '../../../shared-kernel/files/attachment-path';
+import { previewSchema, type FileAnnounce } from '../../../shared-kernel/chat/chat-events';
+import { errorKind, FerryError } from '../../../shared-kernel/errors/ferry-error';
+import { describeError } from '../../../shared-kernel/errors/describe';
 import { formatBytes } from '../../../shared-kernel/format-bytes';
 import { fileIdOf } from '../../../shared-kernel/ids';
 import type { FileDigest } from '../../../shared-kernel/ipc/file-store-contract';
 import { MAX_FILE_BYTES, MAX_FILES_PER_MESSAGE, MIB } from '../../../shared-kernel/limits';
 import type { Conversation } from '../../../shared-kernel/records';
-import { displayFileName } from '../../../shared-kernel/safe-file-name';
-import type { Draft, OutgoingFile } from '../ferry';
-import { live, type Live } from '../live';
+import { displayFileName } from '../../../shared-kernel/files/safe-file-name';
+import type { OutgoingFile } from './files';
+import type { Draft } from '../chat/chat';
+import { live, type Live } from '../runtime/live';
 import type { Preparation } from './file-view';
 import type { FileStore } from './ports';
 
@@ -144,7 +146,7 @@ export class OutgoingFiles {
     } catch (error) {
       this.fail(
         job,
-        new FerryError(errorCode(error), `${displayFileName(file.name)} could not be sent. ${errorMessage(error)}`),
+        new FerryError(errorKind(error), `${displayFileName(file.name)} could not be sent. ${describeError(error)}`),
       );
       return undefined;
     }

@@ -1,9 +1,9 @@
 import type { Observable } from 'rxjs';
-import type { StoredFile } from '../../../shared-kernel/attachment-path';
+import type { StoredFile } from '../../../shared-kernel/files/attachment-path';
 import type { PeerId } from '../../../shared-kernel/ids';
 import type { FileDigest, FileStoreApi, FileStoreEvent, Grant } from '../../../shared-kernel/ipc/file-store-contract';
 import type { LaneApi, LaneEvent } from '../../../shared-kernel/ipc/lane-contract';
-import type { PieceRange, PieceSet } from '../../../shared-kernel/piece-set';
+import type { PieceRange, PieceSet } from '../../../shared-kernel/pieces/piece-set';
 import type { Attachment } from '../../../shared-kernel/records';
 import type { Route } from './file-view';
 

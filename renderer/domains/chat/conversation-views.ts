@@ -1,7 +1,7 @@
 import { combineLatest, map, type Observable } from 'rxjs';
 import type { PeerId } from '../../../shared-kernel/ids';
 import type { Conversation } from '../../../shared-kernel/records';
-import type { ConversationView, MemberView } from '../ferry';
+import type { ConversationView, MemberView } from './chat';
 import { fingerprintOf } from '../identity/identity';
 import type { Network } from '../network/network';
 import type { Settings } from '../settings/settings';

@@ -1,9 +1,9 @@
 import { BehaviorSubject } from 'rxjs';
-import { FerryError } from '../../../shared-kernel/ferry-error';
+import { FerryError } from '../../../shared-kernel/errors/ferry-error';
 import type { Records } from '../../../shared-kernel/ipc/records-contract';
 import type { Conversation } from '../../../shared-kernel/records';
-import { SerialQueue } from '../../../shared-kernel/serial-queue';
-import type { Log } from '../shell/shell';
+import { SerialQueue } from '../../../shared-kernel/scheduling/serial-queue';
+import type { Log } from '../runtime/log';
 
 /** Every conversation's record: current in memory, and saved in the order that it changed. */
 export class Conversations {

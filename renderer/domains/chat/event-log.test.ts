@@ -3,7 +3,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import * as fc from 'fast-check';
 import { afterEach, expect, it } from 'vitest';
-import { openRecords } from '../../../electron/cqrs/records';
+import { openRecords } from '../../../node-platform/rows/cqrs/records';
 import { messageIdOf, randomHex } from '../../../shared-kernel/ids';
 import { foldForSearch } from '../../../shared-kernel/records';
 import { Identity } from '../identity/identity';

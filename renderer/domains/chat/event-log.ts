@@ -1,6 +1,6 @@
 import { Subject } from 'rxjs';
-import type { EventHead, SignedEvent } from '../../../shared-kernel/chat-events';
-import { FerryError } from '../../../shared-kernel/ferry-error';
+import type { EventHead, SignedEvent } from '../../../shared-kernel/chat/chat-events';
+import { FerryError } from '../../../shared-kernel/errors/ferry-error';
 import { formatBytes } from '../../../shared-kernel/format-bytes';
 import type { PeerId } from '../../../shared-kernel/ids';
 import type { Records } from '../../../shared-kernel/ipc/records-contract';

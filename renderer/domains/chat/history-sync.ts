@@ -1,13 +1,13 @@
 import { timer, type Subscription } from 'rxjs';
-import type { Heads, SignedEvent } from '../../../shared-kernel/chat-events';
+import type { Heads, SignedEvent } from '../../../shared-kernel/chat/chat-events';
 import type { PeerId } from '../../../shared-kernel/ids';
 import type { Records } from '../../../shared-kernel/ipc/records-contract';
 import { KIB, MAX_EVENT_CONTENT_LENGTH } from '../../../shared-kernel/limits';
-import type { PeerMessageOf } from '../../../shared-kernel/peer-messages';
+import type { PeerMessageOf } from '../../../shared-kernel/wire/peer-messages';
 import type { Conversation } from '../../../shared-kernel/records';
 import type { Network } from '../network/network';
 import type { PeerLink } from '../network/peer-link';
-import type { Log } from '../shell/shell';
+import type { Log } from '../runtime/log';
 import { ownSeq } from './conversation-state';
 import type { Conversations } from './conversations';
 import type { EventLog, LogChange } from './event-log';

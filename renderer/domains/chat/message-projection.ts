@@ -1,4 +1,4 @@
-import type { FileAnnounce } from '../../../shared-kernel/chat-events';
+import type { FileAnnounce } from '../../../shared-kernel/chat/chat-events';
 import type { PeerId } from '../../../shared-kernel/ids';
 import type { Message } from '../../../shared-kernel/records';
 import { isErasable, orderOf, type ChatEvent } from './signed-events';

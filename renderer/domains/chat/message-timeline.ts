@@ -2,7 +2,7 @@ import { BehaviorSubject, Subscription, type Observable } from 'rxjs';
 import type { PeerId } from '../../../shared-kernel/ids';
 import type { Records } from '../../../shared-kernel/ipc/records-contract';
 import type { Message } from '../../../shared-kernel/records';
-import type { Timeline, TimelineState } from '../ferry';
+import type { Timeline, TimelineState } from './chat';
 import type { LogChange } from './event-log';
 
 const PAGE = 60;

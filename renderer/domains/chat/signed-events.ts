@@ -1,5 +1,5 @@
-import { contentSchemas, EVENT_VERSION, eventHeadSchema } from '../../../shared-kernel/chat-events';
-import type { Content, EventHead, EventType, SignedEvent, SignedHead } from '../../../shared-kernel/chat-events';
+import { contentSchemas, EVENT_VERSION, eventHeadSchema } from '../../../shared-kernel/chat/chat-events';
+import type { Content, EventHead, EventType, SignedEvent, SignedHead } from '../../../shared-kernel/chat/chat-events';
 import { fileIdOf, hashText, messageIdOf, randomHex } from '../../../shared-kernel/ids';
 import { parseJson } from '../../../shared-kernel/json';
 import type { EventRecord } from '../../../shared-kernel/records';

@@ -2,10 +2,11 @@ import { createHash } from 'node:crypto';
 import * as fc from 'fast-check';
 import { BehaviorSubject, Subject } from 'rxjs';
 import { afterEach, beforeEach, expect, it, vi } from 'vitest';
-import { FerryError } from '../../../shared-kernel/ferry-error';
+import { FerryError } from '../../../shared-kernel/errors/ferry-error';
 import { KIB, MIB } from '../../../shared-kernel/limits';
 import type { Attachment } from '../../../shared-kernel/records';
 import { noise } from '../../../shared-kernel/store/testing/store-rig';
+import { systemClock } from '../../../shared-kernel/scheduling/clock';
 import { limitersFor } from '../settings/limiters';
 import { settingsSchema } from '../settings/settings';
 import { CodeService, type CodeOptions } from './code-service';
@@ -31,7 +32,7 @@ class World {
   private readonly channels$ = new Subject<Channel>();
   private connections = 0;
   readonly settings$ = new BehaviorSubject(settingsSchema.parse({ server: 'localhost' }));
-  readonly limiters = limitersFor(this.settings$);
+  readonly limiters = limitersFor(this.settings$, systemClock);
 
   private readonly network: CodeNetwork = {
     listen: async (_, code) => {
@@ -155,7 +156,7 @@ it('checks for room first, pauses while the disk is full, and goes on when there
   const bytes = noise(3 * MIB);
   const id = await world.offer([bytes]);
   world.room = MIB;
-  await expect(world.receiver.accept(id)).rejects.toThrow('The disk is full.');
+  await expect(world.receiver.accept(id)).rejects.toFailSaying('The disk is full.');
   world.room = Infinity;
   await world.receiver.accept(id);
   world.room = 0;
@@ -170,7 +171,7 @@ it('checks for room first, pauses while the disk is full, and goes on when there
 it('draws another code when one is taken, four times at most', async () => {
   const world = new World();
   world.takenCodes = 7;
-  await expect(world.offer([noise(1)])).rejects.toThrow('No free code.');
+  await expect(world.offer([noise(1)])).rejects.toFailSaying('No free code.');
   expect(world.codes).toHaveLength(4);
   await world.offer([noise(1)]);
   expect([new Set(world.codes).size, world.views[0].code]).toEqual([8, world.codes[7]]);

@@ -1,16 +1,16 @@
 import { BehaviorSubject } from 'rxjs';
 import { CODE_ATTEMPTS } from '../../../shared-kernel/dgdtp/limits';
 import { generateCode, parseCode } from '../../../shared-kernel/dgdtp/transfer-code';
-import { errorCode, FerryError } from '../../../shared-kernel/ferry-error';
+import { errorKind, FerryError } from '../../../shared-kernel/errors/ferry-error';
 import { randomHex } from '../../../shared-kernel/ids';
-import { parseServerAddress } from '../../../shared-kernel/server-address';
+import { parseServerAddress } from '../../../shared-kernel/addresses/server-address';
 import type { ZipSaver } from '../export/save-zip';
-import type { Live } from '../live';
+import type { Live } from '../runtime/live';
 import type { ServerAccess } from '../network/ports';
 import type { Platform } from '../platform';
 import type { Limiters } from '../settings/limiters';
 import type { Settings } from '../settings/settings';
-import type { PickedFile } from '../shell/shell';
+import type { PickedFile } from '../attachment/picked';
 import { isUnderWay, type CodeTransferView } from './code-transfer-view';
 import { offerProblem, quoted } from './offer';
 import type { CodeNetwork, Listener } from './ports';
@@ -135,7 +135,7 @@ export class CodeService implements Codes {
   }
 
   /** Tells the other ends, which would otherwise wait for a resume that can't come. */
-  hangUp(): void {
+  async stop(): Promise<void> {
     for (const transfer of this.running.values()) transfer.cancel('Ferry was closed.');
   }
 
@@ -155,7 +155,7 @@ export class CodeService implements Codes {
       try {
         return { code, listener: await this.options.network.listen(access, code) };
       } catch (error) {
-        if (errorCode(error) !== 'code-taken' || attempt === CODE_ATTEMPTS) throw error;
+        if (errorKind(error) !== 'code-taken' || attempt === CODE_ATTEMPTS) throw error;
       }
     }
   }

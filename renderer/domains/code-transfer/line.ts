@@ -3,7 +3,7 @@ import { Frames } from '../../../shared-kernel/dgdtp/frames';
 import { HEALTH_CHECK_MS, HEARTBEAT_MS, LOW_WATER_BYTES } from '../../../shared-kernel/dgdtp/limits';
 import type { Message } from '../../../shared-kernel/dgdtp/messages';
 import type { Fingerprints } from '../../../shared-kernel/dgdtp/pairing';
-import { errorMessage } from '../../../shared-kernel/ferry-error';
+import { describeError } from '../../../shared-kernel/errors/describe';
 import type { CodeTransferView, Health } from './code-transfer-view';
 import type { Role } from './ending';
 import type { Channel } from './ports';
@@ -76,7 +76,7 @@ export class Line {
     try {
       message = this.frames.decode(frame);
     } catch (error) {
-      return this.onEvent({ type: 'malformed', why: errorMessage(error) });
+      return this.onEvent({ type: 'malformed', why: describeError(error) });
     }
     if (message) this.onEvent({ type: 'message', message });
   }

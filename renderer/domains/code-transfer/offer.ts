@@ -1,7 +1,7 @@
 import { MAX_FILE_COUNT, TOO_MANY_FILES } from '../../../shared-kernel/dgdtp/limits';
 import { formatBytes } from '../../../shared-kernel/format-bytes';
 import { MAX_FILE_BYTES } from '../../../shared-kernel/limits';
-import { displayFileName } from '../../../shared-kernel/safe-file-name';
+import { displayFileName } from '../../../shared-kernel/files/safe-file-name';
 
 export interface OfferedFile {
   name: string;

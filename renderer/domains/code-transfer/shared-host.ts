@@ -1,4 +1,4 @@
-import type { RoomHost } from '../platform';
+import type { RoomHost } from '../network/ports';
 
 /** Lets rooms and codes each start and stop the embedded server as if it were theirs alone. */
 export class SharedHost {

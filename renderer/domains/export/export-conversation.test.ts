@@ -1,6 +1,6 @@
 import { BehaviorSubject, NEVER, of } from 'rxjs';
 import { expect, it } from 'vitest';
-import { FerryError } from '../../../shared-kernel/ferry-error';
+import { FerryError } from '../../../shared-kernel/errors/ferry-error';
 import { MessageTimeline } from '../chat/message-timeline';
 import { exportConversation } from './export-conversation';
 import { zipOnDisk } from './testing/zip-on-disk';

@@ -1,10 +1,11 @@
 import { filter, firstValueFrom, timeout } from 'rxjs';
-import { errorCode, FerryError } from '../../../shared-kernel/ferry-error';
+import { errorKind, FerryError } from '../../../shared-kernel/errors/ferry-error';
 import { KIB } from '../../../shared-kernel/limits';
 import type { Message } from '../../../shared-kernel/records';
-import { safeFileName, TreeNamer } from '../../../shared-kernel/safe-file-name';
+import { safeFileName, TreeNamer } from '../../../shared-kernel/files/safe-file-name';
 import type { FileView } from '../attachment/file-view';
-import type { Chat, ConversationView, Files, Timeline, TimelineState } from '../ferry';
+import type { Files } from '../attachment/files';
+import type { Chat, ConversationView, Timeline, TimelineState } from '../chat/chat';
 import type { Shell } from '../shell/shell';
 import { transcriptJson, type Transcript, type TranscriptFile, type TranscriptMessage } from './transcript';
 import { transcriptHtml } from './transcript-html';
@@ -67,7 +68,7 @@ async function isHere(ferry: Exporter, { status, attachment }: FileView): Promis
     await ferry.files.inspect(attachment);
     return true;
   } catch (error) {
-    if (errorCode(error) === 'lost') return false;
+    if (errorKind(error) === 'lost') return false;
     throw error;
   }
 }

@@ -1,4 +1,4 @@
-import { storedFileOf } from '../../../shared-kernel/attachment-path';
+import { storedFileOf } from '../../../shared-kernel/files/attachment-path';
 import type { Attachment, Message } from '../../../shared-kernel/records';
 import type { FileTree } from '../shell/shell';
 

@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { FerryError } from '../../../shared-kernel/ferry-error';
+import { FerryError } from '../../../shared-kernel/errors/ferry-error';
 import { GIB, MIB, PIECE_BYTES } from '../../../shared-kernel/limits';
 import { saveZip } from './save-zip';
 import { zipOnDisk } from './testing/zip-on-disk';
@@ -23,7 +23,7 @@ it('holds every file under a safe name of its own, and the empty folders', async
 it('fails with advice when a file has been lost', async () => {
   const lost = () => new ReadableStream({ pull: (controller) => controller.error(new FerryError('lost', 'Lost.')) });
   const tree = { name: 'Trip', files: [file('a.txt', 'a')], emptyFolders: [] };
-  await expect(saveZip({ shell: zipOnDisk(), files: { read: lost } }, tree)).rejects.toThrow('Download it again');
+  await expect(saveZip({ shell: zipOnDisk(), files: { read: lost } }, tree)).rejects.toFailSaying('Download it again');
 });
 
 it('streams past 4 GiB with non-ASCII names, and unzip finds no error', { timeout: 180_000 }, async () => {

@@ -1,6 +1,6 @@
-import type { StoredFile } from '../../../shared-kernel/attachment-path';
-import { errorCode, FerryError } from '../../../shared-kernel/ferry-error';
-import { displayFileName, safeFileName, TreeNamer } from '../../../shared-kernel/safe-file-name';
+import type { StoredFile } from '../../../shared-kernel/files/attachment-path';
+import { errorKind, FerryError } from '../../../shared-kernel/errors/ferry-error';
+import { displayFileName, safeFileName, TreeNamer } from '../../../shared-kernel/files/safe-file-name';
 import type { FileTree, Shell } from '../shell/shell';
 import { writeZip, type ZipEntry } from './write-zip';
 
@@ -27,7 +27,7 @@ export async function saveZip(ferry: ZipSaver, tree: FileTree): Promise<boolean>
       writeZip(sink, entriesOf(ferry, tree)),
     );
   } catch (error) {
-    if (errorCode(error) !== 'lost') throw error;
+    if (errorKind(error) !== 'lost') throw error;
     const name = displayFileName(tree.name);
     throw new FerryError('lost', `A file of “${name}” is missing or has changed. Download it again, then save.`);
   }

@@ -1,4 +1,4 @@
-import { displayFileName } from '../../../shared-kernel/safe-file-name';
+import { displayFileName } from '../../../shared-kernel/files/safe-file-name';
 import type { Transcript, TranscriptFile, TranscriptMessage } from './transcript';
 
 const POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src 'self' file:; media-src 'self' file:";

@@ -2,11 +2,11 @@ import { ed25519, x25519 } from '@noble/curves/ed25519.js';
 import { sha256 } from '@noble/hashes/sha2.js';
 import { bytesToHex, hexToBytes, utf8ToBytes } from '@noble/hashes/utils.js';
 import * as z from 'zod';
-import { FerryError } from '../../../shared-kernel/ferry-error';
+import { FerryError } from '../../../shared-kernel/errors/ferry-error';
 import { hexSchema, randomHex, type PeerId } from '../../../shared-kernel/ids';
 import type { Records } from '../../../shared-kernel/ipc/records-contract';
 import { parseJson } from '../../../shared-kernel/json';
-import { deriveKey } from '../../../shared-kernel/room-keys';
+import { deriveKey } from '../../../shared-kernel/wire/room-keys';
 
 /** Part of what is signed, so that a signature made for one use is worthless for another. */
 type Purpose = 'event' | 'hello';

@@ -1,5 +1,5 @@
 import type { PeerId } from '../../../shared-kernel/ids';
-import { PROTOCOL_VERSION, type Capability, type Hello } from '../../../shared-kernel/peer-messages';
+import { PROTOCOL_VERSION, type Capability, type Hello } from '../../../shared-kernel/wire/peer-messages';
 import { isSignedBy, type Identity } from '../identity/identity';
 
 interface Binding {

@@ -1,7 +1,8 @@
 import { take, timer } from 'rxjs';
 import { parseJson } from '../../../shared-kernel/json';
-import { helloSchema, type Capability, type RtcSignal } from '../../../shared-kernel/peer-messages';
+import { helloSchema, type Capability, type RtcSignal } from '../../../shared-kernel/wire/peer-messages';
 import type { Identity } from '../identity/identity';
+import type { Timers } from '../runtime/timers';
 import { isHelloValid, makeHello } from './handshake';
 import { PeerLink, type OpenConnection } from './peer-link';
 import type { Connection } from './ports';
@@ -13,6 +14,7 @@ export interface AttemptOptions {
   roomId: string;
   identity: Identity;
   capabilities: Capability[];
+  timers: Timers;
   openConnection: OpenConnection;
   onSignal(signal: RtcSignal): void;
   /** Called once: with the link, or with nothing if the attempt failed or was closed. */
@@ -21,7 +23,7 @@ export interface AttemptOptions {
 
 /** Connects and shakes hands. The first text each way is a hello, and nothing else is read until that is proved. */
 export function attemptLink(options: AttemptOptions): Connection {
-  const { roomId, identity, openConnection } = options;
+  const { roomId, identity, timers, openConnection } = options;
   let link: PeerLink | undefined;
   let greeted = false;
   const greet = (): void => {
@@ -31,7 +33,7 @@ export function attemptLink(options: AttemptOptions): Connection {
       JSON.stringify(makeHello(identity, { roomId, ...connection.fingerprints() }, options.capabilities)),
     );
   };
-  const timeout = timer(ATTEMPT_TIMEOUT_MS).subscribe(() => connection.close());
+  const timeout = timer(ATTEMPT_TIMEOUT_MS, timers).subscribe(() => connection.close());
   const connection = openConnection(options.role, {
     onSignal: (signal) => options.onSignal(signal),
     onOpen: greet,
@@ -48,7 +50,7 @@ export function attemptLink(options: AttemptOptions): Connection {
     timeout.unsubscribe();
     // Their hello can arrive before our own end reports that it is open.
     greet();
-    link = new PeerLink(roomId, hello, connection, openConnection);
+    link = new PeerLink(roomId, hello, connection, openConnection, timers);
     options.onEnd(link);
   });
   return connection;

@@ -1,13 +1,22 @@
 import { BehaviorSubject, Subject } from 'rxjs';
 import type { PeerId } from '../../../shared-kernel/ids';
-import type { Capability, PeerMessage } from '../../../shared-kernel/peer-messages';
+import type { Capability, PeerMessage } from '../../../shared-kernel/wire/peer-messages';
 import type { Conversation } from '../../../shared-kernel/records';
-import { RoomKeys } from '../../../shared-kernel/room-keys';
+import { RoomKeys } from '../../../shared-kernel/wire/room-keys';
 import type { Identity } from '../identity/identity';
+import type { Timers } from '../runtime/timers';
 import type { RoomStatus } from './connection-status';
 import type { PeerLink } from './peer-link';
 import type { Realtime, ServerAccess } from './ports';
 import { RoomMesh } from './room-mesh';
+
+export interface NetworkOptions {
+  identity: Identity;
+  realtime: Realtime;
+  capabilities: Capability[];
+  timers: Timers;
+  isBlocked(peerId: PeerId): boolean;
+}
 
 /** The links of all rooms, and the rule for which of them belong to a conversation. */
 export class Network {
@@ -17,18 +26,21 @@ export class Network {
   readonly statuses$ = new BehaviorSubject<ReadonlyMap<string, RoomStatus>>(new Map());
   private readonly meshes = new Map<string, RoomMesh>();
 
-  constructor(
-    private readonly identity: Identity,
-    private readonly realtime: Realtime,
-    private readonly capabilities: Capability[],
-    private readonly isBlocked: (peerId: PeerId) => boolean,
-  ) {}
+  constructor(private readonly options: NetworkOptions) {}
 
   enter(secret: string, access: ServerAccess): void {
     const keys = new RoomKeys(secret);
     this.exit(keys.roomId);
-    const { identity, realtime, capabilities } = this;
-    const mesh = new RoomMesh({ keys, access, identity, realtime, capabilities, onLink: (link) => this.add(link) });
+    const { identity, realtime, capabilities, timers } = this.options;
+    const mesh = new RoomMesh({
+      keys,
+      access,
+      identity,
+      realtime,
+      capabilities,
+      timers,
+      onLink: (link) => this.add(link),
+    });
     this.meshes.set(keys.roomId, mesh);
     mesh.status$.subscribe({
       next: (status) => this.statuses$.next(new Map(this.statuses$.value).set(keys.roomId, status)),
@@ -48,7 +60,7 @@ export class Network {
   /** Nothing of a conversation is sent to, or taken from, a link that does not belong to it. */
   belongs(link: PeerLink, conversation: Conversation): boolean {
     if (conversation.kind === 'room') return link.roomId === conversation.id;
-    return link.peerId === conversation.peerId && !this.isBlocked(link.peerId);
+    return link.peerId === conversation.peerId && !this.options.isBlocked(link.peerId);
   }
 
   /** One for each person, though two people who share several rooms have a link in each. */

@@ -1,8 +1,14 @@
 import { AsyncSubject, interval, Subject, takeUntil } from 'rxjs';
 import type { PeerId } from '../../../shared-kernel/ids';
 import { parseJson } from '../../../shared-kernel/json';
-import { peerMessageSchema, type Capability, type Hello, type PeerMessage } from '../../../shared-kernel/peer-messages';
-import { TextJoiner, toTextFrames } from '../../../shared-kernel/text-frames';
+import {
+  peerMessageSchema,
+  type Capability,
+  type Hello,
+  type PeerMessage,
+} from '../../../shared-kernel/wire/peer-messages';
+import { TextJoiner, toTextFrames } from '../../../shared-kernel/wire/text-frames';
+import type { Timers } from '../runtime/timers';
 import type { Connection, ConnectionHandlers } from './ports';
 
 const PING_INTERVAL_MS = 2000;
@@ -27,6 +33,7 @@ export class PeerLink {
     readonly connection: Connection,
     /** Makes a further connection through the same ICE servers. */
     readonly openConnection: OpenConnection,
+    timers: Timers,
   ) {
     this.peerId = hello.peerId;
     const joiner = new TextJoiner();
@@ -37,7 +44,7 @@ export class PeerLink {
       if (message?.type === 'bye') this.close();
       else if (message) this.messages$.next(message);
     });
-    interval(PING_INTERVAL_MS)
+    interval(PING_INTERVAL_MS, timers)
       .pipe(takeUntil(this.closed$))
       .subscribe(() => this.ping());
   }

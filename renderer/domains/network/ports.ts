@@ -1,6 +1,6 @@
 import type { Observable } from 'rxjs';
-import type { RtcSignal } from '../../../shared-kernel/peer-messages';
-import type { IceServer } from '../../../shared-kernel/signaling';
+import type { RtcSignal } from '../../../shared-kernel/wire/peer-messages';
+import type { IceServer } from '../../../shared-kernel/wire/signaling';
 import type { ConnectionReport, RoomStatus } from './connection-status';
 
 export interface ServerAccess {
@@ -54,4 +54,13 @@ export interface Realtime {
   joinTopic(access: ServerAccess, topic: string, onEvent: (event: TopicEvent) => void): Topic;
   connect(role: 'offer' | 'answer', iceServers: readonly IceServer[], handlers: ConnectionHandlers): Connection;
   testConnection(access: ServerAccess): Promise<ConnectionReport>;
+}
+
+/** The embedded signaling server. */
+export interface RoomHost {
+  /** Starts it if need be. `local` is its address for this computer, and `shared` those for an invite. */
+  start(): Promise<{ local: string; shared: string[] }>;
+  stop(): Promise<void>;
+  /** Those that `start` would share, if it has ever run. */
+  addresses(): Promise<string[]>;
 }

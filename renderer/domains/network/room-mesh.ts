@@ -1,9 +1,10 @@
 import { BehaviorSubject, interval, type Subscription } from 'rxjs';
 import { randomHex } from '../../../shared-kernel/ids';
 import { MAX_MEMBERS_ONLINE } from '../../../shared-kernel/limits';
-import type { Capability, SealedSignal } from '../../../shared-kernel/peer-messages';
-import type { RoomKeys } from '../../../shared-kernel/room-keys';
+import type { Capability, SealedSignal } from '../../../shared-kernel/wire/peer-messages';
+import type { RoomKeys } from '../../../shared-kernel/wire/room-keys';
 import type { Identity } from '../identity/identity';
+import type { Timers } from '../runtime/timers';
 import type { RoomStatus } from './connection-status';
 import { attemptLink } from './link-attempt';
 import type { PeerLink } from './peer-link';
@@ -29,6 +30,7 @@ export interface MeshOptions {
   identity: Identity;
   realtime: Realtime;
   capabilities: Capability[];
+  timers: Timers;
   onLink(link: PeerLink): void;
 }
 
@@ -43,7 +45,7 @@ export class RoomMesh {
 
   constructor(private readonly options: MeshOptions) {
     this.topic = options.realtime.joinTopic(options.access, options.keys.topic, (event) => this.onTopicEvent(event));
-    this.ticks = interval(TICK_MS).subscribe((tick) => this.onTick(tick));
+    this.ticks = interval(TICK_MS, options.timers).subscribe((tick) => this.onTick(tick));
   }
 
   close(): void {
@@ -115,7 +117,7 @@ export class RoomMesh {
   }
 
   private attempt(remote: Remote, role: 'offer' | 'answer', id: string): void {
-    const { keys, identity, capabilities, realtime } = this.options;
+    const { keys, identity, capabilities, realtime, timers } = this.options;
     // A link stands until its successor is proved, so that a replayed offer can't end it.
     if (remote.connection && remote.connection.rtc !== remote.link?.connection) remote.connection.rtc.close();
     const rtc = attemptLink({
@@ -123,6 +125,7 @@ export class RoomMesh {
       roomId: keys.roomId,
       identity,
       capabilities,
+      timers,
       openConnection: (side, handlers) => realtime.connect(side, this.topic.iceServers(), handlers),
       onSignal: (signal) => this.send(remote.socket, { type: 'rtc', session: this.session, connection: id, signal }),
       onEnd: (link) => {

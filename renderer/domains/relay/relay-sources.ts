@@ -1,6 +1,6 @@
 import { ignoreElements, Subject, tap, type Observable } from 'rxjs';
-import { NO_CONVERSATION, storedFileOf } from '../../../shared-kernel/attachment-path';
-import { errorCode } from '../../../shared-kernel/ferry-error';
+import { NO_CONVERSATION, storedFileOf } from '../../../shared-kernel/files/attachment-path';
+import { errorKind } from '../../../shared-kernel/errors/ferry-error';
 import type { Records } from '../../../shared-kernel/ipc/records-contract';
 import type { Attachment } from '../../../shared-kernel/records';
 import { MAX_RELAYS } from '../../../shared-kernel/relay/relay-limits';
@@ -8,7 +8,7 @@ import type { StoredCopy } from '../../../shared-kernel/relay/stored-copy';
 import type { FetchProgress, Source, SourceProvider } from '../attachment/ports';
 import type { EventLog } from '../chat/event-log';
 import { readEvent } from '../chat/signed-events';
-import type { Log } from '../shell/shell';
+import type { Log } from '../runtime/log';
 import { Backoff } from './backoff';
 import type { RelayEngine } from './engine/engine-contract';
 import { runTask } from './run-task';
@@ -90,7 +90,7 @@ export class RelaySources implements SourceProvider {
       runTask(engine, call).pipe(
         tap({
           complete: () => this.probes.isWaiting(copy.url) || this.probes.clear(copy.url),
-          error: (error: unknown) => errorCode(error) === 'unreachable' && this.awaitReturn(copy.url),
+          error: (error: unknown) => errorKind(error) === 'unreachable' && this.awaitReturn(copy.url),
         }),
       );
     return {

@@ -1,7 +1,7 @@
 import type { Observable } from 'rxjs';
 import type { Message } from '../../../shared-kernel/records';
 import type { RelayAccess } from '../../../shared-kernel/relay/relay-address';
-import type { Live } from '../live';
+import type { Live } from '../runtime/live';
 
 /** Where one of this person's messages stands with their relays. */
 export interface Storage {

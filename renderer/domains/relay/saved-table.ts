@@ -1,6 +1,6 @@
 import { BehaviorSubject } from 'rxjs';
 import * as z from 'zod';
-import { FerryError } from '../../../shared-kernel/ferry-error';
+import { FerryError } from '../../../shared-kernel/errors/ferry-error';
 import type { Records } from '../../../shared-kernel/ipc/records-contract';
 import { parseJson } from '../../../shared-kernel/json';
 

@@ -5,23 +5,23 @@ import type { AttachmentService } from '../attachment/attachment-service';
 import type { Conversations } from '../chat/conversations';
 import type { EventLog } from '../chat/event-log';
 import type { RoomService } from '../chat/room-service';
-import type { Chat } from '../ferry';
+import type { Chat } from '../chat/chat';
 import type { Identity } from '../identity/identity';
-import { live, type Live } from '../live';
+import { live, type Live } from '../runtime/live';
 import type { Platform } from '../platform';
 import type { Limiters } from '../settings/limiters';
 import type { Settings } from '../settings/settings';
 import { LinkService, receivedLinkSchema } from '../share-links/link-service';
 import type { ShareLinks } from '../share-links/share-links';
 import type { RelayEngine } from './engine/engine-contract';
-import { mailProgressSchema } from './mail-progress';
-import { MessageStorage } from './message-storage';
-import { PostOffice } from './post-office';
+import { mailProgressSchema } from './mail/mail-progress';
+import { MessageStorage } from './uploads/message-storage';
+import { PostOffice } from './mail/post-office';
 import type { Relays } from './relay';
 import { RelaySources } from './relay-sources';
 import { SavedTable } from './saved-table';
-import { storageOf } from './storage-view';
-import { UploadQueue, uploadSchema } from './upload-queue';
+import { storageOf } from './uploads/storage-view';
+import { UploadQueue, uploadSchema } from './uploads/upload-queue';
 
 const REFRESH_MS = 250;
 
@@ -53,7 +53,9 @@ function paced(store: FileStoreApi, { settings$, limiters }: RelayOptions): File
 }
 
 /** Builds all that uses relays. Call it before downloads are resumed, so that they find their relays. */
-export async function startRelay(options: RelayOptions): Promise<{ relays: Relays; links: ShareLinks }> {
+export async function startRelay(
+  options: RelayOptions,
+): Promise<{ relays: Relays; links: ShareLinks; stop: () => Promise<void> }> {
   const { platform, identity, settings$, conversations, events, rooms, files } = options;
   const { records, store, shell } = platform;
   const [uploads, mail, received] = await Promise.all([
@@ -104,5 +106,5 @@ export async function startRelay(options: RelayOptions): Promise<{ relays: Relay
     unstore: (message) => messages.unstore(message.id),
     test: async (relay) => engine.api['get-account'](parseRelayAccess(relay)),
   };
-  return { relays, links };
+  return { relays, links, stop: async () => undefined };
 }

@@ -1,12 +1,12 @@
 import { BehaviorSubject } from 'rxjs';
-import { displayNameSchema } from '../../../shared-kernel/chat-events';
-import { FerryError } from '../../../shared-kernel/ferry-error';
+import { displayNameSchema } from '../../../shared-kernel/chat/chat-events';
+import { FerryError } from '../../../shared-kernel/errors/ferry-error';
 import { formatBytes } from '../../../shared-kernel/format-bytes';
 import type { Records } from '../../../shared-kernel/ipc/records-contract';
 import { parseJson } from '../../../shared-kernel/json';
 import { MAX_DISPLAY_NAME_LENGTH, MAX_TOKEN_LENGTH, MIN_RATE_LIMIT_BYTES } from '../../../shared-kernel/limits';
-import { SerialQueue } from '../../../shared-kernel/serial-queue';
-import { parseServerAddress } from '../../../shared-kernel/server-address';
+import { SerialQueue } from '../../../shared-kernel/scheduling/serial-queue';
+import { parseServerAddress } from '../../../shared-kernel/addresses/server-address';
 import { settingsSchema, type Settings } from './settings';
 
 function refuse(message: string): never {

@@ -1,18 +1,23 @@
 import { distinctUntilChanged, map, type Observable } from 'rxjs';
 import * as z from 'zod';
-import { attachmentPath, bucketOf, NO_CONVERSATION, RECEIVED_FOLDER } from '../../../shared-kernel/attachment-path';
-import { FerryError } from '../../../shared-kernel/ferry-error';
+import {
+  attachmentPath,
+  bucketOf,
+  NO_CONVERSATION,
+  RECEIVED_FOLDER,
+} from '../../../shared-kernel/files/attachment-path';
+import { FerryError } from '../../../shared-kernel/errors/ferry-error';
 import { fileIdOf, type PeerId } from '../../../shared-kernel/ids';
 import type { Records } from '../../../shared-kernel/ipc/records-contract';
 import type { Attachment } from '../../../shared-kernel/records';
 import { storedCopySchema } from '../../../shared-kernel/relay/stored-copy';
 import type { AttachmentService } from '../attachment/attachment-service';
 import type { Identity } from '../identity/identity';
-import { live, type Live } from '../live';
+import { live, type Live } from '../runtime/live';
 import type { LinkedFile, RelayEngine } from '../relay/engine/engine-contract';
 import type { RelaySources } from '../relay/relay-sources';
 import type { SavedTable } from '../relay/saved-table';
-import type { Perform, Upload, UploadQueue } from '../relay/upload-queue';
+import type { Perform, Upload, UploadQueue } from '../relay/uploads/upload-queue';
 import type { SharedLink, ShareLinks } from './share-links';
 
 /** A link does not say who made it. */

@@ -1,5 +1,5 @@
 import type { Attachment } from '../../../shared-kernel/records';
-import type { Live } from '../live';
+import type { Live } from '../runtime/live';
 import type { LinkedFile } from '../relay/engine/engine-contract';
 
 /** A link that this person has made. */

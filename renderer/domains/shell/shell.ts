@@ -1,28 +1,8 @@
 import type { Observable } from 'rxjs';
-import type { StoredFile } from '../../../shared-kernel/attachment-path';
-import type { Grant } from '../../../shared-kernel/ipc/file-store-contract';
-import type { OpenedLink } from '../../../shared-kernel/opened-link';
-
-/** Records an unexpected failure. Give it no secret, name or content. */
-export type Log = (message: string, error?: unknown) => void;
-
-export interface PickedFile {
-  name: string;
-  size: number;
-  /** Where it is inside a picked folder. */
-  folder: string[];
-  /** Its bytes, where the page can read them. One of `blob` and `grant` is always there. */
-  blob?: Blob;
-  /** Lets Electron's side read it from disk. Drop it when `blob` is replaced by an altered copy. */
-  grant?: Grant;
-}
-
-export interface PickedFolder {
-  name: string;
-  files: PickedFile[];
-  emptyFolders: string[][];
-  skipped: { path: string; reason: string }[];
-}
+import type { StoredFile } from '../../../shared-kernel/files/attachment-path';
+import type { OpenedLink } from '../../../shared-kernel/addresses/opened-link';
+import type { PickedFile, PickedFolder } from '../attachment/picked';
+import type { Log } from '../runtime/log';
 
 export interface Picked {
   files: PickedFile[];

@@ -1,13 +1,13 @@
 import { auditTime, BehaviorSubject, interval, merge, Subject } from 'rxjs';
-import { storedFileOf } from '../../../shared-kernel/attachment-path';
+import { storedFileOf } from '../../../shared-kernel/files/attachment-path';
 import type { PeerId } from '../../../shared-kernel/ids';
 import type { FileStoreApi } from '../../../shared-kernel/ipc/file-store-contract';
 import type { Attachment, Keep } from '../../../shared-kernel/records';
-import { SerialQueue } from '../../../shared-kernel/serial-queue';
+import { SerialQueue } from '../../../shared-kernel/scheduling/serial-queue';
 import type { AttachmentService } from '../attachment/attachment-service';
 import type { Conversations } from '../chat/conversations';
 import type { Network } from '../network/network';
-import type { Log } from '../shell/shell';
+import type { Log } from '../runtime/log';
 import { evictionOrder, type Evictable } from './eviction-order';
 import { isHeldElsewhere } from './holder-check';
 import { usageOf } from './usage';

@@ -1,15 +1,15 @@
 import { auditTime, buffer, concatMap, filter, Subject } from 'rxjs';
-import { storedFileOf, type StoredFile } from '../../../shared-kernel/attachment-path';
-import { errorCode, FerryError } from '../../../shared-kernel/ferry-error';
+import { storedFileOf, type StoredFile } from '../../../shared-kernel/files/attachment-path';
+import { errorKind, FerryError } from '../../../shared-kernel/errors/ferry-error';
 import type { FileStoreApi } from '../../../shared-kernel/ipc/file-store-contract';
-import { blockCount } from '../../../shared-kernel/merkle';
-import { span } from '../../../shared-kernel/piece-set';
-import { allPieces } from '../../../shared-kernel/pieces';
+import { blockCount } from '../../../shared-kernel/pieces/merkle';
+import { span } from '../../../shared-kernel/pieces/piece-set';
+import { allPieces } from '../../../shared-kernel/pieces/pieces';
 import type { Attachment } from '../../../shared-kernel/records';
 import { idInPath } from '../attachment/attachment-row';
 import type { Catalog } from '../attachment/catalog';
 import type { Source } from '../attachment/ports';
-import type { Log } from '../shell/shell';
+import type { Log } from '../runtime/log';
 import { groupBy } from './group-by';
 import { baseOf, startRevision, type Held } from './revision-start';
 
@@ -122,7 +122,7 @@ export class FileReuse {
     return call.then(
       () => true,
       (error: unknown) => {
-        if (['lost', 'not-yet'].includes(errorCode(error))) return false;
+        if (['lost', 'not-yet'].includes(errorKind(error))) return false;
         throw error;
       },
     );

@@ -1,10 +1,10 @@
 import { filter, firstValueFrom, map, merge, take, takeUntil, timer } from 'rxjs';
-import { storedFileOf } from '../../../shared-kernel/attachment-path';
+import { storedFileOf } from '../../../shared-kernel/files/attachment-path';
 import type { PeerId } from '../../../shared-kernel/ids';
 import type { FileStoreApi } from '../../../shared-kernel/ipc/file-store-contract';
-import type { PeerMessageOf } from '../../../shared-kernel/peer-messages';
-import { NO_PIECES, subtract } from '../../../shared-kernel/piece-set';
-import { allPieces } from '../../../shared-kernel/pieces';
+import type { PeerMessageOf } from '../../../shared-kernel/wire/peer-messages';
+import { NO_PIECES, subtract } from '../../../shared-kernel/pieces/piece-set';
+import { allPieces } from '../../../shared-kernel/pieces/pieces';
 import type { Attachment } from '../../../shared-kernel/records';
 import type { PeerLink } from '../network/peer-link';
 

@@ -1,4 +1,4 @@
-import { attachmentPathSchema, NO_CONVERSATION } from '../../../shared-kernel/attachment-path';
+import { attachmentPathSchema, NO_CONVERSATION } from '../../../shared-kernel/files/attachment-path';
 import type { Attachment } from '../../../shared-kernel/records';
 import { notePath } from '../../../shared-kernel/store/store-paths';
 import type { ListedFile } from '../../../shared-kernel/store/volume';

@@ -1,15 +1,16 @@
 import { auditTime, catchError, defer, distinctUntilChanged, exhaustMap, filter, firstValueFrom, map } from 'rxjs';
 import { merge, NEVER, of, startWith, switchMap, takeWhile, timer, type Observable } from 'rxjs';
 import * as z from 'zod';
-import { storedFileOf } from '../../../shared-kernel/attachment-path';
+import { storedFileOf } from '../../../shared-kernel/files/attachment-path';
 import type { Records } from '../../../shared-kernel/ipc/records-contract';
 import { parseJson } from '../../../shared-kernel/json';
 import type { Attachment, Keep } from '../../../shared-kernel/records';
 import { idInPath } from '../attachment/attachment-row';
 import type { FileStatus } from '../attachment/file-view';
 import type { FileStore } from '../attachment/ports';
-import type { Chat, OutgoingFile } from '../ferry';
-import type { Live } from '../live';
+import type { OutgoingFile } from '../attachment/files';
+import type { Chat } from '../chat/chat';
+import type { Live } from '../runtime/live';
 import { Evictor, type EvictorOptions } from './evictor';
 import { reconcile } from './reconciliation';
 import { usageOf, type Usage } from './usage';
@@ -60,6 +61,8 @@ export class StorageService {
     );
     this.vault?.status$.subscribe(({ state }) => files.setLocked(state === 'locked'));
   }
+
+  async stop(): Promise<void> {}
 
   async start(): Promise<void> {
     const { records, files, log } = this.options;

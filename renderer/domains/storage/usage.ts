@@ -1,4 +1,4 @@
-import { bucketSchema, type Bucket } from '../../../shared-kernel/attachment-path';
+import { bucketSchema, type Bucket } from '../../../shared-kernel/files/attachment-path';
 import type { ListedFile } from '../../../shared-kernel/store/volume';
 import { groupBy } from './group-by';
 

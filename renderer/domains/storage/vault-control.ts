@@ -1,5 +1,6 @@
 import { BehaviorSubject, catchError, EMPTY, from, switchMap, timer } from 'rxjs';
 import type { VaultApi, VaultChange, VaultStatus } from '../../../shared-kernel/ipc/vault-contract';
+import type { Timers } from '../runtime/timers';
 
 const PROGRESS_MS = 200;
 
@@ -10,9 +11,10 @@ export class VaultControl {
   private constructor(
     private readonly api: VaultApi,
     status: VaultStatus,
+    timers: Timers,
   ) {
     this.status$ = new BehaviorSubject(status);
-    const next$ = timer(PROGRESS_MS).pipe(
+    const next$ = timer(PROGRESS_MS, timers).pipe(
       switchMap(() => from(api['get-vault-status']())),
       // Only a stopped file engine fails this, and the page is then loaded afresh.
       catchError(() => EMPTY),
@@ -23,8 +25,8 @@ export class VaultControl {
   }
 
   /** Call before anything is written, so that no preview is stored in the clear. */
-  static async start(api: VaultApi): Promise<VaultControl> {
-    return new VaultControl(api, await api['start-vault']());
+  static async start(api: VaultApi, timers: Timers): Promise<VaultControl> {
+    return new VaultControl(api, await api['start-vault'](), timers);
   }
 
   async unlock(passphrase: string): Promise<void> {

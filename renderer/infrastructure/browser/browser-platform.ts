@@ -1,5 +1,5 @@
 import { SHARE_PAGE_PATH } from '../../../shared-kernel/description/description-text';
-import { FerryError } from '../../../shared-kernel/ferry-error';
+import { FerryError } from '../../../shared-kernel/errors/ferry-error';
 import { MAX_BROWSER_MEMORY_FILE_BYTES, MIB } from '../../../shared-kernel/limits';
 import type { Platform } from '../../domains/platform';
 import { holdForLife } from './lifetime-lock';

@@ -1,4 +1,4 @@
-import { fileResponse } from '../../../shared-kernel/file-response';
+import { fileResponse } from '../../../shared-kernel/files/file-response';
 import { connect } from '../../../shared-kernel/ipc/rpc';
 import { holderEnded } from './lifetime-lock';
 import {

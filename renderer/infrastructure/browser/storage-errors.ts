@@ -1,4 +1,4 @@
-import { FerryError } from '../../../shared-kernel/ferry-error';
+import { FerryError } from '../../../shared-kernel/errors/ferry-error';
 import { formatBytes } from '../../../shared-kernel/format-bytes';
 
 export function storageFull(neededBytes?: number): FerryError {

@@ -1,10 +1,10 @@
-import { filter } from 'rxjs';
 import { PORTS_CHANNEL, type DesktopBridge } from '../../../shared-kernel/ipc/desktop-bridge';
 import { engineContract, mainContract, type EngineEvent } from '../../../shared-kernel/ipc/desktop-contract';
 import { connect, type RpcPort } from '../../../shared-kernel/ipc/rpc';
 import type { Platform } from '../../domains/platform';
 import { rpcPort } from '../rpc-port';
 import { openDesktopShell } from './desktop-shell';
+import { enginePorts } from './engine-ports';
 
 function requestPorts(bridge: DesktopBridge): Promise<Record<'main' | 'engine' | 'shell', RpcPort>> {
   return new Promise((resolve) => {
@@ -19,7 +19,7 @@ function requestPorts(bridge: DesktopBridge): Promise<Record<'main' | 'engine' |
 export async function openDesktopPlatform(bridge: DesktopBridge): Promise<Platform> {
   const ports = await requestPorts(bridge);
   const main = connect(ports.main, mainContract).api;
-  const { api, events$ } = connect<typeof engineContract, EngineEvent>(ports.engine, engineContract);
+  const engine = connect<typeof engineContract, EngineEvent>(ports.engine, engineContract);
   const [shell, { server }] = await Promise.all([
     openDesktopShell(ports.shell, (files) => bridge.grantFiles(files)),
     main['get-launch-options'](),
@@ -27,14 +27,7 @@ export async function openDesktopPlatform(bridge: DesktopBridge): Promise<Platfo
   return {
     records: main,
     vault: main,
-    store: {
-      api,
-      events$: events$.pipe(filter((event) => 'relativePath' in event)),
-      importGranted: api['import-file'],
-      sourceSize: api['get-source-size'],
-      importUpdate: api['import-update'],
-    },
-    lanes: { api, events$: events$.pipe(filter((event) => 'laneId' in event)) },
+    ...enginePorts(engine),
     host: {
       start: () => main['start-hosting'](),
       stop: () => main['stop-hosting'](),

@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { expect, it, onTestFinished } from 'vitest';
-import { FerryError } from '../../../shared-kernel/ferry-error';
+import { FerryError } from '../../../shared-kernel/errors/ferry-error';
 import { serve } from '../../../shared-kernel/ipc/rpc';
 import { shellContract } from '../../../shared-kernel/ipc/shell-contract';
 import { MIB } from '../../../shared-kernel/limits';

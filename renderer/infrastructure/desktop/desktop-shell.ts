@@ -1,12 +1,13 @@
 import { Observable } from 'rxjs';
-import { storedFileOf } from '../../../shared-kernel/attachment-path';
-import { errorMessage, FerryError } from '../../../shared-kernel/ferry-error';
+import { storedFileOf } from '../../../shared-kernel/files/attachment-path';
+import { FerryError } from '../../../shared-kernel/errors/ferry-error';
+import { describeError } from '../../../shared-kernel/errors/describe';
 import type { Grant } from '../../../shared-kernel/ipc/file-store-contract';
 import { connect, type RpcPort } from '../../../shared-kernel/ipc/rpc';
 import { shellContract, type DesktopEvent, type ShellApi } from '../../../shared-kernel/ipc/shell-contract';
 import { MAX_FILES_PER_MESSAGE, MIB } from '../../../shared-kernel/limits';
-import { MAX_LOG_TEXT_LENGTH } from '../../../shared-kernel/log-entry';
-import { displayFileName } from '../../../shared-kernel/safe-file-name';
+import { MAX_LOG_TEXT_LENGTH } from '../../../shared-kernel/logging/log-entry';
+import { displayFileName } from '../../../shared-kernel/files/safe-file-name';
 import type { Picked, Shell, ShellEvent } from '../../domains/shell/shell';
 
 type GrantFiles = (files: readonly File[]) => Promise<(Grant | undefined)[]>;
@@ -51,7 +52,7 @@ function writeLog(api: ShellApi, message: string, cause?: unknown): void {
   const clip = (text = ''): string => text.slice(0, MAX_LOG_TEXT_LENGTH);
   const { name, stack } = cause instanceof Error ? cause : { name: 'Thrown', stack: '' };
   const code = cause instanceof FerryError ? cause.code : undefined;
-  const error = { name: clip(name), message: clip(errorMessage(cause)), code, stack: clip(stack) };
+  const error = { name: clip(name), message: clip(describeError(cause)), code, stack: clip(stack) };
   // When the log can't be reached there is nowhere left to report that.
   api.log({ message: clip(message), error: cause === undefined ? undefined : error }).catch(() => undefined);
 }

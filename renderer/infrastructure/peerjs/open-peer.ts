@@ -1,6 +1,6 @@
 import { Peer, type PeerError } from 'peerjs';
 import { brokerToken, iceNoticeSchema } from '../../../shared-kernel/dgdtp/broker';
-import { FerryError } from '../../../shared-kernel/ferry-error';
+import { FerryError } from '../../../shared-kernel/errors/ferry-error';
 import { randomHex } from '../../../shared-kernel/ids';
 import { FrameConnection } from './peerjs-channel';
 import type { Broker } from './server-info';

@@ -1,4 +1,4 @@
-import { FerryError } from '../../../shared-kernel/ferry-error';
+import { FerryError } from '../../../shared-kernel/errors/ferry-error';
 import { randomHex } from '../../../shared-kernel/ids';
 import type { Channel, Listener } from '../../domains/code-transfer/ports';
 import type { ServerAccess } from '../../domains/network/ports';

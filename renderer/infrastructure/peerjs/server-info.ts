@@ -1,8 +1,8 @@
 import * as z from 'zod';
 import { PEERJS_PATH } from '../../../shared-kernel/dgdtp/broker';
-import { FerryError } from '../../../shared-kernel/ferry-error';
+import { FerryError } from '../../../shared-kernel/errors/ferry-error';
 import { parseJson } from '../../../shared-kernel/json';
-import { iceServerSchema, type IceServer } from '../../../shared-kernel/signaling';
+import { iceServerSchema, type IceServer } from '../../../shared-kernel/wire/signaling';
 
 const TIMEOUT_MS = 10_000;
 

@@ -1,5 +1,5 @@
 import { randomHex } from '../../../shared-kernel/ids';
-import type { IceServer } from '../../../shared-kernel/signaling';
+import type { IceServer } from '../../../shared-kernel/wire/signaling';
 import type { CheckResult, ConnectionReport, RoomStatus } from '../../domains/network/connection-status';
 import type { ServerAccess } from '../../domains/network/ports';
 import { SignalingClient } from './signaling-client';

@@ -1,8 +1,8 @@
 import { Subject } from 'rxjs';
 import SimplePeer from 'simple-peer';
 import { CHANNEL_HIGH_WATER_BYTES, CHANNEL_LOW_WATER_BYTES, MIB } from '../../../shared-kernel/limits';
-import { rtcSignalSchema, type RtcSignal } from '../../../shared-kernel/peer-messages';
-import type { IceServer } from '../../../shared-kernel/signaling';
+import { rtcSignalSchema, type RtcSignal } from '../../../shared-kernel/wire/peer-messages';
+import type { IceServer } from '../../../shared-kernel/wire/signaling';
 import type { Connection, ConnectionHandlers, ConnectionPath } from '../../domains/network/ports';
 import { fingerprintsOf, pathOf } from './connection-facts';
 

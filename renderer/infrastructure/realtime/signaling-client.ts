@@ -1,7 +1,7 @@
 import { parseJson } from '../../../shared-kernel/json';
-import { signalingUrl } from '../../../shared-kernel/server-address';
-import { serverEnvelopeSchema, SIGNALING_VERSION } from '../../../shared-kernel/signaling';
-import type { ClientEnvelope, IceServer, ServerEnvelope } from '../../../shared-kernel/signaling';
+import { signalingUrl } from '../../../shared-kernel/addresses/server-address';
+import { serverEnvelopeSchema, SIGNALING_VERSION } from '../../../shared-kernel/wire/signaling';
+import type { ClientEnvelope, IceServer, ServerEnvelope } from '../../../shared-kernel/wire/signaling';
 import type { RoomStatus } from '../../domains/network/connection-status';
 import type { ServerAccess, TopicEvent } from '../../domains/network/ports';
 

@@ -1,7 +1,7 @@
 import type { ReactNode } from 'react';
 import { isShareLink } from '../../../shared-kernel/description/description-text';
 import { isCodeLink } from '../../../shared-kernel/dgdtp/transfer-code';
-import type { OpenedLink } from '../../../shared-kernel/opened-link';
+import type { OpenedLink } from '../../../shared-kernel/addresses/opened-link';
 import { ReceiveDialog } from '../codes/receive-dialog';
 import { Dialog } from '../controls/dialog';
 import { Notice } from '../controls/notice';

@@ -1,7 +1,7 @@
 import { useEffect, useEffectEvent } from 'react';
 import { fromEvent, merge, of } from 'rxjs';
 import type { Message } from '../../../shared-kernel/records';
-import type { ConversationView } from '../../domains/ferry';
+import type { ConversationView } from '../../domains/chat/chat';
 import { describeMessage } from '../timeline/describe-message';
 import { useFerry } from './ferry-context';
 import { useNameOf } from './people';

@@ -1,6 +1,6 @@
 import { useMemo, useSyncExternalStore } from 'react';
 import type { Observable } from 'rxjs';
-import type { Live } from '../../domains/live';
+import type { Live } from '../../domains/runtime/live';
 
 interface Store<T> {
   subscribe: (changed: () => void) => () => void;

@@ -1,7 +1,7 @@
 import { MessageCircle } from 'lucide-react';
 import { Fragment, useMemo, useRef, useState, type ReactElement, type ReactNode } from 'react';
 import { flushSync } from 'react-dom';
-import type { OpenedLink } from '../../../shared-kernel/opened-link';
+import type { OpenedLink } from '../../../shared-kernel/addresses/opened-link';
 import type { ShellCommand } from '../../domains/shell/shell';
 import { ReceivedPanel } from '../codes/received-panel';
 import { Compositions } from '../composer/composition';

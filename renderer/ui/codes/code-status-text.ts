@@ -1,5 +1,5 @@
 import { formatBytes } from '../../../shared-kernel/format-bytes';
-import { displayFileName } from '../../../shared-kernel/safe-file-name';
+import { displayFileName } from '../../../shared-kernel/files/safe-file-name';
 import type { CodeTransferView, Health } from '../../domains/code-transfer/code-transfer-view';
 import { statusLines } from '../files/status-text';
 import { counted } from '../wording';

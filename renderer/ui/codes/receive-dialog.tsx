@@ -1,7 +1,7 @@
 import { useEffect, useEffectEvent, useState, type ReactNode } from 'react';
 import { Virtuoso } from 'react-virtuoso';
 import { formatDesktopCodeLink, parseCode, type CodeLink } from '../../../shared-kernel/dgdtp/transfer-code';
-import { errorMessage } from '../../../shared-kernel/ferry-error';
+import { describeError } from '../../../shared-kernel/errors/describe';
 import { formatBytes } from '../../../shared-kernel/format-bytes';
 import { isUnderWay, type CodeTransferView } from '../../domains/code-transfer/code-transfer-view';
 import { useFerry } from '../app/ferry-context';
@@ -119,7 +119,7 @@ export function ReceiveDialog({ link = '', transferId }: { link?: string; transf
       setId(codes.receive(text, server));
       setError(undefined);
     } catch (cause) {
-      setError(errorMessage(cause));
+      setError(describeError(cause));
     }
   }
 

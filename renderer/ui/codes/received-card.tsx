@@ -1,6 +1,6 @@
 import type { ReactNode } from 'react';
 import { formatBytes } from '../../../shared-kernel/format-bytes';
-import { displayFileName } from '../../../shared-kernel/safe-file-name';
+import { displayFileName } from '../../../shared-kernel/files/safe-file-name';
 import type { FileView } from '../../domains/attachment/file-view';
 import { CODE_SENDER } from '../../domains/code-transfer/receive/received-row';
 import { CardFrame } from '../files/card-frame';

@@ -2,7 +2,7 @@ import { Inbox, Trash2 } from 'lucide-react';
 import { useMemo, type ReactNode } from 'react';
 import { Virtuoso } from 'react-virtuoso';
 import { map } from 'rxjs';
-import { NO_CONVERSATION } from '../../../shared-kernel/attachment-path';
+import { NO_CONVERSATION } from '../../../shared-kernel/files/attachment-path';
 import type { FileView } from '../../domains/attachment/file-view';
 import { useFerry } from '../app/ferry-context';
 import { useNavigation } from '../app/navigation';

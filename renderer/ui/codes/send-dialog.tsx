@@ -1,9 +1,10 @@
 import { Copy, Link, Upload } from 'lucide-react';
 import { useState, type DragEvent, type ReactNode } from 'react';
 import { formatCodeLink } from '../../../shared-kernel/dgdtp/transfer-code';
-import { errorMessage, FerryError } from '../../../shared-kernel/ferry-error';
+import { FerryError } from '../../../shared-kernel/errors/ferry-error';
+import { describeError } from '../../../shared-kernel/errors/describe';
 import { isUnderWay, type CodeTransferView } from '../../domains/code-transfer/code-transfer-view';
-import type { PickedFile } from '../../domains/shell/shell';
+import type { PickedFile } from '../../domains/attachment/picked';
 import { useFerry } from '../app/ferry-context';
 import { Button, IconButton } from '../controls/button';
 import { Dialog } from '../controls/dialog';
@@ -21,7 +22,7 @@ function FileChooser({ onStarted }: { onStarted: (id: string) => void }): ReactN
 
   function send(picking: Promise<PickedFile[]>): void {
     setState({ busy: true });
-    picking.then((files) => codes.send(files)).then(onStarted, (cause) => setState({ error: errorMessage(cause) }));
+    picking.then((files) => codes.send(files)).then(onStarted, (cause) => setState({ error: describeError(cause) }));
   }
 
   function onDrop(event: DragEvent): void {

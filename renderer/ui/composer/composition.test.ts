@@ -1,7 +1,7 @@
 import { describe, expect, it, vi } from 'vitest';
-import { FerryError } from '../../../shared-kernel/ferry-error';
+import { FerryError } from '../../../shared-kernel/errors/ferry-error';
 import type { Message } from '../../../shared-kernel/records';
-import type { Chat } from '../../domains/ferry';
+import type { Chat } from '../../domains/chat/chat';
 import { exifBlock } from '../media/testing/exif';
 import { Composition } from './composition';
 
@@ -31,7 +31,7 @@ describe('a composition', () => {
     await composition.attach(Promise.resolve({ files: [file], folders: [folder] }));
     const sending = composition.submit();
     composition.type('second');
-    await expect(sending).rejects.toThrow('No room.');
+    await expect(sending).rejects.toFailSaying('No room.');
     expect(composition.state$.value).toMatchObject({ text: 'first\nsecond', files: [file], folders: [folder] });
     expect(chat.saveDraft).toHaveBeenLastCalledWith('room', 'first\nsecond');
   });

@@ -1,9 +1,11 @@
 import { BehaviorSubject, Subject } from 'rxjs';
-import { errorCode, FerryError } from '../../../shared-kernel/ferry-error';
+import { errorKind, FerryError } from '../../../shared-kernel/errors/ferry-error';
 import { MAX_FILES_PER_MESSAGE } from '../../../shared-kernel/limits';
 import type { Conversation, Message } from '../../../shared-kernel/records';
-import type { Chat, Draft, Ferry } from '../../domains/ferry';
-import type { Picked, PickedFolder } from '../../domains/shell/shell';
+import type { Ferry } from '../../domains/ferry';
+import type { Chat, Draft } from '../../domains/chat/chat';
+import type { Picked } from '../../domains/shell/shell';
+import type { PickedFolder } from '../../domains/attachment/picked';
 import { examine, withoutLocation, type ExaminedFile } from '../media/examine';
 
 /** Previews take time to make and room in the message, and a large set shows none in the timeline. */
@@ -141,7 +143,7 @@ export class Composition {
       try {
         await this.chat.send(this.conversation.id, { ...words, files: folder?.files ?? files, folder });
       } catch (error) {
-        const cancelled = errorCode(error) === 'cancelled';
+        const cancelled = errorKind(error) === 'cancelled';
         const unsent = parts.slice(cancelled ? index + 1 : index);
         this.restore({
           ...(index === 0 ? { text, replyTo } : { text: '' }),

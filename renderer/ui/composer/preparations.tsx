@@ -1,7 +1,7 @@
 import type { ReactNode } from 'react';
 import { formatBytes } from '../../../shared-kernel/format-bytes';
 import { MIB } from '../../../shared-kernel/limits';
-import { displayFileName } from '../../../shared-kernel/safe-file-name';
+import { displayFileName } from '../../../shared-kernel/files/safe-file-name';
 import { useFerry } from '../app/ferry-context';
 import { useLive } from '../app/use-observable';
 import { Button } from '../controls/button';

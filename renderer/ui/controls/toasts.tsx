@@ -1,7 +1,8 @@
 import { X } from 'lucide-react';
 import { createContext, useEffect, useMemo, useState, type ReactNode } from 'react';
 import { createPortal } from 'react-dom';
-import { errorCode, errorMessage } from '../../../shared-kernel/ferry-error';
+import { errorKind } from '../../../shared-kernel/errors/ferry-error';
+import { describeError } from '../../../shared-kernel/errors/describe';
 import { useFerry, useProvided } from '../app/ferry-context';
 import { IconButton } from './button';
 
@@ -27,8 +28,8 @@ export function ToastProvider({ children }: { children: ReactNode }): ReactNode 
       work.then(
         (result) => confirmation && result !== false && setToast({ text: confirmation, failed: false }),
         (error: unknown) => {
-          if (errorCode(error) === 'unexpected') shell.log('An action failed', error);
-          setToast({ text: errorMessage(error), failed: true });
+          if (errorKind(error) === 'unexpected') shell.log('An action failed', error);
+          setToast({ text: describeError(error), failed: true });
         },
       );
     },

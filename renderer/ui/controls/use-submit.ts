@@ -1,5 +1,5 @@
 import { useState, type SyntheticEvent } from 'react';
-import { errorMessage } from '../../../shared-kernel/ferry-error';
+import { describeError } from '../../../shared-kernel/errors/describe';
 
 interface Submission {
   busy: boolean;
@@ -16,7 +16,7 @@ export function useSubmit(action: () => Promise<unknown>): Submission {
     setState({ busy: true });
     action().then(
       () => setState({ busy: false }),
-      (error: unknown) => setState({ busy: false, error: errorMessage(error) }),
+      (error: unknown) => setState({ busy: false, error: describeError(error) }),
     );
   }
   return { ...state, submit };

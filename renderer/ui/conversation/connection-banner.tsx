@@ -1,6 +1,6 @@
 import type { ReactNode } from 'react';
 import { MAX_MEMBERS_ONLINE } from '../../../shared-kernel/limits';
-import type { ConversationView } from '../../domains/ferry';
+import type { ConversationView } from '../../domains/chat/chat';
 import type { RoomStatus } from '../../domains/network/connection-status';
 import { useFerry } from '../app/ferry-context';
 import { useNavigation } from '../app/navigation';

@@ -12,7 +12,7 @@ import {
 import type { ReactNode } from 'react';
 import { exportConversation } from '../../domains/export/export-conversation';
 import { ownSeq } from '../../domains/chat/conversation-state';
-import type { ConversationView } from '../../domains/ferry';
+import type { ConversationView } from '../../domains/chat/chat';
 import { useFerry } from '../app/ferry-context';
 import { useNavigation, type PanelName } from '../app/navigation';
 import { Button, IconButton } from '../controls/button';

@@ -1,6 +1,6 @@
 import { ExternalLink, FolderOpen, Save } from 'lucide-react';
 import { memo, type ReactNode } from 'react';
-import { displayFileName } from '../../../shared-kernel/safe-file-name';
+import { displayFileName } from '../../../shared-kernel/files/safe-file-name';
 import type { FileView } from '../../domains/attachment/file-view';
 import { useFerry } from '../app/ferry-context';
 import { Thumbnail } from '../media/picture';

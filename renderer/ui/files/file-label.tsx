@@ -1,6 +1,6 @@
 import { File, FileArchive, FileText, Film, Image, Music, type LucideIcon } from 'lucide-react';
 import type { ReactNode } from 'react';
-import { displayFileName } from '../../../shared-kernel/safe-file-name';
+import { displayFileName } from '../../../shared-kernel/files/safe-file-name';
 
 const ICONS: readonly [RegExp, LucideIcon][] = [
   [/\.(jpe?g|png|gif|webp|avif|bmp|hei[cf]|svg|tiff?|dng)$/i, Image],

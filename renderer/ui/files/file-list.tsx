@@ -1,7 +1,7 @@
 import type { ReactNode } from 'react';
 import { Virtuoso } from 'react-virtuoso';
 import type { Attachment } from '../../../shared-kernel/records';
-import { displayFileName } from '../../../shared-kernel/safe-file-name';
+import { displayFileName } from '../../../shared-kernel/files/safe-file-name';
 import type { FileView } from '../../domains/attachment/file-view';
 import { FileCard } from './file-card';
 

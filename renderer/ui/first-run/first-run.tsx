@@ -1,7 +1,7 @@
 import { useState, type ReactNode } from 'react';
 import { isCodeLink } from '../../../shared-kernel/dgdtp/transfer-code';
 import { MAX_DISPLAY_NAME_LENGTH } from '../../../shared-kernel/limits';
-import type { OpenedLink } from '../../../shared-kernel/opened-link';
+import type { OpenedLink } from '../../../shared-kernel/addresses/opened-link';
 import { useFerry } from '../app/ferry-context';
 import { Button } from '../controls/button';
 import { Field } from '../controls/fields';

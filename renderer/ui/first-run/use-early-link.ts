@@ -1,5 +1,5 @@
 import { useEffect, useState } from 'react';
-import { openedLink, type OpenedLink } from '../../../shared-kernel/opened-link';
+import { openedLink, type OpenedLink } from '../../../shared-kernel/addresses/opened-link';
 import { useFerry } from '../app/ferry-context';
 
 const KEY = 'ferry/1/early-link';

@@ -1,6 +1,6 @@
 import { Play } from 'lucide-react';
 import { memo, useEffect, useEffectEvent, useState, type ReactNode } from 'react';
-import { displayFileName } from '../../../shared-kernel/safe-file-name';
+import { displayFileName } from '../../../shared-kernel/files/safe-file-name';
 import type { FileStatus, FileView } from '../../domains/attachment/file-view';
 import { useFerry } from '../app/ferry-context';
 import { useNavigation } from '../app/navigation';

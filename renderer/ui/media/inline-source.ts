@@ -1,4 +1,5 @@
-import { errorCode, errorMessage } from '../../../shared-kernel/ferry-error';
+import { errorKind } from '../../../shared-kernel/errors/ferry-error';
+import { describeError } from '../../../shared-kernel/errors/describe';
 import type { Attachment } from '../../../shared-kernel/records';
 import type { Ferry } from '../../domains/ferry';
 
@@ -28,7 +29,7 @@ export async function inlineSource({ files, shell }: Ferry, file: Attachment): P
     // A lost file's status says so already.
     return {
       kind: 'card',
-      note: file.bucket === 'files' || errorCode(error) === 'lost' ? undefined : errorMessage(error),
+      note: file.bucket === 'files' || errorKind(error) === 'lost' ? undefined : describeError(error),
     };
   }
 }

@@ -1,4 +1,4 @@
-import { previewSchema, type Preview } from '../../../shared-kernel/chat-events';
+import { previewSchema, type Preview } from '../../../shared-kernel/chat/chat-events';
 import { MAX_IMAGE_PIXELS } from './picture';
 
 const THUMBNAIL_SIDE = 320;

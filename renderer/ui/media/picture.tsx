@@ -1,5 +1,5 @@
 import { useState, type ReactNode } from 'react';
-import type { Preview } from '../../../shared-kernel/chat-events';
+import type { Preview } from '../../../shared-kernel/chat/chat-events';
 import './media.css';
 
 /** Larger than any camera's everyday picture. A few kilobytes can claim far more, and would exhaust the memory. */

@@ -1,4 +1,4 @@
-import { FerryError } from '../../../shared-kernel/ferry-error';
+import { FerryError } from '../../../shared-kernel/errors/ferry-error';
 import { MIB } from '../../../shared-kernel/limits';
 import { parseRelayAccess, type RelayAccess } from '../../../shared-kernel/relay/relay-address';
 import type { Settings } from '../../domains/settings/settings';

@@ -1,6 +1,6 @@
 import { Plus, Trash2 } from 'lucide-react';
 import { useState, type ReactNode } from 'react';
-import { errorMessage } from '../../../shared-kernel/ferry-error';
+import { describeError } from '../../../shared-kernel/errors/describe';
 import { formatBytes } from '../../../shared-kernel/format-bytes';
 import type { RelayAccess } from '../../../shared-kernel/relay/relay-address';
 import { MAX_RELAYS } from '../../../shared-kernel/relay/relay-limits';
@@ -31,7 +31,7 @@ function RelayRow({ relay, suffix, onChange }: RelayRowProps): ReactNode {
     relays.test(relay).then(
       ({ used, quota }) =>
         setResult({ of: relay, text: `It works. ${formatBytes(used)} of ${formatBytes(quota)} is in use.` }),
-      (error: unknown) => setResult({ of: relay, text: errorMessage(error), failed: true }),
+      (error: unknown) => setResult({ of: relay, text: describeError(error), failed: true }),
     );
   }
 

@@ -1,5 +1,5 @@
 import type { ReactNode } from 'react';
-import { formatInvite } from '../../../shared-kernel/invite';
+import { formatInvite } from '../../../shared-kernel/addresses/invite';
 import { readInvite } from './read-invite';
 
 export function DesktopLink({ invite }: { invite: string }): ReactNode {

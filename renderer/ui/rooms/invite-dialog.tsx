@@ -1,7 +1,7 @@
 import { Copy } from 'lucide-react';
 import { useEffect, useState, type ReactNode } from 'react';
-import { errorMessage } from '../../../shared-kernel/ferry-error';
-import type { ConversationView } from '../../domains/ferry';
+import { describeError } from '../../../shared-kernel/errors/describe';
+import type { ConversationView } from '../../domains/chat/chat';
 import { useFerry } from '../app/ferry-context';
 import { Button } from '../controls/button';
 import { Dialog } from '../controls/dialog';
@@ -18,7 +18,7 @@ export function InviteDialog({ conversation }: { conversation: ConversationView 
   useEffect(() => {
     rooms.inviteLink(conversation.id).then(
       (link) => setResult({ link }),
-      (error: unknown) => setResult({ error: errorMessage(error) }),
+      (error: unknown) => setResult({ error: describeError(error) }),
     );
   }, [rooms, conversation.id]);
 

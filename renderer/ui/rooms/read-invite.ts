@@ -1,4 +1,4 @@
-import { parseInvite, type Invite } from '../../../shared-kernel/invite';
+import { parseInvite, type Invite } from '../../../shared-kernel/addresses/invite';
 
 /** For showing what a link leads to. What is wrong with a bad one is said when the person tries to join. */
 export function readInvite(link: string): Invite | undefined {

@@ -18,11 +18,11 @@ it('gives only what was changed, in the form that is stored', () => {
 it.each(['fast', '1,000', '-1', '1e3', '.', '9'.repeat(30)])(
   'refuses the limit %s, naming the field',
   (downloadLimit) => {
-    expect(() => changes({ downloadLimit })).toThrow('Download limit must be a number');
+    expect(() => changes({ downloadLimit })).toFailSaying('Download limit must be a number');
   },
 );
 
 it('refuses a limit that is too low, and an empty name', () => {
-  expect(() => changes({ uploadLimit: '0.01' })).toThrow('at least 0.0625 MiB/s');
-  expect(() => changes({ displayName: '  ' })).toThrow('Enter a display name');
+  expect(() => changes({ uploadLimit: '0.01' })).toFailSaying('at least 0.0625 MiB/s');
+  expect(() => changes({ displayName: '  ' })).toFailSaying('Enter a display name');
 });

@@ -1,8 +1,8 @@
-import { FerryError } from '../../../shared-kernel/ferry-error';
+import { FerryError } from '../../../shared-kernel/errors/ferry-error';
 import { formatBytes } from '../../../shared-kernel/format-bytes';
 import { MIB, MIN_RATE_LIMIT_BYTES } from '../../../shared-kernel/limits';
-import { parseServerAddress } from '../../../shared-kernel/server-address';
-import { visibleName } from '../../../shared-kernel/visible-name';
+import { parseServerAddress } from '../../../shared-kernel/addresses/server-address';
+import { visibleName } from '../../../shared-kernel/chat/visible-name';
 import type { Settings } from '../../domains/settings/settings';
 import { readNumber } from '../typed-number';
 

@@ -1,6 +1,6 @@
 import { Save } from 'lucide-react';
 import { useState, type ReactNode } from 'react';
-import { displayFileName } from '../../../shared-kernel/safe-file-name';
+import { displayFileName } from '../../../shared-kernel/files/safe-file-name';
 import type { FileView } from '../../domains/attachment/file-view';
 import { useFerry } from '../app/ferry-context';
 import { NamesProvider } from '../app/people';

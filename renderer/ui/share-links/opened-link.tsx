@@ -1,6 +1,7 @@
 import { Download, RotateCw } from 'lucide-react';
 import { useEffect, useEffectEvent, useState, type ComponentType, type ReactNode } from 'react';
-import { errorCode, errorMessage } from '../../../shared-kernel/ferry-error';
+import { errorKind } from '../../../shared-kernel/errors/ferry-error';
+import { describeError } from '../../../shared-kernel/errors/describe';
 import { formatBytes } from '../../../shared-kernel/format-bytes';
 import { hostOf } from '../../../shared-kernel/relay/relay-address';
 import type { FileView } from '../../domains/attachment/file-view';
@@ -86,14 +87,14 @@ export function OpenedLink({ text, card = FileCard }: { text: string; card?: Car
   if (outcome?.attempt !== attempt) return <p role="status">Asking the relay about this file…</p>;
   const { file, error } = outcome;
   if (!file) {
-    const retry = errorCode(error) === 'unreachable' && (
+    const retry = errorKind(error) === 'unreachable' && (
       <Button icon={RotateCw} onClick={() => setAttempt(attempt + 1)}>
         Retry
       </Button>
     );
     return (
       <Notice tone="error" action={retry}>
-        {errorMessage(error)}
+        {describeError(error)}
       </Notice>
     );
   }

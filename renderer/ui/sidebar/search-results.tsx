@@ -1,9 +1,9 @@
 import { useEffect, useMemo, useState, type ReactNode } from 'react';
 import { merge, switchMap, timer } from 'rxjs';
-import { errorMessage } from '../../../shared-kernel/ferry-error';
+import { describeError } from '../../../shared-kernel/errors/describe';
 import { foldForSearch, type Message } from '../../../shared-kernel/records';
-import { displayFileName } from '../../../shared-kernel/safe-file-name';
-import type { ConversationView } from '../../domains/ferry';
+import { displayFileName } from '../../../shared-kernel/files/safe-file-name';
+import type { ConversationView } from '../../domains/chat/chat';
 import { useFerry } from '../app/ferry-context';
 import { useNavigation } from '../app/navigation';
 import { useNameOf } from '../app/people';
@@ -43,7 +43,7 @@ export function SearchResults(props: { query: string; conversations: readonly Co
       .pipe(switchMap(() => chat.search(query)))
       .subscribe({
         next: (messages) => setResult({ query, messages }),
-        error: (error: unknown) => setResult({ query, messages: [], error: errorMessage(error) }),
+        error: (error: unknown) => setResult({ query, messages: [], error: describeError(error) }),
       });
     return () => subscription.unsubscribe();
   }, [chat, query]);

@@ -1,6 +1,6 @@
 import { LogIn, Plus, Search, Settings } from 'lucide-react';
 import { useState, type ReactNode, type Ref } from 'react';
-import type { ConversationView } from '../../domains/ferry';
+import type { ConversationView } from '../../domains/chat/chat';
 import { useFerry } from '../app/ferry-context';
 import { useNavigation, type PanelName } from '../app/navigation';
 import { useLive } from '../app/use-observable';

@@ -1,5 +1,5 @@
 import { useState, type ReactNode } from 'react';
-import { FerryError } from '../../../shared-kernel/ferry-error';
+import { FerryError } from '../../../shared-kernel/errors/ferry-error';
 import type { Attachment } from '../../../shared-kernel/records';
 import { useFerry } from '../app/ferry-context';
 import { useNavigation } from '../app/navigation';

@@ -13,5 +13,5 @@ it.each([
 });
 
 it.each(['lots', '-1', '5 KiB', '1,500 MiB', '1.2.3', '1e3', '9'.repeat(30)])('refuses %j', (typed) => {
-  expect(() => parseSizeLimit(typed)).toThrow('such as 20 GiB');
+  expect(() => parseSizeLimit(typed)).toFailSaying('such as 20 GiB');
 });

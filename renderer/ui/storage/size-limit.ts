@@ -1,4 +1,4 @@
-import { FerryError } from '../../../shared-kernel/ferry-error';
+import { FerryError } from '../../../shared-kernel/errors/ferry-error';
 import { GIB, MIB } from '../../../shared-kernel/limits';
 import { readNumber } from '../typed-number';
 

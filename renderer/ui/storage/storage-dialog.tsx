@@ -1,6 +1,6 @@
 import { HardDrive } from 'lucide-react';
 import { useState, type ReactNode } from 'react';
-import { bucketSchema, NO_CONVERSATION, type Bucket } from '../../../shared-kernel/attachment-path';
+import { bucketSchema, NO_CONVERSATION, type Bucket } from '../../../shared-kernel/files/attachment-path';
 import { formatBytes } from '../../../shared-kernel/format-bytes';
 import type { Keep } from '../../../shared-kernel/records';
 import type { ConversationUsage } from '../../domains/storage/usage';

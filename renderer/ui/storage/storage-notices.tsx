@@ -1,7 +1,7 @@
 import { Lock, X } from 'lucide-react';
 import { useState, type ReactNode } from 'react';
 import { formatBytes } from '../../../shared-kernel/format-bytes';
-import { displayFileName } from '../../../shared-kernel/safe-file-name';
+import { displayFileName } from '../../../shared-kernel/files/safe-file-name';
 import type { VaultControl } from '../../domains/storage/vault-control';
 import { useFerry } from '../app/ferry-context';
 import { useNavigation } from '../app/navigation';

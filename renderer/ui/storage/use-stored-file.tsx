@@ -1,6 +1,6 @@
 import { CloudOff, Ellipsis, FileUp, Forward, Pin, PinOff } from 'lucide-react';
 import { useMemo, useState, type ReactNode } from 'react';
-import { NO_CONVERSATION } from '../../../shared-kernel/attachment-path';
+import { NO_CONVERSATION } from '../../../shared-kernel/files/attachment-path';
 import { formatBytes } from '../../../shared-kernel/format-bytes';
 import { MAX_COPIED_FILE_BYTES } from '../../../shared-kernel/limits';
 import type { Attachment, Keep } from '../../../shared-kernel/records';

@@ -1,5 +1,5 @@
 import type { Message } from '../../../shared-kernel/records';
-import { displayFileName } from '../../../shared-kernel/safe-file-name';
+import { displayFileName } from '../../../shared-kernel/files/safe-file-name';
 import { counted } from '../wording';
 import { withoutMarkup } from './text-spans';
 

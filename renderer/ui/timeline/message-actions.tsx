@@ -1,7 +1,7 @@
 import { Copy, Download, Ellipsis, FileArchive, FolderDown, Pencil, Reply, Trash2 } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { firstValueFrom } from 'rxjs';
-import { FerryError } from '../../../shared-kernel/ferry-error';
+import { FerryError } from '../../../shared-kernel/errors/ferry-error';
 import type { Message } from '../../../shared-kernel/records';
 import { treeOf } from '../../domains/export/file-tree';
 import { saveZip } from '../../domains/export/save-zip';

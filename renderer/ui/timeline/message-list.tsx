@@ -3,7 +3,7 @@ import { useCallback, useEffect, useState, type ReactNode } from 'react';
 import { Virtuoso, type IndexLocationWithAlign } from 'react-virtuoso';
 import type { Message } from '../../../shared-kernel/records';
 import { deliveryOf } from '../../domains/chat/delivery';
-import type { ConversationView, Timeline, TimelineState } from '../../domains/ferry';
+import type { ConversationView, Timeline, TimelineState } from '../../domains/chat/chat';
 import { useFerry } from '../app/ferry-context';
 import type { Composition } from '../composer/composition';
 import { IconButton } from '../controls/button';

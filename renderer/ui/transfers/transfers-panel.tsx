@@ -1,8 +1,8 @@
 import { ArrowUpDown, Folder, MessageCircle } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { Virtuoso } from 'react-virtuoso';
-import { NO_CONVERSATION } from '../../../shared-kernel/attachment-path';
-import { displayFileName } from '../../../shared-kernel/safe-file-name';
+import { NO_CONVERSATION } from '../../../shared-kernel/files/attachment-path';
+import { displayFileName } from '../../../shared-kernel/files/safe-file-name';
 import type { TransferView } from '../../domains/attachment/file-view';
 import { isUnderWay, type CodeTransferView } from '../../domains/code-transfer/code-transfer-view';
 import { useFerry } from '../app/ferry-context';

@@ -1,7 +1,7 @@
-import type { StoredFile } from '../../attachment-path';
+import type { StoredFile } from '../../files/attachment-path';
 import { PIECE_BYTES as PIECE, SMALL_FILE_BYTES } from '../../limits';
-import { piecesOf, span, subtract } from '../../piece-set';
-import { allPieces } from '../../pieces';
+import { piecesOf, span, subtract } from '../../pieces/piece-set';
+import { allPieces } from '../../pieces/pieces';
 import { jointPiece } from '../revision-seed';
 import { editedPath } from '../store-paths';
 import { writeDurably } from '../volume-io';

@@ -1,8 +1,8 @@
 import { concatBytes } from '@noble/hashes/utils.js';
-import { streamFile } from '../../file-response';
+import { streamFile } from '../../files/file-response';
 import { GIB, PIECE_BYTES as PIECE } from '../../limits';
-import { PIECES_PER_BLOCK } from '../../merkle';
-import { piecesOf, span } from '../../piece-set';
+import { PIECES_PER_BLOCK } from '../../pieces/merkle';
+import { piecesOf, span } from '../../pieces/piece-set';
 import { encodeProgress } from '../progress-note';
 import { editedPath, notePath, partPath } from '../store-paths';
 import type { Sha256, Volume, VolumeFile } from '../volume';

@@ -1,11 +1,12 @@
 import { bytesToHex, concatBytes } from '@noble/hashes/utils.js';
-import type { StoredFile } from '../../attachment-path';
-import { errorCode, errorMessage } from '../../ferry-error';
+import type { StoredFile } from '../../files/attachment-path';
+import { errorKind } from '../../errors/ferry-error';
+import { describeError } from '../../errors/describe';
 import { randomHex } from '../../ids';
 import type { FileStoreApi, FileStoreEvent } from '../../ipc/file-store-contract';
 import { PIECE_BYTES } from '../../limits';
-import { blockCount, PIECES_PER_BLOCK, proofIn, rootOf, treeOver } from '../../merkle';
-import { pieceCount, pieceLength } from '../../pieces';
+import { blockCount, PIECES_PER_BLOCK, proofIn, rootOf, treeOver } from '../../pieces/merkle';
+import { pieceCount, pieceLength } from '../../pieces/pieces';
 import { fileStoreApi } from '../file-store-api';
 import { PieceStore } from '../piece-store';
 import type { Sha256, Volume, VolumeFile } from '../volume';
@@ -26,7 +27,7 @@ export function sameBytes(actual: Uint8Array, expected: Uint8Array): void {
 export async function fails(code: string, call: Promise<unknown>): Promise<void> {
   const outcome = await call.then(
     () => 'success',
-    (error: unknown) => (errorCode(error) === code ? code : `${errorCode(error)}: ${errorMessage(error)}`),
+    (error: unknown) => (errorKind(error) === code ? code : `${errorKind(error)}: ${describeError(error)}`),
   );
   same(outcome, code);
 }

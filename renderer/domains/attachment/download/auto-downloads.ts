@@ -1,7 +1,7 @@
 import type { Records } from '../../../../shared-kernel/ipc/records-contract';
 import { parseJson } from '../../../../shared-kernel/json';
 import type { Attachment, Message } from '../../../../shared-kernel/records';
-import type { Log } from '../../shell/shell';
+import type { Log } from '../../runtime/log';
 import { charge, EMPTY_LEDGER, isAutomatic, ledgerSchema } from './download-allowance';
 
 /** Chooses the files that download by themselves, and keeps each author's allowance. */

@@ -1,4 +1,4 @@
-import { bytesIn } from '../../../../shared-kernel/pieces';
+import { bytesIn } from '../../../../shared-kernel/pieces/pieces';
 import type { Progress } from '../file-view';
 import type { Download } from './download-state';
 import { flowOf } from './meters';

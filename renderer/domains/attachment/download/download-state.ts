@@ -1,6 +1,6 @@
 import type { PeerId } from '../../../../shared-kernel/ids';
-import { NO_PIECES, type PieceSet } from '../../../../shared-kernel/piece-set';
-import { allPieces } from '../../../../shared-kernel/pieces';
+import { NO_PIECES, type PieceSet } from '../../../../shared-kernel/pieces/piece-set';
+import { allPieces } from '../../../../shared-kernel/pieces/pieces';
 import type { Attachment } from '../../../../shared-kernel/records';
 import type { Route } from '../file-view';
 import type { Request } from './piece-scheduler';

@@ -1,7 +1,7 @@
 import type { PeerId } from '../../../../shared-kernel/ids';
-import { PIECES_PER_BLOCK } from '../../../../shared-kernel/merkle';
-import { intersect, NO_PIECES, span, subtract, union, type PieceSet } from '../../../../shared-kernel/piece-set';
-import { allPieces } from '../../../../shared-kernel/pieces';
+import { PIECES_PER_BLOCK } from '../../../../shared-kernel/pieces/merkle';
+import { intersect, NO_PIECES, span, subtract, union, type PieceSet } from '../../../../shared-kernel/pieces/piece-set';
+import { allPieces } from '../../../../shared-kernel/pieces/pieces';
 import type { Route } from '../file-view';
 import type { Download, DownloadEvent, Effect, Phase, Receiving, SourceInfo, Step, Tried } from './download-state';
 import { sampled } from './meters';

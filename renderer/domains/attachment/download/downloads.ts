@@ -9,14 +9,15 @@ import {
   type Observable,
   type Subscription,
 } from 'rxjs';
-import { storedFileOf } from '../../../../shared-kernel/attachment-path';
-import { errorCode, errorMessage } from '../../../../shared-kernel/ferry-error';
+import { storedFileOf } from '../../../../shared-kernel/files/attachment-path';
+import { errorKind } from '../../../../shared-kernel/errors/ferry-error';
+import { describeError } from '../../../../shared-kernel/errors/describe';
 import { PIECE_BYTES } from '../../../../shared-kernel/limits';
-import { NO_PIECES, type PieceSet } from '../../../../shared-kernel/piece-set';
-import { bytesIn } from '../../../../shared-kernel/pieces';
-import type { RateLimiter } from '../../../../shared-kernel/rate-limiter';
+import { NO_PIECES, type PieceSet } from '../../../../shared-kernel/pieces/piece-set';
+import { bytesIn } from '../../../../shared-kernel/pieces/pieces';
+import type { RateLimiter } from '../../../../shared-kernel/scheduling/rate-limiter';
 import type { Attachment } from '../../../../shared-kernel/records';
-import type { Log } from '../../shell/shell';
+import type { Log } from '../../runtime/log';
 import type { Progress } from '../file-view';
 import type { FetchProgress, FileStore, Source } from '../ports';
 import { isShown, SAMPLE_MS } from '../speed';
@@ -203,8 +204,8 @@ export class Downloads {
     void call
       .catch((error: unknown): DownloadEvent => ({
         type: 'store-failed',
-        code: errorCode(error),
-        message: errorMessage(error),
+        code: errorKind(error),
+        message: describeError(error),
       }))
       .then((event) => turn === job.turn && this.dispatch(job, event));
   }
@@ -237,8 +238,8 @@ export class Downloads {
           this.dispatch(job, {
             type: 'request-failed',
             requestId,
-            code: errorCode(error),
-            message: errorMessage(error),
+            code: errorKind(error),
+            message: describeError(error),
           }),
       });
     if (!subscription.closed) job.fetches.set(requestId, subscription);

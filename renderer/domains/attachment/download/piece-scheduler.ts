@@ -1,8 +1,16 @@
 import type { PeerId } from '../../../../shared-kernel/ids';
 import { MAX_PIECES_PER_REQUEST, PIECE_BYTES } from '../../../../shared-kernel/limits';
-import { blockOf, PIECES_PER_BLOCK } from '../../../../shared-kernel/merkle';
-import { count, includes, intersect, NO_PIECES, span, subtract, union } from '../../../../shared-kernel/piece-set';
-import type { PieceRange, PieceSet } from '../../../../shared-kernel/piece-set';
+import { blockOf, PIECES_PER_BLOCK } from '../../../../shared-kernel/pieces/merkle';
+import {
+  count,
+  includes,
+  intersect,
+  NO_PIECES,
+  span,
+  subtract,
+  union,
+} from '../../../../shared-kernel/pieces/piece-set';
+import type { PieceRange, PieceSet } from '../../../../shared-kernel/pieces/piece-set';
 
 /** A source may owe this long's worth of its measured speed. */
 const CREDIT_SECONDS = 1;

@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
 import { PIECE_BYTES } from '../../../../shared-kernel/limits';
-import { NO_PIECES, span } from '../../../../shared-kernel/piece-set';
+import { NO_PIECES, span } from '../../../../shared-kernel/pieces/piece-set';
 import type { Attachment } from '../../../../shared-kernel/records';
 import { step } from './download';
 import { progressOf } from './download-progress';

@@ -1,8 +1,8 @@
 import * as fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { PIECE_BYTES, WATCHDOG_MS } from '../../../../shared-kernel/limits';
-import { blockOf } from '../../../../shared-kernel/merkle';
-import { includes, piecesOf, span, subtract, union } from '../../../../shared-kernel/piece-set';
+import { blockOf } from '../../../../shared-kernel/pieces/merkle';
+import { includes, piecesOf, span, subtract, union } from '../../../../shared-kernel/pieces/piece-set';
 import { SAMPLE_MS } from '../speed';
 import { canProceed, step } from './download';
 import { downloadOf } from './download-state';

@@ -1,6 +1,6 @@
 import { filter, Subscription, timer } from 'rxjs';
 import { randomHex } from '../../../../shared-kernel/ids';
-import type { PeerMessage } from '../../../../shared-kernel/peer-messages';
+import type { PeerMessage } from '../../../../shared-kernel/wire/peer-messages';
 import type { PeerLink } from '../../network/peer-link';
 import type { DirectLanes, FileStore } from '../ports';
 import { channelInlet, laneInlet, type Inlet } from './inlets';

@@ -1,5 +1,5 @@
 import { interval, timer, type Subscription } from 'rxjs';
-import { FerryError } from '../../../../shared-kernel/ferry-error';
+import { FerryError } from '../../../../shared-kernel/errors/ferry-error';
 import { MIB } from '../../../../shared-kernel/limits';
 import type { PeerLink } from '../../network/peer-link';
 import type { ConnectionPath } from '../../network/ports';

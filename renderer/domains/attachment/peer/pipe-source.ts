@@ -1,9 +1,9 @@
 import { ignoreElements, Observable, type Subscriber } from 'rxjs';
-import { FerryError } from '../../../../shared-kernel/ferry-error';
+import { FerryError } from '../../../../shared-kernel/errors/ferry-error';
 import { randomHex, type PeerId } from '../../../../shared-kernel/ids';
 import { WATCHDOG_MS } from '../../../../shared-kernel/limits';
-import type { PieceRange } from '../../../../shared-kernel/piece-set';
-import { bytesIn } from '../../../../shared-kernel/pieces';
+import type { PieceRange } from '../../../../shared-kernel/pieces/piece-set';
+import { bytesIn } from '../../../../shared-kernel/pieces/pieces';
 import type { Attachment } from '../../../../shared-kernel/records';
 import type { PeerLink } from '../../network/peer-link';
 import type { Route } from '../file-view';

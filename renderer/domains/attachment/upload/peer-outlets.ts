@@ -1,8 +1,8 @@
 import { filter, Subscription } from 'rxjs';
 import { randomHex } from '../../../../shared-kernel/ids';
 import { MAX_PARALLEL_CONNECTIONS } from '../../../../shared-kernel/limits';
-import type { PeerMessageOf } from '../../../../shared-kernel/peer-messages';
-import type { RateLimiter } from '../../../../shared-kernel/rate-limiter';
+import type { PeerMessageOf } from '../../../../shared-kernel/wire/peer-messages';
+import type { RateLimiter } from '../../../../shared-kernel/scheduling/rate-limiter';
 import type { PeerLink } from '../../network/peer-link';
 import type { Connection } from '../../network/ports';
 import type { DirectLanes, FileStore } from '../ports';

@@ -1,16 +1,16 @@
-import { storedFileOf } from '../../../../shared-kernel/attachment-path';
-import { errorCode } from '../../../../shared-kernel/ferry-error';
+import { storedFileOf } from '../../../../shared-kernel/files/attachment-path';
+import { errorKind } from '../../../../shared-kernel/errors/ferry-error';
 import {
   MAX_FILES_PER_MESSAGE,
   MAX_OPEN_REQUESTS_PER_PEER,
   MAX_PIECES_PER_REQUEST,
 } from '../../../../shared-kernel/limits';
-import { PIECES_PER_BLOCK } from '../../../../shared-kernel/merkle';
-import type { PeerMessageOf } from '../../../../shared-kernel/peer-messages';
-import { count, intersect, NO_PIECES, span, subtract, type PieceSet } from '../../../../shared-kernel/piece-set';
+import { PIECES_PER_BLOCK } from '../../../../shared-kernel/pieces/merkle';
+import type { PeerMessageOf } from '../../../../shared-kernel/wire/peer-messages';
+import { count, intersect, NO_PIECES, span, subtract, type PieceSet } from '../../../../shared-kernel/pieces/piece-set';
 import type { Attachment } from '../../../../shared-kernel/records';
 import type { PeerLink } from '../../network/peer-link';
-import type { Log } from '../../shell/shell';
+import type { Log } from '../../runtime/log';
 import { PeerOutlets, type OutletOptions } from './peer-outlets';
 import { UploadMeters } from './upload-meters';
 
@@ -107,8 +107,8 @@ export class Uploads {
         return await this.meters.count(file, link.peerId, held, async (onSent) => outlet?.({ ...delivery, onSent }));
       }
     } catch (error) {
-      if (errorCode(error) === 'closed') return;
-      if (errorCode(error) === 'unexpected') this.options.log('Could not read a file for a peer', error);
+      if (errorKind(error) === 'closed') return;
+      if (errorKind(error) === 'unexpected') this.options.log('Could not read a file for a peer', error);
       have = NO_PIECES;
     } finally {
       peer.requests.delete(requestId);

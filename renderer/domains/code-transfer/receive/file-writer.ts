@@ -1,12 +1,13 @@
 import { createSHA256, type IHasher } from 'hash-wasm';
 import { firstValueFrom, timer, type Subscription } from 'rxjs';
 import { joinBytes } from '../../../../shared-kernel/dgdtp/binary-pack';
-import { errorCode, errorMessage, FerryError } from '../../../../shared-kernel/ferry-error';
+import { errorKind, FerryError } from '../../../../shared-kernel/errors/ferry-error';
+import { describeError } from '../../../../shared-kernel/errors/describe';
 import type { FileStoreApi } from '../../../../shared-kernel/ipc/file-store-contract';
 import { MIB } from '../../../../shared-kernel/limits';
-import type { RateLimiter } from '../../../../shared-kernel/rate-limiter';
+import type { RateLimiter } from '../../../../shared-kernel/scheduling/rate-limiter';
 import type { Attachment } from '../../../../shared-kernel/records';
-import { SerialQueue } from '../../../../shared-kernel/serial-queue';
+import { SerialQueue } from '../../../../shared-kernel/scheduling/serial-queue';
 import { quoted } from '../offer';
 import type { PlannedRow } from './received-row';
 
@@ -121,8 +122,8 @@ export class FileWriter {
         this.noRoom = undefined;
         return;
       } catch (error) {
-        if (errorCode(error) !== 'disk-full') throw error;
-        this.noRoom = errorMessage(error);
+        if (errorKind(error) !== 'disk-full') throw error;
+        this.noRoom = describeError(error);
         await firstValueFrom(timer(ROOM_RETRY_MS));
       }
     }

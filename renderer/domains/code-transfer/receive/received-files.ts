@@ -1,11 +1,11 @@
 import * as z from 'zod';
-import { attachmentPathSchema } from '../../../../shared-kernel/attachment-path';
+import { attachmentPathSchema } from '../../../../shared-kernel/files/attachment-path';
 import { idSchema } from '../../../../shared-kernel/ids';
 import type { FileStoreApi } from '../../../../shared-kernel/ipc/file-store-contract';
 import type { Records } from '../../../../shared-kernel/ipc/records-contract';
 import { parseJson } from '../../../../shared-kernel/json';
 import type { Attachment } from '../../../../shared-kernel/records';
-import { SerialQueue } from '../../../../shared-kernel/serial-queue';
+import { SerialQueue } from '../../../../shared-kernel/scheduling/serial-queue';
 
 const KEY = 'code-transfers';
 const journalSchema = z.object({ v: z.literal(1), paths: z.record(idSchema, z.array(attachmentPathSchema)) });

@@ -1,5 +1,10 @@
 import { lookup } from 'mime-types';
-import { attachmentPath, bucketOf, NO_CONVERSATION, RECEIVED_FOLDER } from '../../../../shared-kernel/attachment-path';
+import {
+  attachmentPath,
+  bucketOf,
+  NO_CONVERSATION,
+  RECEIVED_FOLDER,
+} from '../../../../shared-kernel/files/attachment-path';
 import { fileIdOf } from '../../../../shared-kernel/ids';
 import type { Attachment } from '../../../../shared-kernel/records';
 import type { OfferedFile } from '../offer';

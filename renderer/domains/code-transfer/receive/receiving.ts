@@ -1,9 +1,10 @@
 import { timer } from 'rxjs';
-import { errorCode, errorMessage } from '../../../../shared-kernel/ferry-error';
+import { errorKind } from '../../../../shared-kernel/errors/ferry-error';
+import { describeError } from '../../../../shared-kernel/errors/describe';
 import { randomHex } from '../../../../shared-kernel/ids';
 import type { FileStoreApi } from '../../../../shared-kernel/ipc/file-store-contract';
 import type { Attachment } from '../../../../shared-kernel/records';
-import type { Log } from '../../shell/shell';
+import type { Log } from '../../runtime/log';
 import type { CodeStage } from '../code-transfer-view';
 import { failure, isEnding } from '../ending';
 import { Line } from '../line';
@@ -141,18 +142,18 @@ export class Receiving extends RunningTransfer {
         line.listen();
       },
       (error: unknown) => {
-        const kind = errorCode(error) === 'network' ? 'network' : 'protocol';
-        this.dispatch({ type: 'dial-failed', failure: failure(kind, errorMessage(error)) });
+        const kind = errorKind(error) === 'network' ? 'network' : 'protocol';
+        this.dispatch({ type: 'dial-failed', failure: failure(kind, describeError(error)) });
       },
     );
   }
 
   private onStoreFailure(error: unknown): void {
-    if (errorCode(error) === 'unexpected') this.options.log('Could not store a received file', error);
+    if (errorKind(error) === 'unexpected') this.options.log('Could not store a received file', error);
     // The sender is told too, and an unexpected error's text could name a path on this computer.
     const message =
-      errorCode(error) === 'unexpected' ? 'A file could not be written to the disk.' : errorMessage(error);
-    const kind = errorCode(error) === 'corrupt' ? 'validation' : 'network';
+      errorKind(error) === 'unexpected' ? 'A file could not be written to the disk.' : describeError(error);
+    const kind = errorKind(error) === 'corrupt' ? 'validation' : 'network';
     this.dispatch({ type: 'store-failed', failure: failure(kind, message) });
   }
 }

@@ -1,6 +1,6 @@
 import { createSHA256, type IHasher } from 'hash-wasm';
 import { CHUNK_BYTES, MIB } from '../../../../shared-kernel/limits';
-import { SerialQueue } from '../../../../shared-kernel/serial-queue';
+import { SerialQueue } from '../../../../shared-kernel/scheduling/serial-queue';
 
 /** A read of a file costs a round trip to another process, whatever its size. */
 const BLOCK_BYTES = MIB;

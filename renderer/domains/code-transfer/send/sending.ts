@@ -1,5 +1,5 @@
 import { randomHex } from '../../../../shared-kernel/ids';
-import type { RateLimiter } from '../../../../shared-kernel/rate-limiter';
+import type { RateLimiter } from '../../../../shared-kernel/scheduling/rate-limiter';
 import type { CodeStage } from '../code-transfer-view';
 import { isEnding } from '../ending';
 import { Line } from '../line';

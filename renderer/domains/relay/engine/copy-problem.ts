@@ -1,4 +1,5 @@
-import { errorCode, errorMessage, FerryError } from '../../../../shared-kernel/ferry-error';
+import { errorKind, FerryError } from '../../../../shared-kernel/errors/ferry-error';
+import { describeError } from '../../../../shared-kernel/errors/describe';
 import { hostOf } from '../../../../shared-kernel/relay/relay-address';
 import type { Place } from '../../../../shared-kernel/relay/stored-copy';
 
@@ -13,7 +14,7 @@ export function copyProblem(error: unknown, { url, expiresAt }: Place, use: 'mes
     use === 'link' ? 'Ask for a new one.' : 'Ferry will fetch the file when someone who has it is online.';
   const miscopied = use === 'link' ? ' Or the link was not copied exactly.' : '';
   const expired = now + CLOCK_SLACK_MS >= expiresAt;
-  switch (errorCode(error)) {
+  switch (errorKind(error)) {
     case 'gone': {
       const what = expired
         ? `${use === 'link' ? 'This link' : `The copy on the relay at ${host}`} expired on ${date.format(expiresAt)}.`
@@ -34,7 +35,7 @@ export function copyProblem(error: unknown, { url, expiresAt }: Place, use: 'mes
     case 'unauthorized':
       return new FerryError(
         'unreachable',
-        `${errorMessage(error)}${use === 'message' ? ' Ferry goes on when it or someone who has the file is back.' : ''}`,
+        `${describeError(error)}${use === 'message' ? ' Ferry goes on when it or someone who has the file is back.' : ''}`,
       );
     default:
       return error;

@@ -1,9 +1,9 @@
 import { Subject } from 'rxjs';
-import { NO_CONVERSATION } from '../../../../shared-kernel/attachment-path';
-import { errorCode } from '../../../../shared-kernel/ferry-error';
+import { NO_CONVERSATION } from '../../../../shared-kernel/files/attachment-path';
+import { errorKind } from '../../../../shared-kernel/errors/ferry-error';
 import type { FileStoreApi } from '../../../../shared-kernel/ipc/file-store-contract';
-import { NO_PIECES } from '../../../../shared-kernel/piece-set';
-import { bytesIn } from '../../../../shared-kernel/pieces';
+import { NO_PIECES } from '../../../../shared-kernel/pieces/piece-set';
+import { bytesIn } from '../../../../shared-kernel/pieces/pieces';
 import type { IdOf } from '../../../../shared-kernel/relay/fragment';
 import { RelayClient, type Post } from '../../../../shared-kernel/relay/relay-client';
 import type { Trees } from '../../../../shared-kernel/relay/stored-copy';
@@ -48,7 +48,7 @@ export function createEngine(store: FileStoreApi, post: Post, idOf: IdOf): Relay
       const onSent = (bytes: number): void => events$.next({ task, bytes, stored: NO_PIECES });
       const replicator = new Replicator(to, (url) => client(url, signal), idOf, onSent);
       await work(replicator).catch((error: unknown) => {
-        if (errorCode(error) !== NO_RELAY_LEFT) throw error;
+        if (errorKind(error) !== NO_RELAY_LEFT) throw error;
       });
       return replicator.flush();
     });

@@ -1,9 +1,9 @@
 import * as z from 'zod';
-import { storedFileSchema } from '../../../../shared-kernel/attachment-path';
-import { signedEventSchema, type SignedEvent } from '../../../../shared-kernel/chat-events';
+import { storedFileSchema } from '../../../../shared-kernel/files/attachment-path';
+import { signedEventSchema, type SignedEvent } from '../../../../shared-kernel/chat/chat-events';
 import { hexSchema } from '../../../../shared-kernel/ids';
 import { takes, type Client } from '../../../../shared-kernel/ipc/rpc';
-import type { PieceSet } from '../../../../shared-kernel/piece-set';
+import type { PieceSet } from '../../../../shared-kernel/pieces/piece-set';
 import { bundleSchema, ttlSchema, type MailboxState, type Result } from '../../../../shared-kernel/relay/protocol';
 import { relayAccessSchema, relayUrlSchema } from '../../../../shared-kernel/relay/relay-address';
 import { contentKeySchema, storedCopySchema } from '../../../../shared-kernel/relay/stored-copy';

@@ -1,10 +1,10 @@
 import { concatBytes } from '@noble/hashes/utils.js';
-import type { StoredFile } from '../../../../shared-kernel/attachment-path';
+import type { StoredFile } from '../../../../shared-kernel/files/attachment-path';
 import type { FileStoreApi } from '../../../../shared-kernel/ipc/file-store-contract';
 import { PIECE_BYTES } from '../../../../shared-kernel/limits';
-import { blockLength } from '../../../../shared-kernel/merkle';
-import { NO_PIECES, span, union, type PieceSet } from '../../../../shared-kernel/piece-set';
-import { pieceLength } from '../../../../shared-kernel/pieces';
+import { blockLength } from '../../../../shared-kernel/pieces/merkle';
+import { NO_PIECES, span, union, type PieceSet } from '../../../../shared-kernel/pieces/piece-set';
+import { pieceLength } from '../../../../shared-kernel/pieces/pieces';
 import type { StoredCopy } from '../../../../shared-kernel/relay/stored-copy';
 import type { Download, TreeReader } from '../../../../shared-kernel/relay/tree-reader';
 

@@ -3,9 +3,9 @@ import { managedNonce } from '@noble/ciphers/utils.js';
 import { bytesToHex, hexToBytes, utf8ToBytes } from '@noble/hashes/utils.js';
 import { base64 } from '@scure/base';
 import * as z from 'zod';
-import { signedEventSchema, type SignedEvent } from '../../../../shared-kernel/chat-events';
+import { signedEventSchema, type SignedEvent } from '../../../../shared-kernel/chat/chat-events';
 import { parseJson } from '../../../../shared-kernel/json';
-import { deriveKey } from '../../../../shared-kernel/room-keys';
+import { deriveKey } from '../../../../shared-kernel/wire/room-keys';
 import type { Mailbox } from './engine-contract';
 
 /** Short letters all look alike: a reaction can't be told from a sentence. */

@@ -8,7 +8,8 @@ import {
 } from '../../../../shared-kernel/description/description-text';
 import { describeTree, manifestSchema, treeIn } from '../../../../shared-kernel/description/ferry-description';
 import type { LinkedTree, Manifest } from '../../../../shared-kernel/description/ferry-description';
-import { errorCode, errorMessage, FerryError } from '../../../../shared-kernel/ferry-error';
+import { errorKind, FerryError } from '../../../../shared-kernel/errors/ferry-error';
+import { describeError } from '../../../../shared-kernel/errors/describe';
 import { hashText } from '../../../../shared-kernel/ids';
 import { parseJson } from '../../../../shared-kernel/json';
 import { PIECE_BYTES } from '../../../../shared-kernel/limits';
@@ -73,8 +74,8 @@ async function fromAny<T>({ places }: LinkedTree, read: (url: string) => Promise
   } catch (error) {
     // An answer tells more than a silence does.
     const errors = (error as AggregateError).errors as unknown[];
-    const telling = errors.find((one) => errorCode(one) !== 'unreachable') ?? errors[0];
-    throw new FerryError(errorCode(telling), errorMessage(telling));
+    const telling = errors.find((one) => errorKind(one) !== 'unreachable') ?? errors[0];
+    throw new FerryError(errorKind(telling), describeError(telling));
   }
 }
 

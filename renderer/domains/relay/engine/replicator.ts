@@ -1,4 +1,5 @@
-import { errorCode, errorMessage, FerryError } from '../../../../shared-kernel/ferry-error';
+import { errorKind, FerryError } from '../../../../shared-kernel/errors/ferry-error';
+import { describeError } from '../../../../shared-kernel/errors/describe';
 import { MIB } from '../../../../shared-kernel/limits';
 import type { IdOf } from '../../../../shared-kernel/relay/fragment';
 import type { RelayClient } from '../../../../shared-kernel/relay/relay-client';
@@ -63,7 +64,7 @@ export class Replicator {
     return {
       places: this.live().map(({ client, expiresAt }) => ({ url: client.url, expiresAt })),
       failures: this.targets.flatMap(({ client, failure }) =>
-        failure ? [{ url: client.url, code: errorCode(failure), message: errorMessage(failure) }] : [],
+        failure ? [{ url: client.url, code: errorKind(failure), message: describeError(failure) }] : [],
       ),
     };
   }

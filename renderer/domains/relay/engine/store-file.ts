@@ -1,9 +1,9 @@
-import { storedFileOf, type StoredFile } from '../../../../shared-kernel/attachment-path';
-import { FerryError } from '../../../../shared-kernel/ferry-error';
+import { storedFileOf, type StoredFile } from '../../../../shared-kernel/files/attachment-path';
+import { FerryError } from '../../../../shared-kernel/errors/ferry-error';
 import { formatBytes } from '../../../../shared-kernel/format-bytes';
 import type { FileStoreApi } from '../../../../shared-kernel/ipc/file-store-contract';
 import { PIECE_BYTES } from '../../../../shared-kernel/limits';
-import { blockCount } from '../../../../shared-kernel/merkle';
+import { blockCount } from '../../../../shared-kernel/pieces/merkle';
 import type { Trees } from '../../../../shared-kernel/relay/stored-copy';
 import { partsOf, writeTree } from '../../../../shared-kernel/relay/tree-writer';
 import type { KeyedFile } from './engine-contract';

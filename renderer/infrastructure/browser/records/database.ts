@@ -1,5 +1,6 @@
 import { openDB, type DBSchema, type IDBPDatabase } from 'idb';
-import { errorMessage, FerryError } from '../../../../shared-kernel/ferry-error';
+import { FerryError } from '../../../../shared-kernel/errors/ferry-error';
+import { describeError } from '../../../../shared-kernel/errors/describe';
 import type { Attachment, Conversation, EventRecord, Message } from '../../../../shared-kernel/records';
 import { isDomError, storageFull } from '../storage-errors';
 
@@ -57,7 +58,7 @@ export async function openDatabase(): Promise<Database> {
     }
     throw new FerryError(
       'no-storage',
-      `This browser does not let Ferry keep its history (${errorMessage(error)}). ` +
+      `This browser does not let Ferry keep its history (${describeError(error)}). ` +
         'Allow this site to store data, or leave private browsing, then reload.',
     );
   }

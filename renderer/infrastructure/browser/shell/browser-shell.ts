@@ -1,12 +1,12 @@
 import { map, merge, Subject } from 'rxjs';
 import { version } from '../../../../package.json';
-import { FerryError } from '../../../../shared-kernel/ferry-error';
-import { streamFile } from '../../../../shared-kernel/file-response';
+import { FerryError } from '../../../../shared-kernel/errors/ferry-error';
+import { streamFile } from '../../../../shared-kernel/files/file-response';
 import type { FileStoreApi } from '../../../../shared-kernel/ipc/file-store-contract';
 import { MIB } from '../../../../shared-kernel/limits';
-import { logEntry } from '../../../../shared-kernel/log-entry';
-import { openedLink } from '../../../../shared-kernel/opened-link';
-import { safeFileName } from '../../../../shared-kernel/safe-file-name';
+import { logEntry } from '../../../../shared-kernel/logging/log-entry';
+import { openedLink } from '../../../../shared-kernel/addresses/opened-link';
+import { safeFileName } from '../../../../shared-kernel/files/safe-file-name';
 import type { Shell, ShellEvent } from '../../../domains/shell/shell';
 import { BlobOutlet } from '../streaming/blob-outlet';
 import type { FileOutlet } from '../streaming/file-outlet';

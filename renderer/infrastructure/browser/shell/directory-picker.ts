@@ -1,4 +1,5 @@
-import { errorMessage, FerryError } from '../../../../shared-kernel/ferry-error';
+import { FerryError } from '../../../../shared-kernel/errors/ferry-error';
+import { describeError } from '../../../../shared-kernel/errors/describe';
 import { isDomError } from '../storage-errors';
 
 type Mode = 'read' | 'readwrite';
@@ -15,6 +16,6 @@ export async function pickDirectory(mode: Mode): Promise<FileSystemDirectoryHand
     return await showDirectoryPicker({ mode });
   } catch (error) {
     if (isDomError(error, 'AbortError')) return undefined;
-    throw new FerryError('no-picker', `The browser did not let Ferry ask for a folder (${errorMessage(error)}).`);
+    throw new FerryError('no-picker', `The browser did not let Ferry ask for a folder (${describeError(error)}).`);
   }
 }

@@ -1,7 +1,8 @@
-import { errorMessage, FerryError } from '../../../../shared-kernel/ferry-error';
-import { streamFile } from '../../../../shared-kernel/file-response';
+import { FerryError } from '../../../../shared-kernel/errors/ferry-error';
+import { describeError } from '../../../../shared-kernel/errors/describe';
+import { streamFile } from '../../../../shared-kernel/files/file-response';
 import type { FileStoreApi } from '../../../../shared-kernel/ipc/file-store-contract';
-import { numberedName, safeFileName, TreeNamer } from '../../../../shared-kernel/safe-file-name';
+import { numberedName, safeFileName, TreeNamer } from '../../../../shared-kernel/files/safe-file-name';
 import type { FileTree } from '../../../domains/shell/shell';
 import { pickDirectory } from './directory-picker';
 
@@ -39,6 +40,6 @@ export async function saveFolder(tree: FileTree, read: FileStoreApi['read-file-c
     await parent.removeEntry(rootName, { recursive: true }).catch(() => undefined);
     if (error instanceof FerryError) throw error;
     // Chromium refuses to write some kinds of file, such as shortcuts, into a folder.
-    throw new FerryError('save-failed', `The folder could not be saved (${errorMessage(error)}). Try it as a ZIP.`);
+    throw new FerryError('save-failed', `The folder could not be saved (${describeError(error)}). Try it as a ZIP.`);
   }
 }

@@ -16,7 +16,9 @@ it('takes the rest of a folder and lists what could not be read', async () => {
 
 it('names the limit on files', async () => {
   const crowd = Array.from({ length: 10_000 }, (_, number) => file(`${number}`));
-  await expect(walkFolder(folder('root', [file('one'), folder('a', crowd)]))).rejects.toThrow('up to 10,000 files');
+  await expect(walkFolder(folder('root', [file('one'), folder('a', crowd)]))).rejects.toFailSaying(
+    'up to 10,000 files',
+  );
 });
 
 it('stops at the depth limit in a folder that contains itself', async () => {

@@ -1,6 +1,6 @@
-import { FerryError } from '../../../../shared-kernel/ferry-error';
+import { FerryError } from '../../../../shared-kernel/errors/ferry-error';
 import { MAX_FILES_PER_MESSAGE, MAX_FOLDER_DEPTH } from '../../../../shared-kernel/limits';
-import type { PickedFile, PickedFolder } from '../../../domains/shell/shell';
+import type { PickedFile, PickedFolder } from '../../../domains/attachment/picked';
 
 /** Browsers have three ways to describe a folder. Each is turned into this. */
 export type TreeNode = FolderNode | { name: string; file(): Promise<File> };

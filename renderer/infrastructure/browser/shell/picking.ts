@@ -1,5 +1,6 @@
-import { FerryError } from '../../../../shared-kernel/ferry-error';
-import type { Picked, PickedFile, PickedFolder } from '../../../domains/shell/shell';
+import { FerryError } from '../../../../shared-kernel/errors/ferry-error';
+import type { Picked } from '../../../domains/shell/shell';
+import type { PickedFile, PickedFolder } from '../../../domains/attachment/picked';
 import { hasDirectoryPicker, pickDirectory } from './directory-picker';
 import { entryFolder, handleFolder, listedFolder } from './folder-sources';
 import { pickedFile, refuseTooMany, walkFolder } from './folder-walk';

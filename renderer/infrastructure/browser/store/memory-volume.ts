@@ -1,4 +1,4 @@
-import { FerryError } from '../../../../shared-kernel/ferry-error';
+import { FerryError } from '../../../../shared-kernel/errors/ferry-error';
 import { MAX_BROWSER_MEMORY_FILE_BYTES, MIB } from '../../../../shared-kernel/limits';
 import type { ListedFile, Volume, VolumeFile } from '../../../../shared-kernel/store/volume';
 

@@ -1,6 +1,6 @@
-import { FerryError } from '../../../../shared-kernel/ferry-error';
+import { FerryError } from '../../../../shared-kernel/errors/ferry-error';
 import { MIB } from '../../../../shared-kernel/limits';
-import { SerialQueue } from '../../../../shared-kernel/serial-queue';
+import { SerialQueue } from '../../../../shared-kernel/scheduling/serial-queue';
 import type { ListedFile, Volume, VolumeFile } from '../../../../shared-kernel/store/volume';
 import { explainQuota, storageFull } from '../storage-errors';
 import { unlessMissing, type OpfsTree, type SyncAccessHandle } from './opfs-tree';

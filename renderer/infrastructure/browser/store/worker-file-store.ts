@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { FerryError } from '../../../../shared-kernel/ferry-error';
+import { FerryError } from '../../../../shared-kernel/errors/ferry-error';
 import { fileStoreContract, type FileStoreEvent } from '../../../../shared-kernel/ipc/file-store-contract';
 import { connect } from '../../../../shared-kernel/ipc/rpc';
 import type { FileStore } from '../../../domains/attachment/ports';

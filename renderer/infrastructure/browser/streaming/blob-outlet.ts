@@ -1,7 +1,7 @@
-import type { StoredFile } from '../../../../shared-kernel/attachment-path';
-import { FerryError } from '../../../../shared-kernel/ferry-error';
-import { streamFile } from '../../../../shared-kernel/file-response';
-import { sniff, SNIFF_BYTES } from '../../../../shared-kernel/inline-type';
+import type { StoredFile } from '../../../../shared-kernel/files/attachment-path';
+import { FerryError } from '../../../../shared-kernel/errors/ferry-error';
+import { streamFile } from '../../../../shared-kernel/files/file-response';
+import { sniff, SNIFF_BYTES } from '../../../../shared-kernel/files/inline-type';
 import { MAX_BROWSER_MEMORY_FILE_BYTES, MIB } from '../../../../shared-kernel/limits';
 import type { FileOutlet } from './file-outlet';
 import type { PageApi, SaveHead } from './page-contract';

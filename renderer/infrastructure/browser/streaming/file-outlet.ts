@@ -1,4 +1,4 @@
-import type { StoredFile } from '../../../../shared-kernel/attachment-path';
+import type { StoredFile } from '../../../../shared-kernel/files/attachment-path';
 import type { SaveHead } from './page-contract';
 import type { WriteBytes } from './pending-saves';
 

@@ -1,6 +1,6 @@
-import type { StoredFile } from '../../../../shared-kernel/attachment-path';
-import { FerryError } from '../../../../shared-kernel/ferry-error';
-import { fileUrl } from '../../../../shared-kernel/file-response';
+import type { StoredFile } from '../../../../shared-kernel/files/attachment-path';
+import { FerryError } from '../../../../shared-kernel/errors/ferry-error';
+import { fileUrl } from '../../../../shared-kernel/files/file-response';
 import { serve } from '../../../../shared-kernel/ipc/rpc';
 import type { FileOutlet } from './file-outlet';
 import { FILE_PATH, findPageSchema, makeLifeline, pageContract, SAVE_PATH, watchedPort } from './page-contract';

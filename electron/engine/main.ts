@@ -1,0 +1,27 @@
+import type { MessagePortMain } from 'electron';
+import { startFileEngine, type FileEngine } from '../../node-platform/file-engine/file-engine';
+import { Grants } from '../../node-platform/picking/grants';
+import { engineContract, engineForMainContract } from '../../shared-kernel/ipc/desktop-contract';
+import { serve } from '../../shared-kernel/ipc/rpc';
+import { mainPort } from '../ipc/main-port';
+import type { EngineMessage } from './engine-message';
+
+// The utility process that runs the file engine, and answers main and the page on a port each.
+let engine: FileEngine | undefined;
+let page: MessagePortMain | undefined;
+
+process.parentPort.on('message', ({ data, ports: [port] }) => {
+  const message = data as EngineMessage;
+  if (message.type === 'start' && port) {
+    engine = startFileEngine(message.profileDir, new Grants(message.grantKey), process.env.FERRY_SQLITE_BINDING);
+    serve(mainPort(port), engineForMainContract, engine.api);
+  }
+  if (message.type === 'page' && port && engine) {
+    // Whatever the page before this one had open is closed ahead of the new one's first call.
+    page?.close();
+    page = port;
+    void engine.reset();
+    serve(mainPort(port), engineContract, engine.domainApi, { events$: engine.events$ });
+  }
+  if (message.type === 'stop') void engine?.stop().finally(() => process.exit(0));
+});

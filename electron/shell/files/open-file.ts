@@ -1,0 +1,61 @@
+import { dialog, shell, type BrowserWindow } from 'electron';
+import { join } from 'node:path';
+import { setTimeout } from 'node:timers/promises';
+import { storedFileOf, type StoredFile } from '../../../shared-kernel/files/attachment-path';
+import { FerryError } from '../../../shared-kernel/errors/ferry-error';
+import { SNIFF_BYTES } from '../../../shared-kernel/files/inline-type';
+import type { FileStoreApi } from '../../../shared-kernel/ipc/file-store-contract';
+import type { FileToSave } from '../../../shared-kernel/ipc/shell-contract';
+import { quoted } from '../../../node-platform/disk-errors';
+import { markAsDownloaded } from '../../../node-platform/saving/download-mark';
+import { isProgram } from '../../../node-platform/saving/program-check';
+
+export interface StoredFiles {
+  profileDir: string;
+  store: FileStoreApi;
+  /** Where a complete file is on disk. Rejects with `lost`. */
+  pathOf(file: StoredFile): Promise<string>;
+}
+
+const LAUNCH_WAIT_MS = 2000;
+
+async function confirmProgram(window: BrowserWindow, name: string): Promise<boolean> {
+  const { response } = await dialog.showMessageBox(window, {
+    type: 'warning',
+    message: `${quoted(name)} is a program, or can start one`,
+    detail: 'It could read, change or delete your files. Open it only if you trust the sender and were expecting it.',
+    buttons: ['Cancel', 'Open anyway'],
+    defaultId: 0,
+    cancelId: 0,
+    noLink: true,
+  });
+  return response === 1;
+}
+
+/** The path at which other programs may be pointed. An original that is served in place is the person's own. */
+async function handOut(files: StoredFiles, file: StoredFile): Promise<string> {
+  const path = await files.pathOf(storedFileOf(file));
+  // Both the profile's own file and a copy exported from the vault end in this.
+  if (path.endsWith(join('/', file.relativePath))) await markAsDownloaded(path);
+  return path;
+}
+
+export async function openFile(window: BrowserWindow, files: StoredFiles, file: FileToSave): Promise<void> {
+  const path = await handOut(files, file);
+  const length = Math.min(file.size, SNIFF_BYTES);
+  const start = await files.store['read-file-chunk']({ file: storedFileOf(file), offset: 0, length });
+  // The system goes by the name on disk, and the person by the name that was sent.
+  const program = (await isProgram(file.name, start)) || (await isProgram(file.relativePath, start));
+  if (program && !(await confirmProgram(window, file.name))) return;
+
+  // On Linux the answer may not come until the other program exits.
+  const problem = await Promise.race([shell.openPath(path), setTimeout(LAUNCH_WAIT_MS, '')]);
+  if (problem) {
+    const message = `No app on this computer could open ${quoted(file.name)}. Save it, then choose an app for it.`;
+    throw new FerryError('cannot-open', message);
+  }
+}
+
+export async function showInFolder(files: StoredFiles, file: StoredFile): Promise<void> {
+  shell.showItemInFolder(await handOut(files, file));
+}

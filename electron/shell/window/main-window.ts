@@ -1,0 +1,103 @@
+import { app, BrowserWindow, dialog, nativeTheme, screen, session } from 'electron';
+import { join } from 'node:path';
+import { debounceTime, fromEvent, merge } from 'rxjs';
+import type { LogFile } from '../../../node-platform/log-file';
+import { placeWindow, readWindowState, writeWindowState } from './window-state';
+
+export interface WindowOptions {
+  profileDir: string;
+  pageUrl: string;
+  preloadPath: string;
+  /** Holds icon.png and tray.png. */
+  assetsDir: string;
+  log: LogFile;
+}
+
+const CRASH_PERIOD_MS = 60_000;
+const MAX_RELOADS_PER_PERIOD = 3;
+
+export function showWindow(window: BrowserWindow): void {
+  if (window.isDestroyed()) return;
+  if (window.isMinimized()) window.restore();
+  window.show();
+  window.focus();
+}
+
+function rememberPlace(window: BrowserWindow, { profileDir, log }: WindowOptions): void {
+  const save = (): void => {
+    // A hidden or minimised window no longer tells whether it was maximised.
+    if (window.isDestroyed() || !window.isVisible() || window.isMinimized()) return;
+    try {
+      writeWindowState(profileDir, { v: 1, bounds: window.getNormalBounds(), maximized: window.isMaximized() });
+    } catch (error) {
+      log.write('Could not save the window state', error);
+    }
+  };
+  merge(...['move', 'resize', 'maximize', 'unmaximize'].map((name) => fromEvent(window, name)))
+    .pipe(debounceTime(500))
+    .subscribe(save);
+  window.on('close', save);
+}
+
+function loadPage(window: BrowserWindow, { pageUrl, log }: WindowOptions): void {
+  if (window.isDestroyed()) return;
+  window.loadURL(pageUrl).catch((error: unknown) => log.write('The page did not load', error));
+}
+
+function reloadAfterCrash(window: BrowserWindow, options: WindowOptions): void {
+  let crashes: number[] = [];
+  const askFirst = async (): Promise<void> => {
+    showWindow(window);
+    const { response } = await dialog.showMessageBox(window, {
+      type: 'error',
+      message: 'Ferry’s window keeps stopping',
+      detail: 'Your messages and files are kept. The computer may be short of memory.',
+      buttons: ['Try again', 'Quit'],
+      cancelId: 1,
+    });
+    if (response === 0) loadPage(window, options);
+    else app.quit();
+  };
+  window.webContents.on('render-process-gone', (_event, { reason, exitCode }) => {
+    options.log.write(`The page stopped: ${reason}, exit code ${exitCode}`);
+    const now = performance.now();
+    crashes = [...crashes.filter((time) => now - time < CRASH_PERIOD_MS), now];
+    if (crashes.length > MAX_RELOADS_PER_PERIOD) void askFirst();
+    // Navigating from inside this event can crash the main process.
+    else setImmediate(() => loadPage(window, options));
+  });
+}
+
+export function openMainWindow(options: WindowOptions): BrowserWindow {
+  // Everywhere but on macOS, Chromium's spell checker downloads its dictionaries from Google.
+  const spellcheck = process.platform === 'darwin';
+  if (!spellcheck) {
+    session.defaultSession.setSpellCheckerLanguages([]);
+    session.defaultSession.setSpellCheckerEnabled(false);
+  }
+
+  const saved = readWindowState(options.profileDir);
+  const screens = screen.getAllDisplays().map((display) => display.workArea);
+  const window = new BrowserWindow({
+    ...placeWindow(saved?.bounds, screen.getPrimaryDisplay().workArea, screens),
+    minWidth: 360,
+    minHeight: 480,
+    title: 'Ferry',
+    icon: join(options.assetsDir, 'icon.png'),
+    backgroundColor: nativeTheme.shouldUseDarkColors ? '#151718' : '#ffffff',
+    webPreferences: {
+      preload: options.preloadPath,
+      sandbox: true,
+      contextIsolation: true,
+      nodeIntegration: false,
+      // The page runs the transfers, also while it is hidden in the tray.
+      backgroundThrottling: false,
+      spellcheck,
+    },
+  });
+  if (saved?.maximized) window.maximize();
+  rememberPlace(window, options);
+  reloadAfterCrash(window, options);
+  loadPage(window, options);
+  return window;
+}

@@ -1,0 +1,57 @@
+import { stat } from 'node:fs/promises';
+import { FerryError } from '../../shared-kernel/errors/ferry-error';
+import type { engineContract } from '../../shared-kernel/ipc/desktop-contract';
+import type { LaneApi } from '../../shared-kernel/ipc/lane-contract';
+import type { Api } from '../../shared-kernel/ipc/rpc';
+import { fileStoreApi } from '../../shared-kernel/store/file-store-api';
+import type { PieceStore } from '../../shared-kernel/store/piece-store';
+import { notesFolder } from '../../shared-kernel/store/store-paths';
+import type { Grants } from '../picking/grants';
+import { importFile, readOrigin, sourceOf } from './originals';
+import type { EngineVault } from './vault/engine-vault';
+import type { ExportedCopies } from './vault/exported-copies';
+
+interface Parts {
+  store: PieceStore;
+  vault: EngineVault;
+  copies: ExportedCopies;
+  grants: Grants;
+}
+
+/** The store's operations, and those that only a desktop has: picked files, and paths for other programs. */
+export function desktopFiles({ store, vault, copies, grants }: Parts): Omit<Api<typeof engineContract>, keyof LaneApi> {
+  const { volume, disk } = vault;
+  const api = fileStoreApi(store);
+  return {
+    ...api,
+    async 'delete-file'({ relativePath }) {
+      await Promise.all([api['delete-file']({ relativePath }), copies.remove(relativePath)]);
+    },
+    async 'delete-conversation-files'({ folder }) {
+      await Promise.all([api['delete-conversation-files']({ folder }), copies.remove(folder)]);
+      // With the vault on, edited files are still in the plain folder.
+      for (const path of [folder, notesFolder(folder)]) await disk.remove(path);
+      vault.emptyLog();
+    },
+    'import-file': async ({ relativePath, grant, follow }) =>
+      importFile(store, relativePath, grants.verify(grant), follow),
+    async 'get-source-size'({ file }) {
+      const path = await sourceOf(volume, file);
+      return path === undefined ? undefined : (await stat(path).catch(() => undefined))?.size;
+    },
+    async 'import-update'({ relativePath, from }) {
+      const path = await sourceOf(volume, from);
+      if (path === undefined) throw new FerryError('unreadable', 'Ferry no longer knows where it came from.');
+      return importFile(store, relativePath, path, true);
+    },
+    async 'get-file-path'({ file }) {
+      const { relativePath, size } = file;
+      await (await store.openReader(file)).close();
+      if (!(await store.exists(file))) throw new FerryError('not-yet', 'The file has not finished downloading.');
+      const origin = (await volume.size(relativePath)) === undefined && (await readOrigin(volume, file));
+      if (origin) return origin.path;
+      const plain = await volume.at(relativePath, async (home) => home === disk && disk.handOut(relativePath, size));
+      return plain || copies.export(file, api['read-file-chunk']);
+    },
+  };
+}

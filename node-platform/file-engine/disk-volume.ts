@@ -1,0 +1,119 @@
+import { constants } from 'node:fs';
+import { chmod, mkdir, open, readdir, rename, rm, stat, statfs, type FileHandle } from 'node:fs/promises';
+import { dirname, join } from 'node:path';
+import { FerryError } from '../../shared-kernel/errors/ferry-error';
+import { formatBytes } from '../../shared-kernel/format-bytes';
+import { DISK_RESERVE_BYTES } from '../../shared-kernel/limits';
+import { SerialQueue } from '../../shared-kernel/scheduling/serial-queue';
+import type { ListedFile, Volume, VolumeFile } from '../../shared-kernel/store/volume';
+import { DiskLinks, isShared, PRIVATE_MODE, SHARED_MODE } from './disk-links';
+import { UncachedWriter } from './uncached-writer';
+
+function codeOf(error: unknown): string {
+  return (error as NodeJS.ErrnoException).code ?? '';
+}
+
+export function explained(error: unknown): never {
+  if (!['ENOSPC', 'EDQUOT'].includes(codeOf(error))) throw error;
+  throw new FerryError('disk-full', 'The disk is full.');
+}
+
+export function unlessMissing(error: unknown): undefined {
+  return ['ENOENT', 'ENOTDIR'].includes(codeOf(error)) ? undefined : explained(error);
+}
+
+async function writeAll(handle: FileHandle, bytes: Uint8Array, offset: number): Promise<void> {
+  for (let done = 0; done < bytes.length;) {
+    done += (await handle.write(bytes, done, bytes.length - done, offset + done).catch(explained)).bytesWritten;
+  }
+}
+
+export function volumeFile(handle: FileHandle): VolumeFile {
+  // The system takes one write to a file at a time, and threads that wait for its lock spin.
+  const turns = new SerialQueue();
+  const inTurn = <T>(task: () => Promise<T>): Promise<T> => turns.run('', task);
+  const uncached = new UncachedWriter(handle, inTurn);
+  return {
+    async read(into, offset) {
+      let done = 0;
+      for (let last = 1; last > 0 && done < into.length; done += last) {
+        last = (await handle.read(into, done, into.length - done, offset + done)).bytesRead;
+      }
+      return done;
+    },
+    async write(bytes, offset) {
+      if (!(await uncached.write(bytes, offset))) await inTurn(() => writeAll(handle, bytes, offset));
+    },
+    flush: () => handle.datasync().catch(explained),
+    close: () => uncached.close().finally(() => inTurn(() => handle.close())),
+  };
+}
+
+async function openOrCreate(path: string): Promise<FileHandle> {
+  try {
+    return await open(path, constants.O_RDWR | constants.O_CREAT, PRIVATE_MODE);
+  } catch (error) {
+    if (!['EACCES', 'EPERM'].includes(codeOf(error)) || !(await stat(path).then(isShared, () => false))) throw error;
+    // A revision is added to the end of a shared file, which is read-only to everyone else.
+    await chmod(path, PRIVATE_MODE);
+    return open(path, 'r+').finally(() => chmod(path, SHARED_MODE));
+  }
+}
+
+async function list(root: string, folder: string): Promise<ListedFile[]> {
+  const files: ListedFile[] = [];
+  // One at a time, so that a long listing leaves the I/O threads to the transfers.
+  for (const name of (await readdir(join(root, folder)).catch(unlessMissing)) ?? []) {
+    const path = `${folder}/${name}`;
+    const stats = await stat(join(root, path), { bigint: true }).catch(unlessMissing);
+    if (stats?.isDirectory()) for (const file of await list(root, path)) files.push(file);
+    if (stats?.isFile())
+      files.push({ path, size: Number(stats.size), family: isShared(stats) ? `${stats.ino}` : undefined });
+  }
+  return files;
+}
+
+export interface DiskVolume extends Required<Volume> {
+  /** Readies a whole file for another program, which may write to it, and gives its absolute path. */
+  handOut(path: string, size: number): Promise<string>;
+}
+
+/** Plain files under the profile. */
+export function diskVolume(root: string): DiskVolume {
+  const create = (path: string): Promise<FileHandle> => openOrCreate(join(root, path));
+  const links = new DiskLinks();
+  return {
+    openToRead: (path) => open(join(root, path), 'r').then(volumeFile, unlessMissing),
+    async openToWrite(path) {
+      const handle = await create(path).catch(unlessMissing);
+      if (handle) return volumeFile(handle);
+      await mkdir(dirname(join(root, path)), { recursive: true }).catch(explained);
+      return create(path).then(volumeFile, explained);
+    },
+    size: (path) => stat(join(root, path)).then(({ size }) => size, unlessMissing),
+    rename: (from, to) => rename(join(root, from), join(root, to)).catch(explained),
+    remove: (path) => rm(join(root, path), { recursive: true, force: true, maxRetries: 3 }),
+    list: (folder) => list(root, folder),
+    link: (from, to) => links.link(join(root, from), join(root, to)),
+    isShared: (path) => stat(join(root, path)).then(isShared, () => false),
+    async trim(path, size, members) {
+      const stats = await stat(join(root, path)).catch(unlessMissing);
+      if (!stats || !isShared(stats) || stats.nlink !== members || stats.size <= size) return;
+      const handle = await create(path);
+      await handle.truncate(size).finally(() => handle.close());
+    },
+    async handOut(path, size) {
+      await links.makePrivate(join(root, path), size).catch(explained);
+      return join(root, path);
+    },
+    async ensureRoom(bytes) {
+      const { bavail, bsize } = await statfs(root);
+      const free = Math.max(0, bavail * bsize - DISK_RESERVE_BYTES);
+      if (bytes > free)
+        throw new FerryError(
+          'disk-full',
+          `This needs ${formatBytes(bytes)} of disk space, and ${formatBytes(free)} is free.`,
+        );
+    },
+  };
+}

@@ -1,0 +1,48 @@
+import { Subject } from 'rxjs';
+import { FerryError } from '../../../shared-kernel/errors/ferry-error';
+import type { LaneApi, LaneEvent } from '../../../shared-kernel/ipc/lane-contract';
+import type { PieceStore } from '../../../shared-kernel/store/piece-store';
+import { Lane } from './lane';
+import { createLaneCertificate, type LaneCertificate } from './lane-certificate';
+import { dialPinned, listenPinned, type PinnedOptions } from './pinned-tls';
+
+/** The engine's lanes, by the ids that the page gave them. */
+export class Lanes {
+  readonly events$ = new Subject<LaneEvent>();
+  readonly api: LaneApi = {
+    'lane-fingerprint': async () => (await this.certificate()).fingerprint,
+    'lane-listen': async (input) => listenPinned(await this.pinned(input)),
+    'lane-dial': async (input) => dialPinned(input.address, input.port, await this.pinned(input)),
+    'lane-expect': async ({ laneId, requestId, file, range }) =>
+      this.get(laneId).receiver.expect(requestId, file, range),
+    'lane-send': async (input) => (await this.get(input.laneId).sender).send(input),
+    'lane-cancel': async ({ laneId, requestId }) => this.lanes.get(laneId)?.cancel(requestId),
+    'lane-close': async ({ laneId }) => this.lanes.get(laneId)?.close(),
+  };
+  private readonly lanes = new Map<string, Lane>();
+  private own: Promise<LaneCertificate> | undefined;
+
+  constructor(private readonly store: PieceStore) {
+    this.events$.subscribe(({ type, laneId }) => type === 'lane-closed' && this.lanes.delete(laneId));
+  }
+
+  closeAll(): void {
+    for (const lane of this.lanes.values()) lane.close();
+  }
+
+  private certificate(): Promise<LaneCertificate> {
+    return (this.own ??= createLaneCertificate());
+  }
+
+  private async pinned({ laneId, fingerprint }: { laneId: string; fingerprint: string }): Promise<PinnedOptions> {
+    const lane = this.lanes.get(laneId) ?? new Lane(laneId, this.store, (event) => this.events$.next(event));
+    this.lanes.set(laneId, lane);
+    return { ...lane.ends(), fingerprint, certificate: await this.certificate() };
+  }
+
+  private get(laneId: string): Lane {
+    const lane = this.lanes.get(laneId);
+    if (!lane) throw new FerryError('closed', 'The lane has closed.');
+    return lane;
+  }
+}

@@ -1,0 +1,78 @@
+import type { Stats } from 'node:fs';
+import { open, stat } from 'node:fs/promises';
+import * as z from 'zod';
+import type { StoredFile } from '../../shared-kernel/files/attachment-path';
+import { FerryError } from '../../shared-kernel/errors/ferry-error';
+import type { FileDigest } from '../../shared-kernel/ipc/file-store-contract';
+import { parseJson } from '../../shared-kernel/json';
+import { KIB, MAX_COPIED_FILE_BYTES } from '../../shared-kernel/limits';
+import type { OpenOriginal, PieceStore } from '../../shared-kernel/store/piece-store';
+import { notePath } from '../../shared-kernel/store/store-paths';
+import type { Volume } from '../../shared-kernel/store/volume';
+import { closing, readFrom, writeDurably } from '../../shared-kernel/store/volume-io';
+import { volumeFile } from './disk-volume';
+
+const originSchema = z.object({ v: z.literal(1), path: z.string(), stamp: z.string() });
+const MAX_ORIGIN_BYTES = 128 * KIB;
+
+/** Any write to a file changes this. */
+function stampOf({ size, mtimeMs, ctimeMs, ino }: Stats): string {
+  return [size, mtimeMs, ctimeMs, ino].join(':');
+}
+
+export async function readOrigin(
+  volume: Volume,
+  { relativePath }: StoredFile,
+  kind: 'origin' | 'source' = 'origin',
+): Promise<z.infer<typeof originSchema> | undefined> {
+  const path = notePath(relativePath, kind);
+  const length = await volume.size(path);
+  if (length === undefined) return undefined;
+  return parseJson(
+    originSchema,
+    new TextDecoder().decode(await readFrom(volume, path, 0, Math.min(length, MAX_ORIGIN_BYTES))),
+  );
+}
+
+/** An original that has only been touched, or has grown, is still served: its pieces are then checked as they are read. */
+export function originalsIn(volume: Volume): OpenOriginal {
+  return async (file) => {
+    const origin = await readOrigin(volume, file);
+    const stats = origin && (await stat(origin.path).catch(() => undefined));
+    if (!origin || !stats?.isFile() || stats.size < file.size) return undefined;
+    const data = await open(origin.path, 'r').then(volumeFile, () => undefined);
+    return data && { data, unchanged: stampOf(stats) === origin.stamp };
+  };
+}
+
+function unreadable(error: NodeJS.ErrnoException): never {
+  throw new FerryError(
+    'unreadable',
+    error.code === 'ENOENT' ? 'It has been moved or deleted.' : `It can't be read (${error.code}).`,
+  );
+}
+
+/** Where a sent file was picked, if that was noted. */
+export async function sourceOf(volume: Volume, file: StoredFile): Promise<string | undefined> {
+  return ((await readOrigin(volume, file, 'source')) ?? (await readOrigin(volume, file)))?.path;
+}
+
+/**
+ * Takes in a picked file: a copy if it is small, and otherwise its hashes and its place.
+ * With `follow`, the place of a small one is noted too, so that an update can be sent when it has grown.
+ */
+export function importFile(store: PieceStore, relativePath: string, path: string, follow = false): Promise<FileDigest> {
+  return store.turns.run(relativePath, async () => {
+    const stats = await stat(path).catch(unreadable);
+    if (!stats.isFile()) throw new FerryError('unreadable', 'It is not a regular file.');
+    return closing(await open(path, 'r').then(volumeFile, unreadable), async (source) => {
+      const inPlace = stats.size > MAX_COPIED_FILE_BYTES;
+      const digest = await store.intake[inPlace ? 'hash' : 'copy'](relativePath, source, stats.size);
+      if (inPlace || follow) {
+        const origin = Buffer.from(JSON.stringify({ v: 1, path, stamp: stampOf(stats) }));
+        await writeDurably(store.volume, notePath(relativePath, inPlace ? 'origin' : 'source'), origin);
+      }
+      return digest;
+    });
+  });
+}

@@ -1,0 +1,18 @@
+import { createHmac, timingSafeEqual } from 'node:crypto';
+import { FerryError } from '../../shared-kernel/errors/ferry-error';
+import type { Grant } from '../../shared-kernel/ipc/file-store-contract';
+
+/** Proves that the person picked a path. The key is new at each start, and never reaches the page. */
+export class Grants {
+  constructor(readonly key: string) {}
+
+  issue(path: string): Grant {
+    return { path, proof: createHmac('sha256', this.key).update(path).digest('hex') };
+  }
+
+  verify({ path, proof }: Grant): string {
+    const [expected, given] = [Buffer.from(this.issue(path).proof), Buffer.from(proof)];
+    if (expected.length === given.length && timingSafeEqual(expected, given)) return path;
+    throw new FerryError('not-granted', 'Ferry reads only files that you have picked.');
+  }
+}

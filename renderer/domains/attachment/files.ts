@@ -1,0 +1,40 @@
+import type { Observable } from 'rxjs';
+import type { Preview } from '../../../shared-kernel/chat/chat-events';
+import type { StoredFile } from '../../../shared-kernel/files/attachment-path';
+import type { Sniffed } from '../../../shared-kernel/files/inline-type';
+import type { Attachment } from '../../../shared-kernel/records';
+import type { Live } from '../runtime/live';
+import type { FileView, Preparation, TransferView } from './file-view';
+import type { PickedFile } from './picked';
+
+export interface OutgoingFile extends PickedFile {
+  preview?: Preview;
+  /** Forwards a file that the store already holds, in place of `blob` and `grant`. */
+  stored?: StoredFile;
+  /** Makes it a revision of this file. With no `blob` or `grant`, it is read from where that one was picked. */
+  continues?: Attachment;
+}
+
+export interface Files {
+  watchMessage(messageId: string): Observable<readonly FileView[]>;
+  /** Oldest first. */
+  watchConversation(conversationId: string): Observable<readonly FileView[]>;
+  /** What is moving, waiting or paused in either direction, and what has finished since the app started. */
+  transfers$: Live<readonly TransferView[]>;
+  preparations$: Live<readonly Preparation[]>;
+  /** Makes that `send` reject with the code `cancelled`. */
+  cancelPreparation(messageId: string): void;
+  /** Also resumes and retries. Files that are complete are passed over. */
+  download(files: readonly Attachment[]): void;
+  /** Fetches only what a player reads, for a quick first frame. `download` then brings the rest. */
+  play(file: Attachment): void;
+  pause(files: readonly Attachment[]): void;
+  /** Stops downloads and discards what they had received; stops uploads of files that are complete. */
+  cancel(files: readonly Attachment[]): void;
+  /** What its first bytes are. For a file that is downloading, this waits for them. */
+  inspect(file: StoredFile): Promise<Sniffed>;
+  /** Removes a message's files, or those of a transfer by a code or a link, from this computer. */
+  discardMessage(messageId: string): Promise<void>;
+  /** Its verified bytes. */
+  read(file: StoredFile): ReadableStream<Uint8Array>;
+}

@@ -1,0 +1,19 @@
+import type { Grant } from '../../../shared-kernel/ipc/file-store-contract';
+
+export interface PickedFile {
+  name: string;
+  size: number;
+  /** Where it is inside a picked folder. */
+  folder: string[];
+  /** Its bytes, where the page can read them. One of `blob` and `grant` is always there. */
+  blob?: Blob;
+  /** Lets Electron's side read it from disk. Drop it when `blob` is replaced by an altered copy. */
+  grant?: Grant;
+}
+
+export interface PickedFolder {
+  name: string;
+  files: PickedFile[];
+  emptyFolders: string[][];
+  skipped: { path: string; reason: string }[];
+}

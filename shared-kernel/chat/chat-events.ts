@@ -1,0 +1,109 @@
+import * as z from 'zod';
+import { hexSchema, idSchema, peerIdSchema } from '../ids';
+import * as limits from '../limits';
+import { relayUrlsSchema } from '../relay/relay-address';
+import { storedFilesSchema } from '../relay/stored-copy';
+
+export const EVENT_VERSION = 1;
+
+const fileName = z.string().min(1).max(limits.MAX_FILE_NAME_LENGTH);
+/** Folder names, outermost first. They are labels: a store never builds a path from them. */
+export const folderPathSchema = z.array(fileName).max(limits.MAX_FOLDER_DEPTH);
+const dimension = z.int().min(1).max(limits.MAX_PREVIEW_DIMENSION);
+
+export const previewSchema = z.object({
+  /** As displayed, after EXIF orientation. */
+  width: dimension,
+  height: dimension,
+  /** A small JPEG, in base64. */
+  thumbnail: z.base64().max(limits.MAX_THUMBNAIL_LENGTH).optional(),
+  durationMs: z.int().nonnegative().optional(),
+});
+export type Preview = z.infer<typeof previewSchema>;
+
+export const fileAnnounceSchema = z.object({
+  type: z.literal('file-announce'),
+  messageId: idSchema,
+  fileId: idSchema,
+  name: fileName,
+  size: z.int().min(0).max(limits.MAX_FILE_BYTES),
+  mimeType: z.string().max(255),
+  root: hexSchema(32),
+  folder: folderPathSchema.optional(),
+  /** Makes it a revision: the earlier file, in the same conversation, that it has grown from. */
+  continues: idSchema.optional(),
+  // A file is still worth having when its preview is not.
+  preview: previewSchema.optional().catch(undefined),
+});
+export type FileAnnounce = z.infer<typeof fileAnnounceSchema>;
+
+export function fitsMessageText(text: string): boolean {
+  return new TextEncoder().encode(text).length <= limits.MAX_MESSAGE_TEXT_BYTES;
+}
+const text = z.string().max(limits.MAX_MESSAGE_TEXT_BYTES).refine(fitsMessageText);
+export const displayNameSchema = z.string().trim().min(1).max(limits.MAX_DISPLAY_NAME_LENGTH);
+
+/** The content of each event type. One of any other type is stored and passed on, but not shown. */
+export const contentSchemas = {
+  message: z.object({
+    text,
+    /** The author's wall clock: shown, but never used for order. */
+    sentAt: z.int().nonnegative(),
+    replyTo: idSchema.optional(),
+    files: z.array(fileAnnounceSchema).max(limits.MAX_FILES_PER_MESSAGE).default([]),
+    folder: z
+      .object({ name: fileName, emptyFolders: z.array(folderPathSchema).max(limits.MAX_FILES_PER_MESSAGE) })
+      .optional(),
+  }),
+  edit: z.object({ text }),
+  delete: z.object({}),
+  /** An empty `emoji` takes the author's reaction back. */
+  reaction: z.object({ emoji: z.string().max(limits.MAX_REACTION_LENGTH) }),
+  profile: z.object({ name: displayNameSchema }),
+  leave: z.object({}),
+  /** Where the author leaves mail. */
+  relays: z.object({ urls: relayUrlsSchema }),
+  stored: storedFilesSchema,
+};
+export type EventType = keyof typeof contentSchemas;
+export type Content<T extends EventType> = z.infer<(typeof contentSchemas)[T]>;
+
+export const eventHeadSchema = z.object({
+  v: z.int().positive(),
+  conversationId: idSchema,
+  author: peerIdSchema,
+  /** New each time that the author joins, so that one who erased a conversation never repeats a `seq`. */
+  log: hexSchema(4),
+  seq: z.int().positive(),
+  /** Hybrid logical clock: the wall clock in ms, or one more than the latest event seen if that is greater. */
+  clock: z.int().nonnegative(),
+  type: z.string().max(64),
+  /** On a message: the source of its id. */
+  nonce: hexSchema(16).optional(),
+  /** On an event about a message: that message's id. */
+  target: idSchema.optional(),
+  contentHash: hexSchema(32),
+});
+export type EventHead = z.infer<typeof eventHeadSchema>;
+
+const signedHeadSchema = z.object({ head: z.string().max(4096), signature: hexSchema(64) });
+export type SignedHead = z.infer<typeof signedHeadSchema>;
+
+/**
+ * `head` and `content` are JSON text, kept exactly as signed so that fields from newer versions survive.
+ * The signature covers the content through its hash, which lets a deleted message lose its content and keep its
+ * place in the log. `erasedBy` is then the author's delete event: proof that nobody else removed it.
+ */
+export const signedEventSchema = signedHeadSchema.extend({
+  content: z.string().max(limits.MAX_EVENT_CONTENT_LENGTH).optional(),
+  erasedBy: signedHeadSchema.optional(),
+});
+export type SignedEvent = z.infer<typeof signedEventSchema>;
+
+/** `${author}:${log}` */
+export const logIdSchema = z.string().regex(/^[0-9a-f]{64}:[0-9a-f]{8}$/);
+/** The last `seq` held of each log. Logs are held without gaps, so this describes a whole history. */
+export const headsSchema = z
+  .record(logIdSchema, z.int().nonnegative())
+  .refine((heads) => Object.keys(heads).length <= limits.MAX_LOGS_PER_CONVERSATION);
+export type Heads = z.infer<typeof headsSchema>;

@@ -1,0 +1,3 @@
+import type { Wording } from '../problem';
+
+export const chatWording = {} satisfies Wording;
