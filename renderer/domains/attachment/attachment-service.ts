@@ -9,12 +9,15 @@ import type { Files } from './files';
 import type { Live } from '../runtime/live';
 import type { Network } from '../network/network';
 import type { PeerLink } from '../network/peer-link';
-import type { Platform } from '../platform';
+import type { Log } from '../runtime/log';
+import type { Records } from '../../../shared-kernel/ipc/records-contract';
+import type { LocalFiles } from './local-files';
 import type { Limiters } from '../settings/limiters';
 import type { Settings } from '../settings/settings';
-import { mayStandIn } from '../storage/audience';
-import { FileReuse } from '../storage/file-reuse';
-import { answerQueries } from '../storage/holder-check';
+import type { Timers } from '../runtime/timers';
+import { mayStandIn } from './reuse/audience';
+import { FileReuse } from './reuse/file-reuse';
+import { answerQueries, isHeldElsewhere } from './holder-check';
 import { idInPath } from './attachment-row';
 import { Catalog } from './catalog';
 import { AutoDownloads } from './download/auto-downloads';
@@ -23,7 +26,7 @@ import type { FileView, Preparation, TransferView } from './file-view';
 import { FileViews } from './file-views';
 import { Holders } from './holders';
 import { OutgoingFiles } from './outgoing-files';
-import type { DirectLanes, Source, SourceProvider } from './ports';
+import type { DirectLanes, FileStore, Source, SourceProvider } from './ports';
 import { Uploads } from './upload/uploads';
 
 /** Of a larger set, a missing file is noticed when it is read. */
@@ -33,7 +36,11 @@ const ROOM_LEFT = 'You have left this room. Ferry will fetch this file if you jo
 const WAITING_FOR_VAULT = 'The vault is locked. Ferry will fetch this file when you unlock it.';
 
 export interface AttachmentOptions {
-  platform: Pick<Platform, 'records' | 'store' | 'lanes' | 'shell'>;
+  records: Records;
+  store: FileStore;
+  lanes: DirectLanes | undefined;
+  timers: Timers;
+  log: Log;
   me: PeerId;
   network: Network;
   settings$: Live<Settings>;
@@ -42,7 +49,7 @@ export interface AttachmentOptions {
 }
 
 /** Joins the parts of the attachment domain to each other, to the peers and to the interface. */
-export class AttachmentService implements Files {
+export class AttachmentService implements Files, LocalFiles {
   readonly outgoing: OutgoingFiles;
   readonly transfers$: Live<readonly TransferView[]>;
   readonly preparations$: Live<readonly Preparation[]>;
@@ -60,13 +67,11 @@ export class AttachmentService implements Files {
   private readonly automatic: AutoDownloads;
 
   constructor(private readonly options: AttachmentOptions) {
-    const { network, settings$, limiters } = options;
-    const { records, store } = options.platform;
-    const log = (message: string, error?: unknown): void => options.platform.shell.log(message, error);
-    const lanes = (): DirectLanes | undefined => (settings$.value.directLane ? options.platform.lanes : undefined);
+    const { network, settings$, limiters, records, store, timers, log } = options;
+    const lanes = (): DirectLanes | undefined => (settings$.value.directLane ? options.lanes : undefined);
     const isBlocked = (peerId: PeerId): boolean => settings$.value.blocked.includes(peerId);
     const holders = (this.holders = new Holders({ ...options, store, lanes, isBlocked }));
-    const catalog = (this.catalog = new Catalog(records, log));
+    const catalog = (this.catalog = new Catalog(records, timers, log));
     const reuse = (this.reuse = new FileReuse({
       api: store.api,
       catalog,
@@ -76,6 +81,7 @@ export class AttachmentService implements Files {
         const online = target ? network.linksOf(target).map(({ peerId }) => peerId) : [];
         return !!source && !!target && mayStandIn(source, target, [file.uploaderPeerId, ...online], options.me);
       },
+      timers,
       log,
     }));
     const downloads = (this.downloads = new Downloads({
@@ -86,6 +92,7 @@ export class AttachmentService implements Files {
         if (state === 'complete') this.completed$.next(file);
       },
       limiter: limiters.download,
+      timers,
       log,
     }));
     const uploads = (this.uploads = new Uploads({
@@ -99,11 +106,13 @@ export class AttachmentService implements Files {
         const file = catalog.current(id);
         return file && !this.locked$.value ? downloads.servable(file) : [];
       },
+      timers,
       log,
     }));
     this.views = new FileViews({
       catalog,
       records,
+      timers,
       log,
       progress: (file) => ({
         ...downloads.progress(file),
@@ -112,8 +121,8 @@ export class AttachmentService implements Files {
         uploads: uploads.meters.of(file.id),
       }),
     });
-    this.automatic = new AutoDownloads(records, log);
-    this.outgoing = new OutgoingFiles(store);
+    this.automatic = new AutoDownloads(records, timers, log);
+    this.outgoing = new OutgoingFiles(store, timers);
     this.transfers$ = this.views.transfers$;
     this.preparations$ = this.outgoing.preparations$;
 
@@ -158,7 +167,7 @@ export class AttachmentService implements Files {
           this.uploads.offer(file);
         }
       })
-      .catch((error: unknown) => this.options.platform.shell.log('Could not take up the files', error));
+      .catch((error: unknown) => this.options.log('Could not take up the files', error));
   }
 
   async whenUnlocked(): Promise<void> {
@@ -171,15 +180,21 @@ export class AttachmentService implements Files {
   }
 
   markUsed({ id }: Pick<Attachment, 'id'>): void {
-    this.catalog.update(id, { usedAt: Date.now() });
+    this.catalog.update(id, { usedAt: this.options.timers.now() });
   }
 
   isBeingServed({ id }: Attachment): boolean {
     return this.uploads.meters.of(id).length > 0;
   }
 
+  async isHeldElsewhere(file: Attachment): Promise<boolean> {
+    const { network, me, timers } = this.options;
+    const conversation = this.options.findConversation(file.conversationId);
+    return conversation !== undefined && isHeldElsewhere(file, network.linksOf(conversation), me, timers);
+  }
+
   private async restoreDownloads(): Promise<void> {
-    const { store } = this.options.platform;
+    const { store } = this.options;
     const files = [...(await this.catalog.all({ state: 'wanted' })), ...(await this.catalog.all({ state: 'paused' }))];
     const held = await Promise.all(
       files.map((file) => store.api['get-file-pieces']({ file: storedFileOf(file) }).catch(() => [])),
@@ -205,7 +220,7 @@ export class AttachmentService implements Files {
 
   /** Gives rows to files that came with no message, by a code or a link, so that they have cards like any other. */
   async adopt(rows: readonly Attachment[]): Promise<void> {
-    await this.options.platform.records['save-attachment']({ attachments: [...rows] });
+    await this.options.records['save-attachment']({ attachments: [...rows] });
     this.catalog.remember(rows);
     for (const id of new Set(rows.flatMap((row) => [row.conversationId, row.messageId]))) this.views.listChanged(id);
   }
@@ -230,9 +245,7 @@ export class AttachmentService implements Files {
     const files = await this.catalog.ofMessage(messageId);
     if (!files[0]) return;
     this.downloads.drop((file) => file.messageId === messageId);
-    await Promise.all(
-      files.map(({ relativePath }) => this.options.platform.store.api['delete-file']({ relativePath })),
-    );
+    await Promise.all(files.map(({ relativePath }) => this.options.store.api['delete-file']({ relativePath })));
     await this.catalog.deleteOfMessage(messageId);
     this.views.listChanged(files[0].conversationId, files);
     this.discarded$.next(files);
@@ -241,7 +254,7 @@ export class AttachmentService implements Files {
   async discardConversation(conversation: Conversation): Promise<void> {
     const files = await this.catalog.all({ conversationId: conversation.id });
     this.downloads.drop((file) => file.conversationId === conversation.id);
-    await this.options.platform.store.api['delete-conversation-files']({ folder: conversationFolder(conversation) });
+    await this.options.store.api['delete-conversation-files']({ folder: conversationFolder(conversation) });
     await this.catalog.forgetConversation(conversation.id);
     this.views.listChanged(conversation.id, files);
     this.discarded$.next(files);
@@ -288,7 +301,8 @@ export class AttachmentService implements Files {
     await this.whenUnlocked();
     const row = this.catalog.current(idInPath(file.relativePath));
     // Every card that comes into view asks this, but only media is then shown.
-    if (row && row.bucket !== 'files' && Date.now() - (row.usedAt ?? 0) > USED_AT_PRECISION_MS) this.markUsed(row);
+    if (row && row.bucket !== 'files' && this.options.timers.now() - (row.usedAt ?? 0) > USED_AT_PRECISION_MS)
+      this.markUsed(row);
     const start = await this.stream(file, Math.min(file.size, SNIFF_BYTES)).getReader().read();
     return sniff(start.value ?? new Uint8Array());
   }
@@ -298,7 +312,7 @@ export class AttachmentService implements Files {
   }
 
   private stream(file: StoredFile, end: number): ReadableStream<Uint8Array> {
-    return streamFile(this.options.platform.store.api['read-file-chunk'], storedFileOf(file), 0, end);
+    return streamFile(this.options.store.api['read-file-chunk'], storedFileOf(file), 0, end);
   }
 
   private current(files: readonly Attachment[]): Attachment[] {
@@ -311,7 +325,7 @@ export class AttachmentService implements Files {
 
   private serve(link: PeerLink): void {
     this.uploads.serve(link);
-    answerQueries(link, this.options.platform.store.api, (id) =>
+    answerQueries(link, this.options.store.api, (id) =>
       this.catalog.find(id).then((file) => (file && this.holders.shares(link, file) ? file : undefined)),
     );
   }
@@ -329,7 +343,7 @@ export class AttachmentService implements Files {
 
   async checkPresence(file: Attachment): Promise<void> {
     if (file.state !== 'complete') return;
-    const exists = await this.options.platform.store.api['file-exists']({ file: storedFileOf(file) }).catch(() => true);
+    const exists = await this.options.store.api['file-exists']({ file: storedFileOf(file) }).catch(() => true);
     if (!exists) this.onStoreEvent({ type: 'file-lost', relativePath: file.relativePath });
   }
 }

@@ -2,6 +2,7 @@ import type { Records } from '../../../shared-kernel/ipc/records-contract';
 import type { Attachment } from '../../../shared-kernel/records';
 import { SerialQueue } from '../../../shared-kernel/scheduling/serial-queue';
 import type { Log } from '../runtime/log';
+import type { Timers } from '../runtime/timers';
 
 /** The attachment rows that are in use. Once read, the one in memory is the truth, and changes are saved behind it. */
 export class Catalog {
@@ -12,6 +13,7 @@ export class Catalog {
 
   constructor(
     private readonly records: Records,
+    private readonly timers: Timers,
     private readonly log: Log,
   ) {}
 
@@ -58,7 +60,7 @@ export class Catalog {
 
   setState(id: string, state: Attachment['state']): void {
     if (this.rows.get(id)?.state === state) return;
-    this.update(id, { state, evicted: null, ...(state === 'complete' && { usedAt: Date.now() }) });
+    this.update(id, { state, evicted: null, ...(state === 'complete' && { usedAt: this.timers.now() }) });
   }
 
   /** Changes that come while a save is under way share the next one. */

@@ -1,8 +1,9 @@
-import { asapScheduler, asyncScheduler, BehaviorSubject, defer, filter, map, observeOn, share } from 'rxjs';
+import { BehaviorSubject, defer, filter, map, share } from 'rxjs';
 import { startWith, Subject, switchMap, throttleTime, type Observable } from 'rxjs';
 import type { Records } from '../../../shared-kernel/ipc/records-contract';
 import type { Attachment } from '../../../shared-kernel/records';
 import type { Log } from '../runtime/log';
+import type { Timers } from '../runtime/timers';
 import type { Catalog } from './catalog';
 import { summarize, type FileView, type Progress, type TransferView } from './file-view';
 
@@ -14,6 +15,7 @@ export interface FileViewsOptions {
   catalog: Catalog;
   records: Records;
   progress(file: Attachment): Progress;
+  timers: Timers;
   log: Log;
 }
 
@@ -46,8 +48,9 @@ export class FileViews {
 
   constructor(private readonly options: FileViewsOptions) {
     this.refreshes$ = this.touches$.pipe(
-      throttleTime(REFRESH_MS, asyncScheduler, { leading: true, trailing: true }),
-      observeOn(asapScheduler),
+      throttleTime(REFRESH_MS, options.timers, { leading: true, trailing: true }),
+      // The leading refresh waits for the other changes of the same step.
+      switchMap(() => Promise.resolve()),
       map(() => {
         const { dirty } = this;
         this.dirty = new Set();

@@ -3,6 +3,7 @@ import type { PeerId } from '../../../shared-kernel/ids';
 import type { Attachment, Conversation } from '../../../shared-kernel/records';
 import type { Network } from '../network/network';
 import type { PeerLink } from '../network/peer-link';
+import type { Timers } from '../runtime/timers';
 import type { DownloadEvent } from './download/download-state';
 import { PeerSources } from './peer/peer-sources';
 import type { DirectLanes, FileStore, Source, SourceProvider } from './ports';
@@ -10,6 +11,7 @@ import type { DirectLanes, FileStore, Source, SourceProvider } from './ports';
 export interface HoldersOptions {
   network: Network;
   store: FileStore;
+  timers: Timers;
   lanes: () => DirectLanes | undefined;
   isBlocked(peerId: PeerId): boolean;
   findConversation(id: string): Conversation | undefined;
@@ -53,10 +55,10 @@ export class Holders {
   }
 
   private onLink(link: PeerLink): void {
-    const { store, lanes } = this.options;
+    const { store, timers, lanes } = this.options;
     const holder = link.peerId;
     const onChange = (): void => this.changes$.next({ type: 'sources-changed' });
-    const peer = new PeerSources(link, { store, lanes, onChange });
+    const peer = new PeerSources(link, { store, timers, lanes, onChange });
     this.peers.set(link, peer);
     link.messages$.subscribe((message) => {
       if (message.type === 'file-have' || message.type === 'file-not-found') {

@@ -1,5 +1,5 @@
 import { lookup } from 'mime-types';
-import { asyncScheduler, from, lastValueFrom, map, mergeMap, Subject, throttleTime } from 'rxjs';
+import { from, lastValueFrom, map, mergeMap, Subject, throttleTime } from 'rxjs';
 import { attachmentPath, conversationFolder, storedFileOf } from '../../../shared-kernel/files/attachment-path';
 import { previewSchema, type FileAnnounce } from '../../../shared-kernel/chat/chat-events';
 import { errorKind, FerryError } from '../../../shared-kernel/errors/ferry-error';
@@ -11,8 +11,8 @@ import { MAX_FILE_BYTES, MAX_FILES_PER_MESSAGE, MIB } from '../../../shared-kern
 import type { Conversation } from '../../../shared-kernel/records';
 import { displayFileName } from '../../../shared-kernel/files/safe-file-name';
 import type { OutgoingFile } from './files';
-import type { Draft } from '../chat/chat';
 import { live, type Live } from '../runtime/live';
+import type { Timers } from '../runtime/timers';
 import type { Preparation } from './file-view';
 import type { FileStore } from './ports';
 
@@ -24,7 +24,8 @@ const MAX_PREVIEWS = 50;
 /** Past this many, files have no card each on which to offer an update. */
 const MAX_FOLLOWED = 10;
 
-interface Outgoing extends Pick<Draft, 'folder'> {
+interface Outgoing {
+  folder?: { name: string };
   conversation: Conversation;
   messageId: string;
   files: readonly OutgoingFile[];
@@ -58,11 +59,14 @@ export class OutgoingFiles {
   private readonly jobs = new Map<string, Job>();
   private readonly changes$ = new Subject<void>();
 
-  constructor(private readonly store: FileStore) {
+  constructor(
+    private readonly store: FileStore,
+    timers: Timers,
+  ) {
     const view = (job: Job): Preparation => ({ ...job.view, done: [...job.done.values()].reduce((a, b) => a + b, 0) });
     this.preparations$ = live<readonly Preparation[]>(
       this.changes$.pipe(
-        throttleTime(REFRESH_MS, asyncScheduler, { leading: true, trailing: true }),
+        throttleTime(REFRESH_MS, timers, { leading: true, trailing: true }),
         map(() => [...this.jobs.values()].map(view)),
       ),
       [],

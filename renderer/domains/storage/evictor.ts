@@ -4,12 +4,11 @@ import type { PeerId } from '../../../shared-kernel/ids';
 import type { FileStoreApi } from '../../../shared-kernel/ipc/file-store-contract';
 import type { Attachment, Keep } from '../../../shared-kernel/records';
 import { SerialQueue } from '../../../shared-kernel/scheduling/serial-queue';
-import type { AttachmentService } from '../attachment/attachment-service';
+import type { LocalFiles } from '../attachment/local-files';
 import type { Conversations } from '../chat/conversations';
 import type { Network } from '../network/network';
 import type { Log } from '../runtime/log';
 import { evictionOrder, type Evictable } from './eviction-order';
-import { isHeldElsewhere } from './holder-check';
 import { usageOf } from './usage';
 
 /** A file is taken to be in use for this long after it was. */
@@ -22,7 +21,7 @@ const RECHECK_MS = 5 * 60_000;
 export interface EvictorOptions {
   me: PeerId;
   api: FileStoreApi;
-  files: AttachmentService;
+  files: LocalFiles;
   conversations: Conversations;
   network: Network;
   log: Log;
@@ -100,11 +99,8 @@ export class Evictor {
   }
 
   private async evictAll(family: readonly Attachment[]): Promise<boolean> {
-    const { api, files, conversations, network, me } = this.options;
-    for (const file of family) {
-      const conversation = conversations.find(file.conversationId);
-      if (!conversation || !(await isHeldElsewhere(file, network.linksOf(conversation), me))) return false;
-    }
+    const { api, files } = this.options;
+    for (const file of family) if (!(await files.isHeldElsewhere(file))) return false;
     for (const { id, usedAt } of family) {
       const file = await files.catalog.find(id);
       // It may have been opened, kept or deleted while the peers were being asked.

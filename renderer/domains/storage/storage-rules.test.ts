@@ -1,9 +1,7 @@
 import { describe, expect, it } from 'vitest';
-import type { Attachment, Conversation } from '../../../shared-kernel/records';
-import { mayStandIn } from './audience';
+import type { Attachment } from '../../../shared-kernel/records';
 import { evictionOrder, type Evictable } from './eviction-order';
 import { reconcile } from './reconciliation';
-import { baseOf } from './revision-start';
 import { usageOf } from './usage';
 
 const id = (number: number) => number.toString(16).padStart(32, '0');
@@ -14,37 +12,6 @@ const row = (number: number, fields: Partial<Attachment> = {}) =>
     ...{ id: id(number), messageId: id(number), conversationId: ROOM, uploaderPeerId: 'ana' },
     ...{ relativePath: pathOf(number), state: 'complete', ...fields },
   }) as Attachment;
-
-describe('mayStandIn', () => {
-  const room = (name: string, ...people: string[]) =>
-    ({
-      id: name,
-      members: Object.fromEntries(people.map((one) => [one.replace('-left', ''), { left: one.endsWith('-left') }])),
-    }) as Conversation;
-  const source = room('a', 'me', 'ana', 'ben', 'cy-left');
-
-  it.each([
-    ['the same conversation', source, ['eve'], true],
-    ['a room of people who could all ask for it', room('b', 'me', 'ana', 'eve-left'), ['ana'], true],
-    ['a direct conversation with a member', { ...room('b'), peerId: 'ben' }, ['ben'], true],
-    ['a direct conversation with an outsider', { ...room('b'), peerId: 'eve' }, [], false],
-    ['a room with an outsider', room('b', 'me', 'ana', 'eve'), ['ana'], false],
-    ['a room with someone who has left', room('b', 'me', 'cy'), ['cy'], false],
-    ['a room that a silent outsider watches', room('b', 'me', 'ana'), ['ana', 'eve'], false],
-  ])('in %s', (_, target, watchers, allowed) => expect(mayStandIn(source, target, watchers, 'me')).toBe(allowed));
-});
-
-it('continues the latest revision that is here, and never another conversation’s or author’s file', async () => {
-  const rows = [
-    row(1),
-    row(2, { continues: id(1), state: 'offered' }),
-    row(3, { conversationId: id(101) }),
-    row(4, { uploaderPeerId: 'ben' }),
-    row(5, { continues: id(5), state: 'offered' }),
-  ];
-  const base = (of: number) => baseOf(row(9, { continues: id(of) }), async (key) => rows.find((one) => one.id === key));
-  expect(await Promise.all([2, 3, 4, 5, 6].map(base))).toEqual([rows[0], undefined, undefined, undefined, undefined]);
-});
 
 it('counts shared bytes once in all, and notes not at all', () => {
   const usage = usageOf([

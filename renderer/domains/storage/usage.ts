@@ -1,6 +1,6 @@
 import { bucketSchema, type Bucket } from '../../../shared-kernel/files/attachment-path';
 import type { ListedFile } from '../../../shared-kernel/store/volume';
-import { groupBy } from './group-by';
+import { groupBy } from '../runtime/group-by';
 
 export interface ConversationUsage {
   conversationId: string;

@@ -2,6 +2,7 @@ import type { Records } from '../../../../shared-kernel/ipc/records-contract';
 import { parseJson } from '../../../../shared-kernel/json';
 import type { Attachment, Message } from '../../../../shared-kernel/records';
 import type { Log } from '../../runtime/log';
+import type { Timers } from '../../runtime/timers';
 import { charge, EMPTY_LEDGER, isAutomatic, ledgerSchema } from './download-allowance';
 
 /** Chooses the files that download by themselves, and keeps each author's allowance. */
@@ -10,6 +11,7 @@ export class AutoDownloads {
 
   constructor(
     private readonly records: Records,
+    private readonly timers: Timers,
     private readonly log: Log,
   ) {}
 
@@ -25,7 +27,8 @@ export class AutoDownloads {
     // A set has one card, so it comes whole or waits whole.
     const chosen = (message.set ? [rows] : rows.map((row) => [row])).flatMap((group) => {
       const charged =
-        group.every((row) => row.state === 'offered' && isAutomatic(row)) && charge(this.ledger, group, Date.now());
+        group.every((row) => row.state === 'offered' && isAutomatic(row)) &&
+        charge(this.ledger, group, this.timers.now());
       if (!charged) return group;
       this.ledger = charged;
       return group.map((row): Attachment => ({ ...row, state: 'wanted' }));

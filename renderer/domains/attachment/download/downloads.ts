@@ -18,6 +18,7 @@ import { bytesIn } from '../../../../shared-kernel/pieces/pieces';
 import type { RateLimiter } from '../../../../shared-kernel/scheduling/rate-limiter';
 import type { Attachment } from '../../../../shared-kernel/records';
 import type { Log } from '../../runtime/log';
+import type { Timers } from '../../runtime/timers';
 import type { Progress } from '../file-view';
 import type { FetchProgress, FileStore, Source } from '../ports';
 import { isShown, SAMPLE_MS } from '../speed';
@@ -36,6 +37,7 @@ export interface DownloadsOptions {
   sourcesFor(file: Attachment): readonly Source[];
   save(file: Attachment, state: Attachment['state']): void;
   limiter: RateLimiter;
+  timers: Timers;
   log: Log;
 }
 
@@ -140,9 +142,9 @@ export class Downloads {
   }
 
   private keepSampling(): void {
-    let last = performance.now();
-    this.sampling ??= interval(SAMPLE_MS).subscribe((sample) => {
-      const elapsedMs = performance.now() - last;
+    let last = this.options.timers.elapsed();
+    this.sampling ??= interval(SAMPLE_MS, this.options.timers).subscribe((sample) => {
+      const elapsedMs = this.options.timers.elapsed() - last;
       last += elapsedMs;
       const running = this.queue.running();
       this.meters.sample(
@@ -189,9 +191,11 @@ export class Downloads {
       case 'abort':
         return job.fetches.get(effect.requestId)?.unsubscribe();
       case 'retry-for-room':
-        return void timer(ROOM_RETRY_MS).subscribe(() => this.dispatch(job, { type: 'room-retry' }));
+        return void timer(ROOM_RETRY_MS, this.options.timers).subscribe(() =>
+          this.dispatch(job, { type: 'room-retry' }),
+        );
       case 'retry-holder':
-        return void timer(STALLED_HOLDER_RETRY_MS).subscribe(() =>
+        return void timer(STALLED_HOLDER_RETRY_MS, this.options.timers).subscribe(() =>
           this.dispatch(job, { type: 'holder-returned', holder: effect.holder }),
         );
       case 'save':
@@ -249,7 +253,7 @@ export class Downloads {
   private paced(bytes: number, fetch$: Observable<FetchProgress>): Observable<FetchProgress> {
     const waitMs = this.options.limiter.reserve(bytes);
     let unused = bytes;
-    return (waitMs > 0 ? timer(waitMs).pipe(concatMap(() => fetch$)) : fetch$).pipe(
+    return (waitMs > 0 ? timer(waitMs, this.options.timers).pipe(concatMap(() => fetch$)) : fetch$).pipe(
       tap((progress) => (unused -= progress.bytes)),
       finalize(() => this.options.limiter.refund(unused)),
     );

@@ -2,6 +2,7 @@ import { filter, Subscription, timer } from 'rxjs';
 import { randomHex } from '../../../../shared-kernel/ids';
 import type { PeerMessage } from '../../../../shared-kernel/wire/peer-messages';
 import type { PeerLink } from '../../network/peer-link';
+import type { Timers } from '../../runtime/timers';
 import type { DirectLanes, FileStore } from '../ports';
 import { channelInlet, laneInlet, type Inlet } from './inlets';
 
@@ -14,14 +15,14 @@ export interface PipeEvents {
 }
 
 /** Unsubscribing closes the pipe at both ends. */
-function openPipe(link: PeerLink, events: PipeEvents) {
+function openPipe(link: PeerLink, timers: Timers, events: PipeEvents) {
   const pipe = randomHex(16);
   const life = new Subscription(() => {
     link.send({ type: 'pipe-close', pipe });
     events.onClose();
   });
   const close = (): void => life.unsubscribe();
-  const timeout = timer(OPEN_TIMEOUT_MS).subscribe(close);
+  const timeout = timer(OPEN_TIMEOUT_MS, timers).subscribe(close);
   life.add(timeout);
   const listen = (onMessage: (message: PeerMessage) => void): void =>
     life.add(
@@ -37,8 +38,13 @@ function openPipe(link: PeerLink, events: PipeEvents) {
 }
 
 /** Its SDP goes over the authenticated channel, which binds its DTLS fingerprints to the same person. */
-export function openExtraConnection(link: PeerLink, store: FileStore, events: PipeEvents): Subscription {
-  const { pipe, life, close, listen, opened } = openPipe(link, events);
+export function openExtraConnection(
+  link: PeerLink,
+  store: FileStore,
+  timers: Timers,
+  events: PipeEvents,
+): Subscription {
+  const { pipe, life, close, listen, opened } = openPipe(link, timers, events);
   const connection = link.openConnection('offer', {
     onSignal: (signal) => link.send({ type: 'pipe-signal', pipe, signal }),
     onOpen: () => opened(channelInlet(connection, store)),
@@ -53,8 +59,14 @@ export function openExtraConnection(link: PeerLink, store: FileStore, events: Pi
  * We dial first, since the end that dials reads faster, and listen only if that fails.
  * `address` is where ICE reached the peer: no address that a peer names is ever dialled.
  */
-export function openLane(link: PeerLink, lanes: DirectLanes, address: string, events: PipeEvents): Subscription {
-  const { pipe, life, close, listen, opened } = openPipe(link, events);
+export function openLane(
+  link: PeerLink,
+  lanes: DirectLanes,
+  address: string,
+  timers: Timers,
+  events: PipeEvents,
+): Subscription {
+  const { pipe, life, close, listen, opened } = openPipe(link, timers, events);
   const { api } = lanes;
   const laneId = pipe;
   const request = async (port?: number): Promise<void> => {

@@ -3,6 +3,7 @@ import { FerryError } from '../../../../shared-kernel/errors/ferry-error';
 import { MIB } from '../../../../shared-kernel/limits';
 import type { PeerLink } from '../../network/peer-link';
 import type { ConnectionPath } from '../../network/ports';
+import type { Timers } from '../../runtime/timers';
 import type { DirectLanes, FileStore, Source } from '../ports';
 import { SAMPLE_MS, smoothed } from '../speed';
 import { PATH_REFRESH_MS, routeOf } from './connection-route';
@@ -27,6 +28,7 @@ const LANE_HEAD_START_MS = 500;
 
 export interface PeerSourcesOptions {
   store: FileStore;
+  timers: Timers;
   /** Undefined where there are none, or they are turned off. */
   lanes(): DirectLanes | undefined;
   onChange(): void;
@@ -106,8 +108,8 @@ export class PeerSources {
     burst.idleMs = 0;
     burst.worthPipes ||= remaining >= WORTH_A_PIPE_BYTES || ++burst.requests >= WORTH_A_PIPE_REQUESTS;
     if (this.ticks) return;
-    this.ticks = interval(SAMPLE_MS).subscribe(() => this.tick());
-    this.ticks.add(timer(0, PATH_REFRESH_MS).subscribe(() => void this.readPath()));
+    this.ticks = interval(SAMPLE_MS, this.options.timers).subscribe(() => this.tick());
+    this.ticks.add(timer(0, PATH_REFRESH_MS, this.options.timers).subscribe(() => void this.readPath()));
   }
 
   private async readPath(): Promise<void> {
@@ -146,7 +148,7 @@ export class PeerSources {
     if (!lanes) this.retire(this.live('lane'));
     else if (address && this.live('lane').length === 0 && this.mayOpen('lane')) {
       this.open('lane', { route: 'direct', maxCredit: LANE_CREDIT, hashSource: this.own }, (events) =>
-        openLane(link, lanes, address, events),
+        openLane(link, lanes, address, this.options.timers, events),
       );
     }
 
@@ -160,7 +162,7 @@ export class PeerSources {
     this.retire(connections.slice(target));
     for (let count = connections.length; count < target && this.mayOpen('connection'); count++) {
       this.open('connection', { route: this.own.route, maxCredit }, (events) =>
-        openExtraConnection(link, this.options.store, events),
+        openExtraConnection(link, this.options.store, this.options.timers, events),
       );
     }
   }
@@ -184,7 +186,7 @@ export class PeerSources {
       },
       onClose: () => {
         this.extras.delete(extra);
-        if (!extra.retired) this.retryAt[kind] = performance.now() + RETRY_MS;
+        if (!extra.retired) this.retryAt[kind] = this.options.timers.elapsed() + RETRY_MS;
         extra.source?.close();
       },
     });
@@ -193,7 +195,7 @@ export class PeerSources {
   }
 
   private mayOpen(kind: Extra['kind']): boolean {
-    return performance.now() >= this.retryAt[kind];
+    return this.options.timers.elapsed() >= this.retryAt[kind];
   }
 
   private live(kind: Extra['kind']): Extra[] {

@@ -8,6 +8,7 @@ import { bytesIn } from '../../../../shared-kernel/pieces/pieces';
 import type { RateLimiter } from '../../../../shared-kernel/scheduling/rate-limiter';
 import { SendQueue } from '../../../../shared-kernel/scheduling/send-queue';
 import type { Connection } from '../../network/ports';
+import type { Timers } from '../../runtime/timers';
 import type { Route } from '../file-view';
 import { PATH_REFRESH_MS, routeOf } from '../peer/connection-route';
 import type { DirectLanes, FileStore } from '../ports';
@@ -24,13 +25,16 @@ export interface Delivery {
 /** The sending end of a pipe: answers one request, in order, within the upload limit. */
 export type Outlet = (delivery: Delivery) => Promise<void>;
 
-export function channelOutlet(connection: Connection, { api }: FileStore, limiter: RateLimiter): Outlet {
+export function channelOutlet(
+  connection: Connection,
+  { store: { api }, limiter, timers }: { store: FileStore; limiter: RateLimiter; timers: Timers },
+): Outlet {
   const queue = new SendQueue();
   // The queue sends one chunk at a time.
   const frame = new Uint8Array(CHUNK_HEADER_BYTES + CHUNK_BYTES);
   let known: { route: Promise<Route>; at: number } | undefined;
   return async ({ requestId, file, want, urgent, signal, onSent }) => {
-    const now = performance.now();
+    const now = timers.elapsed();
     if (!known || now - known.at > PATH_REFRESH_MS) known = { route: connection.path().then(routeOf), at: now };
     const way = await known.route;
     if ('hashes' in want) {

@@ -5,6 +5,7 @@ import type { PeerMessageOf } from '../../../../shared-kernel/wire/peer-messages
 import type { RateLimiter } from '../../../../shared-kernel/scheduling/rate-limiter';
 import type { PeerLink } from '../../network/peer-link';
 import type { Connection } from '../../network/ports';
+import type { Timers } from '../../runtime/timers';
 import type { DirectLanes, FileStore } from '../ports';
 import { channelOutlet, laneOutlet, type Outlet } from './outlets';
 
@@ -14,6 +15,7 @@ const MAX_PIPES = MAX_PARALLEL_CONNECTIONS + 5;
 export interface OutletOptions {
   store: FileStore;
   limiter: RateLimiter;
+  timers: Timers;
   /** Undefined where there are none, or they are turned off. */
   lanes(): DirectLanes | undefined;
   isBlocked(peerId: string): boolean;
@@ -38,7 +40,7 @@ export class PeerOutlets {
     private readonly link: PeerLink,
     private readonly options: OutletOptions,
   ) {
-    this.own = channelOutlet(link.connection, options.store, options.limiter);
+    this.own = channelOutlet(link.connection, options);
     link.messages$.subscribe((message) => {
       if (message.type === 'pipe-signal') this.onSignal(message);
       if (message.type === 'pipe-close') this.pipes.get(message.pipe)?.life.unsubscribe();
@@ -64,7 +66,7 @@ export class PeerOutlets {
       this.pipes.set(pipe, {
         life,
         connection,
-        outlet: channelOutlet(connection, this.options.store, this.options.limiter),
+        outlet: channelOutlet(connection, this.options),
       });
     }
     this.pipes.get(pipe)?.connection?.acceptSignal(signal);

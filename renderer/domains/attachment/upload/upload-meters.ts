@@ -1,6 +1,7 @@
 import { interval, Subject, type Subscription } from 'rxjs';
 import type { PeerId } from '../../../../shared-kernel/ids';
 import type { Attachment } from '../../../../shared-kernel/records';
+import type { Timers } from '../../runtime/timers';
 import type { Progress, Route } from '../file-view';
 import { isShown, SAMPLE_MS, smoothed } from '../speed';
 
@@ -23,6 +24,8 @@ export class UploadMeters {
   readonly changed$ = new Subject<Attachment>();
   private readonly files = new Map<string, { file: Attachment; meters: Map<PeerId, UploadMeter> }>();
   private sampling: Subscription | undefined;
+
+  constructor(private readonly timers: Timers) {}
 
   of(fileId: string): Progress['uploads'] {
     return [...(this.files.get(fileId)?.meters.values() ?? [])].map(({ peerId, sent, rate, route }) => ({
@@ -55,7 +58,7 @@ export class UploadMeters {
     meter.sent = Math.min(file.size, Math.max(meter.sent, held));
     meter.openRequests++;
     meter.quietMs = 0;
-    this.sampling ??= interval(SAMPLE_MS).subscribe((sample) => this.sample(isShown(sample)));
+    this.sampling ??= interval(SAMPLE_MS, this.timers).subscribe((sample) => this.sample(isShown(sample)));
     try {
       await deliver((bytes, route) =>
         Object.assign(meter, { route, bytes: meter.bytes + bytes, sent: Math.min(file.size, meter.sent + bytes) }),

@@ -39,10 +39,12 @@ function covers(have: PieceSet, want: PeerMessageOf<'file-request'>['want']): bo
 
 /** Answers requests. Whoever has a piece serves it, to those who belong to the file's conversation. */
 export class Uploads {
-  readonly meters = new UploadMeters();
+  readonly meters: UploadMeters;
   private readonly peers = new Map<PeerLink, Peer>();
 
-  constructor(private readonly options: UploadsOptions) {}
+  constructor(private readonly options: UploadsOptions) {
+    this.meters = new UploadMeters(options.timers);
+  }
 
   serve(link: PeerLink): void {
     const peer: Peer = { outlets: new PeerOutlets(link, this.options), requests: new Map(), interests: new Map() };

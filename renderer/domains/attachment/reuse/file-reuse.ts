@@ -1,16 +1,17 @@
 import { auditTime, buffer, concatMap, filter, Subject } from 'rxjs';
-import { storedFileOf, type StoredFile } from '../../../shared-kernel/files/attachment-path';
-import { errorKind, FerryError } from '../../../shared-kernel/errors/ferry-error';
-import type { FileStoreApi } from '../../../shared-kernel/ipc/file-store-contract';
-import { blockCount } from '../../../shared-kernel/pieces/merkle';
-import { span } from '../../../shared-kernel/pieces/piece-set';
-import { allPieces } from '../../../shared-kernel/pieces/pieces';
-import type { Attachment } from '../../../shared-kernel/records';
-import { idInPath } from '../attachment/attachment-row';
-import type { Catalog } from '../attachment/catalog';
-import type { Source } from '../attachment/ports';
-import type { Log } from '../runtime/log';
-import { groupBy } from './group-by';
+import { storedFileOf, type StoredFile } from '../../../../shared-kernel/files/attachment-path';
+import { errorKind, FerryError } from '../../../../shared-kernel/errors/ferry-error';
+import type { FileStoreApi } from '../../../../shared-kernel/ipc/file-store-contract';
+import { blockCount } from '../../../../shared-kernel/pieces/merkle';
+import { span } from '../../../../shared-kernel/pieces/piece-set';
+import { allPieces } from '../../../../shared-kernel/pieces/pieces';
+import type { Attachment } from '../../../../shared-kernel/records';
+import { idInPath } from '../attachment-row';
+import type { Catalog } from '../catalog';
+import type { Source } from '../ports';
+import type { Log } from '../../runtime/log';
+import { groupBy } from '../../runtime/group-by';
+import type { Timers } from '../../runtime/timers';
 import { baseOf, startRevision, type Held } from './revision-start';
 
 const MERGE_BATCH_MS = 500;
@@ -23,6 +24,7 @@ export interface FileReuseOptions {
   sourcesFor(file: Attachment): readonly Source[];
   /** Whether `twin` may spare the transfer of `file`, which peers can notice. */
   mayStandIn(twin: Attachment, file: Attachment): boolean;
+  timers: Timers;
   log: Log;
 }
 
@@ -36,7 +38,7 @@ export class FileReuse {
     const worthMerging$ = this.arrived$.pipe(filter(({ size }) => size > 0));
     worthMerging$
       .pipe(
-        buffer(worthMerging$.pipe(auditTime(MERGE_BATCH_MS))),
+        buffer(worthMerging$.pipe(auditTime(MERGE_BATCH_MS, options.timers))),
         concatMap((files) => this.merge(files).catch((error: unknown) => options.log('Could not merge files', error))),
       )
       .subscribe();

@@ -1,5 +1,5 @@
-import type { PeerId } from '../../../shared-kernel/ids';
-import type { Conversation } from '../../../shared-kernel/records';
+import type { PeerId } from '../../../../shared-kernel/ids';
+import type { Conversation } from '../../../../shared-kernel/records';
 
 function membersOf({ members, peerId }: Conversation): PeerId[] {
   return peerId ? [peerId] : Object.keys(members).filter((id) => !members[id]?.left);

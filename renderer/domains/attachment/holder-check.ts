@@ -7,6 +7,7 @@ import { NO_PIECES, subtract } from '../../../shared-kernel/pieces/piece-set';
 import { allPieces } from '../../../shared-kernel/pieces/pieces';
 import type { Attachment } from '../../../shared-kernel/records';
 import type { PeerLink } from '../network/peer-link';
+import type { Timers } from '../runtime/timers';
 
 const ANSWER_WAIT_MS = 3000;
 const MAX_OPEN_QUERIES_PER_PEER = 16;
@@ -15,7 +16,12 @@ const MAX_OPEN_QUERIES_PER_PEER = 16;
  * Whether someone among `links` has all of the file just now. Two receivers could each free their copy on the
  * strength of the other's, so besides the sender, who never evicts it, only those with a lower id count.
  */
-export function isHeldElsewhere(file: Attachment, links: readonly PeerLink[], me: PeerId): Promise<boolean> {
+export function isHeldElsewhere(
+  file: Attachment,
+  links: readonly PeerLink[],
+  me: PeerId,
+  timers: Timers,
+): Promise<boolean> {
   const asked = links.filter(({ peerId }) => peerId === file.uploaderPeerId || peerId < me);
   const answers = asked.map((link) =>
     link.messages$.pipe(
@@ -26,7 +32,7 @@ export function isHeldElsewhere(file: Attachment, links: readonly PeerLink[], me
       map(({ have }) => subtract(allPieces(file.size), have).length === 0),
     ),
   );
-  const held = firstValueFrom(merge(...answers).pipe(filter(Boolean), takeUntil(timer(ANSWER_WAIT_MS))), {
+  const held = firstValueFrom(merge(...answers).pipe(filter(Boolean), takeUntil(timer(ANSWER_WAIT_MS, timers))), {
     defaultValue: false,
   });
   for (const link of asked) link.send({ type: 'file-query', fileId: file.id });

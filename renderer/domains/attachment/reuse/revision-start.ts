@@ -1,12 +1,12 @@
 import { lastValueFrom, type Observable } from 'rxjs';
-import { storedFileOf } from '../../../shared-kernel/files/attachment-path';
-import type { FileStoreApi } from '../../../shared-kernel/ipc/file-store-contract';
-import { blockOf } from '../../../shared-kernel/pieces/merkle';
-import { includes, piecesOf, span, subtract, union, type PieceSet } from '../../../shared-kernel/pieces/piece-set';
-import { pieceCount } from '../../../shared-kernel/pieces/pieces';
-import type { Attachment } from '../../../shared-kernel/records';
-import { jointPiece } from '../../../shared-kernel/store/revision-seed';
-import type { Source } from '../attachment/ports';
+import { storedFileOf } from '../../../../shared-kernel/files/attachment-path';
+import type { FileStoreApi } from '../../../../shared-kernel/ipc/file-store-contract';
+import { blockOf } from '../../../../shared-kernel/pieces/merkle';
+import { includes, piecesOf, span, subtract, union, type PieceSet } from '../../../../shared-kernel/pieces/piece-set';
+import { pieceCount } from '../../../../shared-kernel/pieces/pieces';
+import type { Attachment } from '../../../../shared-kernel/records';
+import { jointPiece } from '../../../../shared-kernel/store/revision-seed';
+import type { Source } from '../ports';
 
 export interface Held {
   have: PieceSet;
