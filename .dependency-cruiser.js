@@ -21,8 +21,10 @@ export default {
   forbidden: [
     layer('shared-kernel-stands-alone', '^shared-kernel/', []),
     layer('domains-point-inward', '^renderer/domains/', ['^renderer/domains/']),
-    layer('ui-uses-only-domains', '^renderer/ui/', ['^renderer/(ui|domains|public)/']),
-    layer('infrastructure-implements-domains', '^renderer/infrastructure/', ['^renderer/(infrastructure|domains)/']),
+    layer('ui-uses-only-domains', '^renderer/ui/', ['^renderer/(ui|shell|domains|public)/']),
+    layer('infrastructure-implements-domains', '^renderer/infrastructure/', [
+      '^renderer/(infrastructure|shell|domains)/',
+    ]),
     layer('renderer-shares-only-the-kernel', '^renderer/', ['^renderer/']),
     layer('electron-stands-on-node-platform', '^electron/', ['^(electron|node-platform)/']),
     layer('node-platform-uses-only-the-server-entry', '^node-platform/', [

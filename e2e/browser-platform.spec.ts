@@ -1,14 +1,14 @@
 import { createHash } from 'node:crypto';
 import { mkdir, writeFile } from 'node:fs/promises';
 import type { Page } from '@playwright/test';
-import type { Platform } from '../renderer/domains/platform';
-import type { Picked } from '../renderer/domains/shell/shell';
+import type { Surroundings } from '../renderer/infrastructure/surroundings';
+import type { Picked } from '../renderer/shell/shell';
 import { serveBarePage } from '../renderer/infrastructure/browser/testing/bare-page';
 import { MiB, sha256 } from './support/files';
 import { expect, test } from './support/fixtures';
 import { dropPaths } from './support/web-guest';
 
-declare const opening: Promise<Platform>;
+declare const opening: Promise<Surroundings>;
 
 let site: Awaited<ReturnType<typeof serveBarePage>>;
 test.beforeAll(async () => (site = await serveBarePage()));

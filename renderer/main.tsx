@@ -1,14 +1,14 @@
 import './infrastructure/no-eval';
 import { describeError } from '../shared-kernel/errors/describe';
 import type { DesktopBridge } from '../shared-kernel/ipc/desktop-bridge';
-import type { Platform } from './domains/platform';
 import { startFerry } from './domains/start-ferry';
 import { createCodeNetwork } from './infrastructure/peerjs/code-network';
+import type { Surroundings } from './infrastructure/surroundings';
 import { createRealtime } from './infrastructure/realtime/realtime';
 import { openRelayEngine } from './infrastructure/relay/worker-engine';
 import { renderApp, renderStartupError } from './ui/render';
 
-async function openPlatform(): Promise<Platform> {
+async function openPlatform(): Promise<Surroundings> {
   const { ferryDesktop } = window as { ferryDesktop?: DesktopBridge };
   return ferryDesktop
     ? (await import('./infrastructure/desktop/desktop-platform')).openDesktopPlatform(ferryDesktop)
@@ -16,17 +16,23 @@ async function openPlatform(): Promise<Platform> {
 }
 
 async function start(root: HTMLElement): Promise<void> {
-  const platform = await openPlatform();
+  const { shell, ...platform } = await openPlatform();
   addEventListener('error', ({ error, message }) => {
     // The virtual lists resize as they measure, which the browser reports here, harmlessly, at every frame.
-    if (!message.startsWith('ResizeObserver loop')) platform.shell.log('Uncaught error', error ?? message);
+    if (!message.startsWith('ResizeObserver loop')) shell.log('Uncaught error', error ?? message);
   });
-  addEventListener('unhandledrejection', ({ reason }) => platform.shell.log('Unhandled rejection', reason));
-  const { ferry, stop } = await startFerry(platform, createRealtime(), createCodeNetwork(), openRelayEngine);
+  addEventListener('unhandledrejection', ({ reason }) => shell.log('Unhandled rejection', reason));
+  const { ferry, stop } = await startFerry(
+    { ...platform, log: (message, error) => shell.log(message, error) },
+    createRealtime(),
+    createCodeNetwork(),
+    openRelayEngine,
+  );
   addEventListener('pagehide', () => void stop());
   // A page that comes back from the browser's cache has hung up, and has lost its sockets.
   addEventListener('pageshow', ({ persisted }) => persisted && location.reload());
-  renderApp(root, ferry);
+  ferry.status$.subscribe((status) => shell.setStatus(status));
+  renderApp(root, ferry, shell);
 }
 
 const root = document.getElementById('root') ?? document.body;

@@ -3,13 +3,15 @@ import type { VaultApi } from '../../shared-kernel/ipc/vault-contract';
 import type { Clock } from '../../shared-kernel/scheduling/clock';
 import type { DirectLanes, FileStore } from './attachment/ports';
 import type { RoomHost } from './network/ports';
-import type { Shell } from './shell/shell';
+import type { Log } from './runtime/log';
 
 /** What differs between the desktop and a browser. */
 export interface Platform {
   records: Records;
   store: FileStore;
-  shell: Shell;
+  log: Log;
+  /** @deprecated Use `log`. */
+  shell: { log: Log };
   /** The system's, unless another is given. */
   clock?: Clock;
   lanes?: DirectLanes;

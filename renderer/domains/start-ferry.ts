@@ -1,6 +1,7 @@
 import type { PeerId } from '../../shared-kernel/ids';
 import { systemClock } from '../../shared-kernel/scheduling/clock';
 import type { Capability } from '../../shared-kernel/wire/peer-messages';
+import { appStatus } from './app-status';
 import { AttachmentService } from './attachment/attachment-service';
 import { ChatService } from './chat/chat-service';
 import { Conversations } from './chat/conversations';
@@ -11,6 +12,7 @@ import { Typing } from './chat/typing';
 import { CodeService } from './code-transfer/code-service';
 import type { CodeNetwork } from './code-transfer/ports';
 import { SharedHost } from './code-transfer/shared-host';
+import { exportsOf } from './export/exports';
 import type { Ferry } from './ferry';
 import { fingerprintOf, loadIdentity } from './identity/identity';
 import { Network } from './network/network';
@@ -21,7 +23,6 @@ import { gate } from './runtime/gate';
 import { Timers } from './runtime/timers';
 import { limitersFor } from './settings/limiters';
 import { StoredSettings } from './settings/stored-settings';
-import { shellStatus } from './shell/shell-status';
 import { StorageService } from './storage/storage-service';
 import { VaultControl } from './storage/vault-control';
 
@@ -33,16 +34,16 @@ export interface RunningFerry {
 
 /** Reads the profile, builds the domains on the given ports, and goes online. */
 export async function startFerry(
-  platform: Platform,
+  ports: Omit<Platform, 'shell'>,
   realtime: Realtime,
   codeNetwork: CodeNetwork,
   openEngine: OpenRelayEngine,
 ): Promise<RunningFerry> {
-  const { shell, store, lanes, defaultServer } = platform;
+  const platform = { ...ports, shell: { log: ports.log } };
+  const { log, store, lanes, defaultServer } = platform;
   const timers = new Timers(platform.clock ?? systemClock);
   const rows = gate(platform.records);
   const records = rows.api;
-  const log = (message: string, error?: unknown): void => shell.log(message, error);
   const [identity, settings, stored, vault] = await Promise.all([
     loadIdentity(records),
     StoredSettings.load(records, platform.launchServer),
@@ -148,14 +149,15 @@ export async function startFerry(
   const ferry: Ferry = {
     ...relay,
     storage,
-    ...{ me: { id: me, fingerprint: fingerprintOf(me) }, settings$, rooms, chat, files, codes, shell },
+    ...{ me: { id: me, fingerprint: fingerprintOf(me) }, settings$, rooms, chat, files, codes },
+    exports: exportsOf({ chat, files, timers }),
+    status$: appStatus({ chat, files, codes, relays: relay.relays, settings$ }),
     async updateSettings(change) {
       await settings.update(change);
       if (change.blocked) sync.greetAll();
       await rooms.announceName();
     },
   };
-  shellStatus(ferry).subscribe((status) => shell.setStatus(status));
   await Promise.all([files.resume(), storage.start()]);
   rooms
     .enterAll()

@@ -1,24 +1,30 @@
 import './theme.css';
 import { createRoot } from 'react-dom/client';
 import type { Ferry } from '../domains/ferry';
+import type { Shell } from '../shell/shell';
 import { App } from './app/app';
-import { FerryContext } from './app/ferry-context';
+import { FerryContext, ShellContext } from './app/ferry-context';
 import { ToastProvider } from './controls/toasts';
+import { ArrivalsProvider } from './app/arrivals-context';
 import { StartupError } from './first-run/startup-error';
 
-export function renderApp(root: HTMLElement, ferry: Ferry): void {
+export function renderApp(root: HTMLElement, ferry: Ferry, shell: Shell): void {
   const reactRoot = createRoot(root, {
     onUncaughtError(error) {
-      ferry.shell.log('The interface failed', error);
+      shell.log('The interface failed', error);
       const message = 'Ferry could not draw its window. Your messages and files are safe.';
       queueMicrotask(() => reactRoot.render(<StartupError title="Something went wrong" message={message} />));
     },
   });
   reactRoot.render(
     <FerryContext value={ferry}>
-      <ToastProvider>
-        <App />
-      </ToastProvider>
+      <ShellContext value={shell}>
+        <ToastProvider>
+          <ArrivalsProvider>
+            <App />
+          </ArrivalsProvider>
+        </ToastProvider>
+      </ShellContext>
     </FerryContext>,
   );
 }

@@ -4,7 +4,6 @@ import { generateCode, parseCode } from '../../../shared-kernel/dgdtp/transfer-c
 import { errorKind, FerryError } from '../../../shared-kernel/errors/ferry-error';
 import { randomHex } from '../../../shared-kernel/ids';
 import { parseServerAddress } from '../../../shared-kernel/addresses/server-address';
-import type { ZipSaver } from '../export/save-zip';
 import type { Live } from '../runtime/live';
 import type { ServerAccess } from '../network/ports';
 import type { Platform } from '../platform';
@@ -18,7 +17,6 @@ import { ReceivedFiles, type ReceivedFilesOptions } from './receive/received-fil
 import { mimeTypeOf } from './receive/received-row';
 import { Receiving } from './receive/receiving';
 import type { RunningTransfer } from './running-transfer';
-import { saveReceived } from './save-received';
 import { Sending, type SendingOptions } from './send/sending';
 import type { SharedHost } from './shared-host';
 
@@ -45,7 +43,7 @@ export interface CodeOptions {
   hosts?: SharedHost;
   settings$: Live<Settings>;
   limiters: Limiters;
-  files: ZipSaver['files'] & Pick<ReceivedFilesOptions, 'adopt'> & { locked$: Live<boolean> };
+  files: Pick<ReceivedFilesOptions, 'adopt'> & { locked$: Live<boolean> };
 }
 
 function readable(files: readonly PickedFile[]): SendingOptions['files'] {
@@ -96,7 +94,7 @@ export class CodeService implements Codes {
   }
 
   receive(codeOrLink: string, typedServer = ''): string {
-    const { network, platform, files, limiters } = this.options;
+    const { network, platform, limiters } = this.options;
     const { code, servers: linked } = parseCode(codeOrLink);
     const server = linked[0] ?? (typedServer.trim() ? parseServerAddress(typedServer) : this.usualServer());
     if (!server) throw new FerryError('no-server', 'Name the server that the sender is using, or paste their link.');
@@ -109,13 +107,7 @@ export class CodeService implements Codes {
         log: (message, error) => this.log(message, error),
       },
     );
-    return this.track(receiving, () => {
-      if (receiving.view$.value.stage.status !== 'completed') return;
-      // Its card has the button to try again, and says why if that fails too.
-      saveReceived({ files, shell: platform.shell }, receiving.whole).catch((error) =>
-        this.log('Could not save received files', error),
-      );
-    });
+    return this.track(receiving);
   }
 
   async accept(id: string): Promise<void> {
@@ -160,7 +152,7 @@ export class CodeService implements Codes {
     }
   }
 
-  private track(transfer: RunningTransfer, onEnd: () => void): string {
+  private track(transfer: RunningTransfer, onEnd?: () => void): string {
     const { transfers$, running } = this;
     const { id } = transfer.view$.value;
     const kept = transfers$.value.filter((view, index) => index < KEPT_TRANSFERS || isUnderWay(view));
@@ -170,7 +162,7 @@ export class CodeService implements Codes {
       next: (view) => transfers$.next(transfers$.value.map((one) => (one.id === id ? view : one))),
       complete: () => {
         running.delete(id);
-        onEnd();
+        onEnd?.();
       },
     });
     return id;

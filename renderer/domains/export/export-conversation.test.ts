@@ -2,6 +2,8 @@ import { BehaviorSubject, NEVER, of } from 'rxjs';
 import { expect, it } from 'vitest';
 import { FerryError } from '../../../shared-kernel/errors/ferry-error';
 import { MessageTimeline } from '../chat/message-timeline';
+import { systemClock } from '../../../shared-kernel/scheduling/clock';
+import { Timers } from '../runtime/timers';
 import { exportConversation } from './export-conversation';
 import { zipOnDisk } from './testing/zip-on-disk';
 
@@ -36,7 +38,7 @@ function timelineOver(messages, around) {
 }
 
 async function exported(messages, views = [], { title = 'Club', name = 'Ana' } = {}) {
-  const shell = zipOnDisk();
+  const zip = zipOnDisk();
   const conversation = { id: 'room', kind: 'room', title, people: [{ id: 'ana', name, fingerprint: '12 34' }] };
   const chat = {
     conversations$: new BehaviorSubject([conversation]),
@@ -49,9 +51,9 @@ async function exported(messages, views = [], { title = 'Club', name = 'Ana' } =
       if (file.name === 'deleted by hand') throw new FerryError('lost', 'Lost.');
     },
   };
-  await exportConversation({ chat, files, shell }, 'room');
-  const json = JSON.parse(shell.unzip('-p', '*/conversation.json'));
-  return { shell, json, html: shell.unzip('-p', '*/conversation.html') };
+  await exportConversation({ chat, files, timers: new Timers(systemClock) }, 'room', zip);
+  const json = JSON.parse(zip.unzip('-p', '*/conversation.json'));
+  return { zip, json, html: zip.unzip('-p', '*/conversation.html') };
 }
 
 it.each([0, 1, 60, 1020, 3000])('holds each of %i messages once, oldest first', async (count) => {
@@ -64,7 +66,7 @@ it.each([0, 1, 60, 1020, 3000])('holds each of %i messages once, oldest first', 
 
 it('holds the files that are here, and lists those that are not', async () => {
   const set = { name: 'Trip', emptyFolders: [['later']] };
-  const { shell, json, html } = await exported(
+  const { zip, json, html } = await exported(
     [message(1), message(2, { set }), message(3, { set })],
     [
       ...[view('m1', 'a #1.txt'), view('m1', 'A #1.txt'), view('m1', 'page.html')],
@@ -74,10 +76,10 @@ it('holds the files that are here, and lists those that are not', async () => {
   );
   const loose = ['files/a #1.txt', 'files/A #1 (2).txt', 'files/page.html'];
   const folders = ['files/Trip/sub/b.txt', 'files/Trip/later/', 'files/Trip (2)/b.txt', 'files/Trip (2)/later/'];
-  expect(shell.entries()).toEqual(
+  expect(zip.entries()).toEqual(
     [...loose, ...folders, 'conversation.html', 'conversation.json'].map((path) => `Club/${path}`),
   );
-  expect(shell.unzip('-p', 'Club/files/A #1 (2).txt')).toBe('A #1.txt');
+  expect(zip.unzip('-p', 'Club/files/A #1 (2).txt')).toBe('A #1.txt');
   expect(json.messages[0].files.map(({ path }) => path)).toEqual([...loose, null, null]);
   expect(html).toContain('href="files/a%20%231.txt"');
   expect(html).not.toContain('href="files/page.html"');

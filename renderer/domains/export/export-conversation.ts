@@ -6,22 +6,23 @@ import { safeFileName, TreeNamer } from '../../../shared-kernel/files/safe-file-
 import type { FileView } from '../attachment/file-view';
 import type { Files } from '../attachment/files';
 import type { Chat, ConversationView, Timeline, TimelineState } from '../chat/chat';
-import type { Shell } from '../shell/shell';
+import type { Timers } from '../runtime/timers';
+import type { Destination } from './destination';
 import { transcriptJson, type Transcript, type TranscriptFile, type TranscriptMessage } from './transcript';
 import { transcriptHtml } from './transcript-html';
 import { writeZip, type ZipEntry } from './write-zip';
 
-export interface Exporter {
+export interface ConversationSources {
   chat: Pick<Chat, 'conversations$' | 'openTimeline'>;
   files: Pick<Files, 'watchConversation' | 'inspect' | 'read'>;
-  shell: Pick<Shell, 'saveStream'>;
+  timers: Timers;
 }
 
 /** A timeline sorts all that it holds at each page, so a long history is read through several short ones. */
 const MESSAGES_PER_TIMELINE = 1000;
 const LOAD_WAIT_MS = 60_000;
 
-async function readBack(timeline: Timeline): Promise<TimelineState> {
+async function readBack(timeline: Timeline, scheduler: Timers): Promise<TimelineState> {
   const { state$ } = timeline;
   try {
     // A timeline whose first page can't be read stays unloaded, and reports nothing.
@@ -31,7 +32,7 @@ async function readBack(timeline: Timeline): Promise<TimelineState> {
     await firstValueFrom(
       state$.pipe(
         filter(({ loaded }) => loaded),
-        timeout({ first: LOAD_WAIT_MS, with: giveUp }),
+        timeout({ first: LOAD_WAIT_MS, with: giveUp, scheduler }),
       ),
     );
     while (state$.value.hasOlder && state$.value.messages.length < MESSAGES_PER_TIMELINE) await timeline.loadOlder();
@@ -41,19 +42,22 @@ async function readBack(timeline: Timeline): Promise<TimelineState> {
   }
 }
 
-async function allMessages(ferry: Exporter, conversationId: string): Promise<Message[]> {
+async function allMessages(sources: ConversationSources, conversationId: string): Promise<Message[]> {
   const newestFirst: Message[] = [];
   for (;;) {
     const oldest = newestFirst.at(-1);
-    const { messages, hasOlder } = await readBack(ferry.chat.openTimeline(conversationId, oldest?.id));
+    const { messages, hasOlder } = await readBack(
+      sources.chat.openTimeline(conversationId, oldest?.id),
+      sources.timers,
+    );
     newestFirst.push(...messages.filter(({ order }) => !oldest || order < oldest.order).reverse());
     if (!hasOlder) return newestFirst.reverse();
   }
 }
 
-async function filesByMessage(ferry: Exporter, conversationId: string): Promise<Map<string, FileView[]>> {
+async function filesByMessage(sources: ConversationSources, conversationId: string): Promise<Map<string, FileView[]>> {
   const groups = new Map<string, FileView[]>();
-  for (const view of await firstValueFrom(ferry.files.watchConversation(conversationId))) {
+  for (const view of await firstValueFrom(sources.files.watchConversation(conversationId))) {
     const group = groups.get(view.attachment.messageId) ?? [];
     group.push(view);
     groups.set(view.attachment.messageId, group);
@@ -62,10 +66,10 @@ async function filesByMessage(ferry: Exporter, conversationId: string): Promise<
 }
 
 /** A file that was deleted by hand still counts as complete until something tries to read it. */
-async function isHere(ferry: Exporter, { status, attachment }: FileView): Promise<boolean> {
+async function isHere(sources: ConversationSources, { status, attachment }: FileView): Promise<boolean> {
   if (status !== 'complete') return false;
   try {
-    await ferry.files.inspect(attachment);
+    await sources.files.inspect(attachment);
     return true;
   } catch (error) {
     if (errorKind(error) === 'lost') return false;
@@ -96,9 +100,12 @@ function transcribe(message: Message, files: TranscriptFile[]): TranscriptMessag
 }
 
 /** The files come first, because the transcript says which of them could be read. */
-async function* entriesOf(ferry: Exporter, { id, kind, title, people }: ConversationView): AsyncGenerator<ZipEntry> {
-  const history = await allMessages(ferry, id);
-  const views = await filesByMessage(ferry, id);
+async function* entriesOf(
+  sources: ConversationSources,
+  { id, kind, title, people }: ConversationView,
+): AsyncGenerator<ZipEntry> {
+  const history = await allMessages(sources, id);
+  const views = await filesByMessage(sources, id);
   const top = safeFileName(title);
   const namer = new TreeNamer();
   const messages: TranscriptMessage[] = [];
@@ -110,8 +117,8 @@ async function* entriesOf(ferry: Exporter, { id, kind, title, people }: Conversa
     const files: TranscriptFile[] = [];
     for (const view of views.get(message.id) ?? []) {
       const { name, folder, size, mimeType, root } = view.attachment;
-      const path = (await isHere(ferry, view)) ? [...base, ...inside.file(folder, name)] : undefined;
-      if (path) yield { path, content: { readable: ferry.files.read(view.attachment), size } };
+      const path = (await isHere(sources, view)) ? [...base, ...inside.file(folder, name)] : undefined;
+      if (path) yield { path, content: { readable: sources.files.read(view.attachment), size } };
       files.push({ name, folder, size, mimeType, root, path: path?.slice(1).join('/') ?? null });
     }
     const emptyFolders = (message.set?.emptyFolders ?? []).filter((folder) => folder.length > 0);
@@ -122,7 +129,7 @@ async function* entriesOf(ferry: Exporter, { id, kind, title, people }: Conversa
   const transcript: Transcript = {
     format: 'ferry-conversation',
     version: 1,
-    exportedAt: new Date().toISOString(),
+    exportedAt: new Date(sources.timers.now()).toISOString(),
     conversation: { id, kind, title },
     people: people.map(({ id, name, fingerprint }) => ({ id, name, fingerprint })),
     messages,
@@ -131,10 +138,13 @@ async function* entriesOf(ferry: Exporter, { id, kind, title, people }: Conversa
   yield { path: [top, 'conversation.json'], content: { readable: textStream(transcriptJson(transcript)) } };
 }
 
-/** Saves one ZIP with a transcript as HTML and as JSON, and the files. Gives false if the person backs out. */
-export async function exportConversation(ferry: Exporter, conversationId: string): Promise<boolean> {
-  const conversation = ferry.chat.conversations$.value.find(({ id }) => id === conversationId);
+export async function exportConversation(
+  sources: ConversationSources,
+  conversationId: string,
+  destination: Destination,
+): Promise<boolean> {
+  const conversation = sources.chat.conversations$.value.find(({ id }) => id === conversationId);
   if (!conversation) throw new FerryError('not-found', 'That conversation is no longer on this computer.');
   const name = safeFileName(`${conversation.title}.zip`);
-  return ferry.shell.saveStream(name, (sink) => writeZip(sink, entriesOf(ferry, conversation)));
+  return destination.saveStream(name, (sink) => writeZip(sink, entriesOf(sources, conversation)));
 }

@@ -1,6 +1,13 @@
-import { storedFileOf } from '../../../shared-kernel/files/attachment-path';
+import { storedFileOf, type StoredFile } from '../../../shared-kernel/files/attachment-path';
 import type { Attachment, Message } from '../../../shared-kernel/records';
-import type { FileTree } from '../shell/shell';
+
+export type NamedFile = StoredFile & { name: string };
+
+export interface FileTree {
+  name: string;
+  files: (NamedFile & { folder: string[] })[];
+  emptyFolders: string[][];
+}
 
 /** A message's files as the folder that was sent. Loose files get a folder called `Files`. */
 export function treeOf(message: Pick<Message, 'set'>, files: readonly Attachment[]): FileTree {

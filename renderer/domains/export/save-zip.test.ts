@@ -8,26 +8,26 @@ const file = (name, text, folder = []) => ({ name, folder, text, size: Buffer.by
 const read = ({ text }) => new Blob([text]).stream();
 
 it('holds every file under a safe name of its own, and the empty folders', async () => {
-  const shell = zipOnDisk();
+  const zip = zipOnDisk();
   const files = [file('a.txt', 'lower'), file('A.txt', 'upper'), file('a:b?.txt', '', ['..']), file('写真.txt', '文')];
   const emptyFolders = [['later', 'june'], ['later', 'june'], ['a.txt']];
-  expect(await saveZip({ shell, files: { read } }, { name: 'Trip?', files, emptyFolders })).toBe(true);
+  expect(await saveZip({ read }, { name: 'Trip?', files, emptyFolders }, zip)).toBe(true);
 
-  expect(shell.name).toBe('Trip_.zip');
-  expect(shell.entries()).toEqual(
+  expect(zip.name).toBe('Trip_.zip');
+  expect(zip.entries()).toEqual(
     ['a.txt', 'A (2).txt', 'file/a_b_.txt', '写真.txt', 'later/june/', 'a (3).txt/'].map((path) => `Trip_/${path}`),
   );
-  expect(shell.unzip('-p')).toBe('lowerupper文');
+  expect(zip.unzip('-p')).toBe('lowerupper文');
 });
 
 it('fails with advice when a file has been lost', async () => {
   const lost = () => new ReadableStream({ pull: (controller) => controller.error(new FerryError('lost', 'Lost.')) });
   const tree = { name: 'Trip', files: [file('a.txt', 'a')], emptyFolders: [] };
-  await expect(saveZip({ shell: zipOnDisk(), files: { read: lost } }, tree)).rejects.toFailSaying('Download it again');
+  await expect(saveZip({ read: lost }, tree, zipOnDisk())).rejects.toFailSaying('Download it again');
 });
 
 it('streams past 4 GiB with non-ASCII names, and unzip finds no error', { timeout: 180_000 }, async () => {
-  const shell = zipOnDisk();
+  const zip = zipOnDisk();
   const large = { name: '大きな動画.mov', folder: [], size: 4 * GIB + PIECE_BYTES };
   let given = 0;
   let furthestAhead = 0;
@@ -36,14 +36,14 @@ it('streams past 4 GiB with non-ASCII names, and unzip finds no error', { timeou
       if (given === large.size) return controller.close();
       controller.enqueue(new Uint8Array(PIECE_BYTES));
       given += PIECE_BYTES;
-      furthestAhead = Math.max(furthestAhead, given - shell.written);
+      furthestAhead = Math.max(furthestAhead, given - zip.written);
     },
   });
   const tree = { name: 'Été', files: [large, file('über.txt', 'after')], emptyFolders: [] };
-  await saveZip({ shell, files: { read: (entry) => (entry === large ? zeros : read(entry)) } }, tree);
+  await saveZip({ read: (entry) => (entry === large ? zeros : read(entry)) }, tree, zip);
 
   expect(furthestAhead).toBeLessThan(8 * MIB);
-  expect(shell.unzip('-l')).toMatch(new RegExp(`${large.size} .* Été/大きな動画\\.mov`));
+  expect(zip.unzip('-l')).toMatch(new RegExp(`${large.size} .* Été/大きな動画\\.mov`));
   // The entry whose offset needs ZIP64. Testing the large one too would only add half a minute of checksum.
-  expect(shell.unzip('-t', 'Été/über.txt')).toMatch(/über\.txt +OK\nNo errors detected/);
+  expect(zip.unzip('-t', 'Été/über.txt')).toMatch(/über\.txt +OK\nNo errors detected/);
 });

@@ -1,30 +1,29 @@
 import type { StoredFile } from '../../../shared-kernel/files/attachment-path';
 import { errorKind, FerryError } from '../../../shared-kernel/errors/ferry-error';
 import { displayFileName, safeFileName, TreeNamer } from '../../../shared-kernel/files/safe-file-name';
-import type { FileTree, Shell } from '../shell/shell';
+import type { Destination } from './destination';
+import type { FileTree } from './file-tree';
 import { writeZip, type ZipEntry } from './write-zip';
 
-export interface ZipSaver {
-  files: { read(file: StoredFile): ReadableStream<Uint8Array> };
-  shell: Pick<Shell, 'saveStream'>;
+interface Reader {
+  read(file: StoredFile): ReadableStream<Uint8Array>;
 }
 
-function* entriesOf(ferry: ZipSaver, tree: FileTree): Generator<ZipEntry> {
+function* entriesOf(files: Reader, tree: FileTree): Generator<ZipEntry> {
   const namer = new TreeNamer();
   for (const file of tree.files) {
     const path = namer.file([tree.name, ...file.folder], file.name);
-    yield { path, content: { readable: ferry.files.read(file), size: file.size } };
+    yield { path, content: { readable: files.read(file), size: file.size } };
   }
   const folders = tree.emptyFolders.map((folder) => namer.folder([tree.name, ...folder]));
   // The namer gives the same array for the same folder, so one that a sender lists twice is written once.
   for (const path of new Set(folders)) yield { path };
 }
 
-/** Saves a set of downloaded files as one ZIP that unpacks to one folder. Gives false if the person backs out. */
-export async function saveZip(ferry: ZipSaver, tree: FileTree): Promise<boolean> {
+export async function saveZip(files: Reader, tree: FileTree, destination: Destination): Promise<boolean> {
   try {
-    return await ferry.shell.saveStream(safeFileName(`${tree.name}.zip`), (sink) =>
-      writeZip(sink, entriesOf(ferry, tree)),
+    return await destination.saveStream(safeFileName(`${tree.name}.zip`), (sink) =>
+      writeZip(sink, entriesOf(files, tree)),
     );
   } catch (error) {
     if (errorKind(error) !== 'lost') throw error;

@@ -1,7 +1,7 @@
 import { SHARE_PAGE_PATH } from '../../../shared-kernel/description/description-text';
 import { FerryError } from '../../../shared-kernel/errors/ferry-error';
 import { MAX_BROWSER_MEMORY_FILE_BYTES, MIB } from '../../../shared-kernel/limits';
-import type { Platform } from '../../domains/platform';
+import type { Surroundings } from '../surroundings';
 import { holdForLife } from './lifetime-lock';
 import { openDatabase } from './records/database';
 import { indexedDbRecords } from './records/indexed-db-records';
@@ -60,7 +60,7 @@ async function claimProfile(): Promise<void> {
 }
 
 /** Rejects with a FerryError that tells the person why Ferry can't run here, and what to do. */
-export async function openBrowserPlatform(): Promise<Platform> {
+export async function openBrowserPlatform(): Promise<Surroundings> {
   requireCapableBrowser();
   await claimProfile();
   const database = await openDatabase();

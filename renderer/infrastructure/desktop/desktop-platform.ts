@@ -1,7 +1,7 @@
 import { PORTS_CHANNEL, type DesktopBridge } from '../../../shared-kernel/ipc/desktop-bridge';
 import { engineContract, mainContract, type EngineEvent } from '../../../shared-kernel/ipc/desktop-contract';
 import { connect, type RpcPort } from '../../../shared-kernel/ipc/rpc';
-import type { Platform } from '../../domains/platform';
+import type { Surroundings } from '../surroundings';
 import { rpcPort } from '../rpc-port';
 import { openDesktopShell } from './desktop-shell';
 import { enginePorts } from './engine-ports';
@@ -16,7 +16,7 @@ function requestPorts(bridge: DesktopBridge): Promise<Record<'main' | 'engine' |
   });
 }
 
-export async function openDesktopPlatform(bridge: DesktopBridge): Promise<Platform> {
+export async function openDesktopPlatform(bridge: DesktopBridge): Promise<Surroundings> {
   const ports = await requestPorts(bridge);
   const main = connect(ports.main, mainContract).api;
   const engine = connect<typeof engineContract, EngineEvent>(ports.engine, engineContract);

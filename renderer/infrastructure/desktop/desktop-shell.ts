@@ -8,7 +8,7 @@ import { shellContract, type DesktopEvent, type ShellApi } from '../../../shared
 import { MAX_FILES_PER_MESSAGE, MIB } from '../../../shared-kernel/limits';
 import { MAX_LOG_TEXT_LENGTH } from '../../../shared-kernel/logging/log-entry';
 import { displayFileName } from '../../../shared-kernel/files/safe-file-name';
-import type { Picked, Shell, ShellEvent } from '../../domains/shell/shell';
+import type { Picked, Shell, ShellEvent } from '../../shell/shell';
 
 type GrantFiles = (files: readonly File[]) => Promise<(Grant | undefined)[]>;
 

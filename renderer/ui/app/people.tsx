@@ -2,7 +2,7 @@ import { createContext, useMemo, type ReactNode } from 'react';
 import { distinctUntilChanged, map } from 'rxjs';
 import type { PeerId } from '../../../shared-kernel/ids';
 import { visibleName } from '../../../shared-kernel/chat/visible-name';
-import type { ConversationView } from '../../domains/chat/chat';
+import type { ConversationView } from '../../domains/ferry';
 import { useFerry, useProvided } from './ferry-context';
 import { useObservable } from './use-observable';
 

@@ -1,4 +1,4 @@
-import type { ShellCommand } from '../../domains/shell/shell';
+import type { ShellCommand } from '../../shell/shell';
 
 const WITH_CONTROL = new Map<string, ShellCommand>([
   ['n', 'new-room'],

@@ -1,9 +1,9 @@
 import { useEffect, useEffectEvent } from 'react';
 import { fromEvent, merge, of } from 'rxjs';
 import type { Message } from '../../../shared-kernel/records';
-import type { ConversationView } from '../../domains/chat/chat';
+import type { ConversationView } from '../../domains/ferry';
 import { describeMessage } from '../timeline/describe-message';
-import { useFerry } from './ferry-context';
+import { useFerry, useShell } from './ferry-context';
 import { useNameOf } from './people';
 
 function isWatching(): boolean {
@@ -12,7 +12,8 @@ function isWatching(): boolean {
 
 /** Marks the open conversation as read while the person is looking at it, and notifies them of everything else. */
 export function useAttention(open: ConversationView | undefined): void {
-  const { chat, shell, settings$ } = useFerry();
+  const { chat, settings$ } = useFerry();
+  const shell = useShell();
   const nameOf = useNameOf();
   const unreadIn = open?.unread ? open.id : undefined;
 

@@ -1,6 +1,6 @@
 import { useMemo, useSyncExternalStore } from 'react';
 import type { Observable } from 'rxjs';
-import type { Live } from '../../domains/runtime/live';
+import type { Live } from '../../domains/ferry';
 
 interface Store<T> {
   subscribe: (changed: () => void) => () => void;

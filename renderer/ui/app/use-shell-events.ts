@@ -1,11 +1,11 @@
 import { useEffect, useEffectEvent } from 'react';
-import type { ShellEvent } from '../../domains/shell/shell';
-import { useFerry } from './ferry-context';
+import type { ShellEvent } from '../../shell/shell';
+import { useShell } from './ferry-context';
 import { commandFor } from './shortcuts';
 
 /** The shell's events, and in a browser the keyboard shortcuts as if they came from a menu. */
 export function useShellEvents(listener: (event: ShellEvent) => void): void {
-  const { shell } = useFerry();
+  const shell = useShell();
   const handle = useEffectEvent(listener);
 
   useEffect(() => {

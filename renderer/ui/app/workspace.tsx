@@ -2,7 +2,7 @@ import { MessageCircle } from 'lucide-react';
 import { Fragment, useMemo, useRef, useState, type ReactElement, type ReactNode } from 'react';
 import { flushSync } from 'react-dom';
 import type { OpenedLink } from '../../../shared-kernel/addresses/opened-link';
-import type { ShellCommand } from '../../domains/shell/shell';
+import type { ShellCommand } from '../../shell/shell';
 import { ReceivedPanel } from '../codes/received-panel';
 import { Compositions } from '../composer/composition';
 import { EmptyState } from '../controls/empty-state';

@@ -1,6 +1,6 @@
 import { Download, Upload, X } from 'lucide-react';
 import type { ReactNode } from 'react';
-import { isUnderWay, type CodeTransferView } from '../../domains/code-transfer/code-transfer-view';
+import { isUnderWay, type CodeTransferView } from '../../domains/ferry';
 import { useFerry } from '../app/ferry-context';
 import { ProgressBar } from '../controls/progress-bar';
 import { CardButton, CardFrame } from '../files/card-frame';

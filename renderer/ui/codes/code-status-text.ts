@@ -1,6 +1,6 @@
 import { formatBytes } from '../../../shared-kernel/format-bytes';
 import { displayFileName } from '../../../shared-kernel/files/safe-file-name';
-import type { CodeTransferView, Health } from '../../domains/code-transfer/code-transfer-view';
+import type { CodeTransferView, Health } from '../../domains/ferry';
 import { statusLines } from '../files/status-text';
 import { counted } from '../wording';
 

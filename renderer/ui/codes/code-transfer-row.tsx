@@ -1,6 +1,6 @@
 import { Check, Maximize2 } from 'lucide-react';
 import type { ReactNode } from 'react';
-import { isUnderWay, type CodeTransferView } from '../../domains/code-transfer/code-transfer-view';
+import { isUnderWay, type CodeTransferView } from '../../domains/ferry';
 import { useFerry } from '../app/ferry-context';
 import { useNavigation } from '../app/navigation';
 import { CardButton } from '../files/card-frame';

@@ -3,8 +3,9 @@ import { Virtuoso } from 'react-virtuoso';
 import { formatDesktopCodeLink, parseCode, type CodeLink } from '../../../shared-kernel/dgdtp/transfer-code';
 import { describeError } from '../../../shared-kernel/errors/describe';
 import { formatBytes } from '../../../shared-kernel/format-bytes';
-import { isUnderWay, type CodeTransferView } from '../../domains/code-transfer/code-transfer-view';
-import { useFerry } from '../app/ferry-context';
+import { isUnderWay, type CodeTransferView } from '../../domains/ferry';
+import { useArrivals } from '../app/arrivals-context';
+import { useFerry, useShell } from '../app/ferry-context';
 import { useNavigation } from '../app/navigation';
 import { Button } from '../controls/button';
 import { Dialog } from '../controls/dialog';
@@ -62,7 +63,7 @@ function Offer({ view }: { view: CodeTransferView }): ReactNode {
 }
 
 function Outcome({ view }: { view: CodeTransferView }): ReactNode {
-  const { shell } = useFerry();
+  const arrivals = useArrivals();
   const views = useFileViews(view.id);
   if (!views?.length) return null;
   const isWhole = view.stage.status === 'completed';
@@ -71,7 +72,7 @@ function Outcome({ view }: { view: CodeTransferView }): ReactNode {
       {isWhole ? <Notice>{view.phrase ? 'Received, and checked with SHA-256.' : 'Received.'}</Notice> : null}
       <ReceivedCard views={views} />
       <p className="hint">
-        {isWhole ? shell.kind === 'browser' && 'Your browser is saving a copy. ' : 'Only whole files were kept. '}
+        {isWhole ? arrivals.areSaved && 'Your browser is saving a copy. ' : 'Only whole files were kept. '}
         You can find this again under “Received files”.
       </p>
     </>
@@ -104,7 +105,8 @@ function Transfer({ view, onBack }: { view: CodeTransferView; onBack: () => void
 }
 
 export function ReceiveDialog({ link = '', transferId }: { link?: string; transferId?: string }): ReactNode {
-  const { codes, shell } = useFerry();
+  const { codes } = useFerry();
+  const shell = useShell();
   const { closeDialog } = useNavigation();
   const [id, setId] = useState(transferId);
   const [text, setText] = useState(link);

@@ -1,8 +1,7 @@
 import type { ReactNode } from 'react';
 import { formatBytes } from '../../../shared-kernel/format-bytes';
 import { displayFileName } from '../../../shared-kernel/files/safe-file-name';
-import type { FileView } from '../../domains/attachment/file-view';
-import { CODE_SENDER } from '../../domains/code-transfer/receive/received-row';
+import { CODE_SENDER, type FileView } from '../../domains/ferry';
 import { CardFrame } from '../files/card-frame';
 import { FileCard } from '../files/file-card';
 import { FileIcon } from '../files/file-label';

@@ -3,7 +3,7 @@ import { useMemo, type ReactNode } from 'react';
 import { Virtuoso } from 'react-virtuoso';
 import { map } from 'rxjs';
 import { NO_CONVERSATION } from '../../../shared-kernel/files/attachment-path';
-import type { FileView } from '../../domains/attachment/file-view';
+import type { FileView } from '../../domains/ferry';
 import { useFerry } from '../app/ferry-context';
 import { useNavigation } from '../app/navigation';
 import { useObservable } from '../app/use-observable';

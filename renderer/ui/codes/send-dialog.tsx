@@ -3,9 +3,8 @@ import { useState, type DragEvent, type ReactNode } from 'react';
 import { formatCodeLink } from '../../../shared-kernel/dgdtp/transfer-code';
 import { FerryError } from '../../../shared-kernel/errors/ferry-error';
 import { describeError } from '../../../shared-kernel/errors/describe';
-import { isUnderWay, type CodeTransferView } from '../../domains/code-transfer/code-transfer-view';
-import type { PickedFile } from '../../domains/attachment/picked';
-import { useFerry } from '../app/ferry-context';
+import { isUnderWay, type CodeTransferView, type PickedFile } from '../../domains/ferry';
+import { useFerry, useShell } from '../app/ferry-context';
 import { Button, IconButton } from '../controls/button';
 import { Dialog } from '../controls/dialog';
 import { Field } from '../controls/fields';
@@ -17,7 +16,8 @@ import { KeepsGoing, StageAnnouncer, Verification } from './transfer-details';
 import { useCodeTransfer } from './use-code-transfer';
 
 function FileChooser({ onStarted }: { onStarted: (id: string) => void }): ReactNode {
-  const { codes, shell } = useFerry();
+  const { codes } = useFerry();
+  const shell = useShell();
   const [{ busy, error }, setState] = useState<{ busy?: boolean; error?: string }>({});
 
   function send(picking: Promise<PickedFile[]>): void {
@@ -61,7 +61,7 @@ function FileChooser({ onStarted }: { onStarted: (id: string) => void }): ReactN
 }
 
 function CodeToShare({ view: { code, servers, hosted } }: { view: CodeTransferView }): ReactNode {
-  const { shell } = useFerry();
+  const shell = useShell();
   const attempt = useAttempt();
   const link = formatCodeLink({ code, servers: [...servers] });
   return (

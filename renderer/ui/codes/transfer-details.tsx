@@ -1,6 +1,6 @@
 import { ShieldCheck } from 'lucide-react';
 import type { ReactNode } from 'react';
-import { isUnderWay, type CodeStage, type CodeTransferView } from '../../domains/code-transfer/code-transfer-view';
+import { isUnderWay, type CodeStage, type CodeTransferView } from '../../domains/ferry';
 import { Notice } from '../controls/notice';
 import './codes.css';
 

@@ -1,4 +1,4 @@
-import type { CodeTransferView } from '../../domains/code-transfer/code-transfer-view';
+import type { CodeTransferView } from '../../domains/ferry';
 import { useFerry } from '../app/ferry-context';
 import { useLive } from '../app/use-observable';
 

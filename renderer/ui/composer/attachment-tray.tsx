@@ -2,7 +2,7 @@ import { Files, Folder, MapPin, MapPinOff, X } from 'lucide-react';
 import { memo, type ReactNode } from 'react';
 import { formatBytes } from '../../../shared-kernel/format-bytes';
 import { displayFileName } from '../../../shared-kernel/files/safe-file-name';
-import type { PickedFolder } from '../../domains/attachment/picked';
+import type { PickedFolder } from '../../domains/ferry';
 import { Button, IconButton } from '../controls/button';
 import { Notice } from '../controls/notice';
 import { useAttempt } from '../controls/toasts';

@@ -9,7 +9,7 @@ import {
   type Ref,
 } from 'react';
 import { animationFrameScheduler, auditTime } from 'rxjs';
-import { useFerry } from '../app/ferry-context';
+import { useShell } from '../app/ferry-context';
 import { useNameOf } from '../app/people';
 import { useLive } from '../app/use-observable';
 import { IconButton } from '../controls/button';
@@ -26,7 +26,7 @@ const hasTouchKeyboard = (): boolean => matchMedia('(pointer: coarse)').matches;
 
 export function Composer(props: { composition: Composition; fileInputRef: Ref<HTMLInputElement> }): ReactNode {
   const { composition, fileInputRef } = props;
-  const { shell } = useFerry();
+  const shell = useShell();
   const nameOf = useNameOf();
   const attempt = useAttempt();
   const state = useLive(composition.state$);

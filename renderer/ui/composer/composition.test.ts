@@ -1,7 +1,7 @@
 import { describe, expect, it, vi } from 'vitest';
 import { FerryError } from '../../../shared-kernel/errors/ferry-error';
 import type { Message } from '../../../shared-kernel/records';
-import type { Chat } from '../../domains/chat/chat';
+import type { Chat } from '../../domains/ferry';
 import { exifBlock } from '../media/testing/exif';
 import { Composition } from './composition';
 

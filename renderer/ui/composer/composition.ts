@@ -2,10 +2,8 @@ import { BehaviorSubject, Subject } from 'rxjs';
 import { errorKind, FerryError } from '../../../shared-kernel/errors/ferry-error';
 import { MAX_FILES_PER_MESSAGE } from '../../../shared-kernel/limits';
 import type { Conversation, Message } from '../../../shared-kernel/records';
-import type { Ferry } from '../../domains/ferry';
-import type { Chat, Draft } from '../../domains/chat/chat';
-import type { Picked } from '../../domains/shell/shell';
-import type { PickedFolder } from '../../domains/attachment/picked';
+import type { Chat, Draft, Ferry, PickedFolder } from '../../domains/ferry';
+import type { Picked } from '../../shell/shell';
 import { examine, withoutLocation, type ExaminedFile } from '../media/examine';
 
 /** Previews take time to make and room in the message, and a large set shows none in the timeline. */

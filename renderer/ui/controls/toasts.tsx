@@ -3,7 +3,7 @@ import { createContext, useEffect, useMemo, useState, type ReactNode } from 'rea
 import { createPortal } from 'react-dom';
 import { errorKind } from '../../../shared-kernel/errors/ferry-error';
 import { describeError } from '../../../shared-kernel/errors/describe';
-import { useFerry, useProvided } from '../app/ferry-context';
+import { useProvided, useShell } from '../app/ferry-context';
 import { IconButton } from './button';
 
 const CONFIRMATION_MS = 3000;
@@ -18,7 +18,7 @@ export function useAttempt(): Attempt {
 }
 
 export function ToastProvider({ children }: { children: ReactNode }): ReactNode {
-  const { shell } = useFerry();
+  const shell = useShell();
   const [toast, setToast] = useState<{ text: string; failed: boolean }>();
 
   const attempt = useMemo(

@@ -1,7 +1,6 @@
 import type { ReactNode } from 'react';
 import { MAX_MEMBERS_ONLINE } from '../../../shared-kernel/limits';
-import type { ConversationView } from '../../domains/chat/chat';
-import type { RoomStatus } from '../../domains/network/connection-status';
+import type { ConversationView, RoomStatus } from '../../domains/ferry';
 import { useFerry } from '../app/ferry-context';
 import { useNavigation } from '../app/navigation';
 import { useLive } from '../app/use-observable';

@@ -10,10 +10,8 @@ import {
   Users,
 } from 'lucide-react';
 import type { ReactNode } from 'react';
-import { exportConversation } from '../../domains/export/export-conversation';
-import { ownSeq } from '../../domains/chat/conversation-state';
-import type { ConversationView } from '../../domains/chat/chat';
-import { useFerry } from '../app/ferry-context';
+import { ownSeq, type ConversationView } from '../../domains/ferry';
+import { useFerry, useShell } from '../app/ferry-context';
 import { useNavigation, type PanelName } from '../app/navigation';
 import { Button, IconButton } from '../controls/button';
 import { FormDialog } from '../controls/dialog';
@@ -37,6 +35,7 @@ function subtitleOf(conversation: ConversationView): string {
 export function ConversationHeader(props: { conversation: ConversationView; panel?: PanelName }): ReactNode {
   const { conversation, panel } = props;
   const ferry = useFerry();
+  const shell = useShell();
   const { closeConversation, togglePanel, showDialog } = useNavigation();
   const attempt = useAttempt();
   const title = useTitleOf()(conversation);
@@ -107,7 +106,7 @@ export function ConversationHeader(props: { conversation: ConversationView; pane
           {
             label: 'Export conversation',
             icon: FileArchive,
-            run: () => attempt(exportConversation(ferry, id), 'Conversation exported'),
+            run: () => attempt(ferry.exports.conversation(id, shell), 'Conversation exported'),
           },
           inRoom && {
             label: 'Test connection',

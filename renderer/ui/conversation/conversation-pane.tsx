@@ -1,7 +1,7 @@
 import { Upload } from 'lucide-react';
 import { useState, type DragEvent, type ReactNode, type Ref } from 'react';
-import type { ConversationView } from '../../domains/chat/chat';
-import { useFerry } from '../app/ferry-context';
+import type { ConversationView } from '../../domains/ferry';
+import { useFerry, useShell } from '../app/ferry-context';
 import { useNavigation, type PanelName } from '../app/navigation';
 import { useNameOf } from '../app/people';
 import { Composer } from '../composer/composer';
@@ -35,6 +35,7 @@ interface PaneProps {
 
 export function ConversationPane({ conversation, visit, panel, composition, fileInputRef }: PaneProps): ReactNode {
   const ferry = useFerry();
+  const shell = useShell();
   const { showDialog } = useNavigation();
   const attempt = useAttempt();
   const nameOf = useNameOf();
@@ -58,7 +59,7 @@ export function ConversationPane({ conversation, visit, panel, composition, file
     setDragging(false);
     if (!takes(event)) return;
     event.preventDefault();
-    attempt(composition.attach(ferry.shell.takeDrop(event.dataTransfer)));
+    attempt(composition.attach(shell.takeDrop(event.dataTransfer)));
   }
 
   return (

@@ -1,5 +1,5 @@
 import type { ReactNode } from 'react';
-import type { ConversationView } from '../../domains/chat/chat';
+import type { ConversationView } from '../../domains/ferry';
 import { useNameOf } from '../app/people';
 import { Avatar } from '../controls/avatar';
 import { listed } from '../wording';

@@ -1,8 +1,8 @@
 import { ExternalLink, FolderOpen, Save } from 'lucide-react';
 import { memo, type ReactNode } from 'react';
 import { displayFileName } from '../../../shared-kernel/files/safe-file-name';
-import type { FileView } from '../../domains/attachment/file-view';
-import { useFerry } from '../app/ferry-context';
+import type { FileView } from '../../domains/ferry';
+import { useShell } from '../app/ferry-context';
 import { Thumbnail } from '../media/picture';
 import { ShareButton } from '../share-links/share-button';
 import { useStoredFile } from '../storage/use-stored-file';
@@ -19,7 +19,7 @@ interface FileCardProps {
 }
 
 export const FileCard = memo(function FileCard({ view, children, ...rest }: FileCardProps): ReactNode {
-  const { shell } = useFerry();
+  const shell = useShell();
   const { usable, note, buttons, footer, save, handOut } = useStoredFile(view);
   const file = view.attachment;
   const { openFile, showInFolder } = shell;

@@ -2,7 +2,7 @@ import type { ReactNode } from 'react';
 import { Virtuoso } from 'react-virtuoso';
 import type { Attachment } from '../../../shared-kernel/records';
 import { displayFileName } from '../../../shared-kernel/files/safe-file-name';
-import type { FileView } from '../../domains/attachment/file-view';
+import type { FileView } from '../../domains/ferry';
 import { FileCard } from './file-card';
 
 export function folderOf({ folder }: Attachment): string {

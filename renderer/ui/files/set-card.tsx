@@ -1,11 +1,8 @@
 import { FileArchive, Files, Folder, FolderDown, List } from 'lucide-react';
 import { useState, type ReactNode } from 'react';
 import type { Message } from '../../../shared-kernel/records';
-import { summarize, type FileView } from '../../domains/attachment/file-view';
-import { treeOf } from '../../domains/export/file-tree';
-import { saveZip } from '../../domains/export/save-zip';
-import type { FileTree } from '../../domains/shell/shell';
-import { useFerry } from '../app/ferry-context';
+import { summarize, treeOf, type FileTree, type FileView } from '../../domains/ferry';
+import { useFerry, useShell } from '../app/ferry-context';
 import { useNavigation } from '../app/navigation';
 import { Dialog } from '../controls/dialog';
 import { useAttempt } from '../controls/toasts';
@@ -41,6 +38,7 @@ export function SetCard({
   children?: ReactNode;
 }): ReactNode {
   const ferry = useFerry();
+  const shell = useShell();
   const { showDialog } = useNavigation();
   const attempt = useAttempt();
   const [saving, setSaving] = useState(false);
@@ -49,7 +47,7 @@ export function SetCard({
   const done = views.filter(({ status }) => status === 'complete').length;
   const evicted = progress.status === 'offered' && files.some((file) => file.evicted);
   const total = counted(views.length, 'file');
-  const { saveFolder } = ferry.shell;
+  const { saveFolder } = shell;
 
   function save(how: (tree: FileTree) => Promise<boolean>): void {
     if (saving) return;
@@ -72,7 +70,11 @@ export function SetCard({
       {progress.status === 'complete' && (
         <>
           {saveFolder && <CardButton icon={FolderDown} label="Save as folder" onClick={() => save(saveFolder)} />}
-          <CardButton icon={FileArchive} label="Save as ZIP" onClick={() => save((tree) => saveZip(ferry, tree))} />
+          <CardButton
+            icon={FileArchive}
+            label="Save as ZIP"
+            onClick={() => save((tree) => ferry.exports.zip(tree, shell))}
+          />
         </>
       )}
       {views.length > 0 && (

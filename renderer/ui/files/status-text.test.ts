@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
 import { MIB } from '../../../shared-kernel/limits';
-import type { Progress } from '../../domains/attachment/file-view';
+import type { Progress } from '../../domains/ferry';
 import { setLines, statusLines } from './status-text';
 
 const receiving: Progress = {

@@ -1,5 +1,5 @@
 import { formatBytes } from '../../../shared-kernel/format-bytes';
-import type { Progress, Route } from '../../domains/attachment/file-view';
+import type { Progress, Route } from '../../domains/ferry';
 import { listed, timeLeft } from '../wording';
 
 export const ROUTE_NAMES: Record<Route, string> = { direct: 'Direct', webrtc: 'WebRTC', turn: 'TURN', relay: 'Relay' };

@@ -1,7 +1,7 @@
 import { ArrowUp, Download, Pause, Play, RotateCw, X } from 'lucide-react';
 import type { ReactNode } from 'react';
 import type { Attachment } from '../../../shared-kernel/records';
-import type { FileStatus, Progress } from '../../domains/attachment/file-view';
+import type { FileStatus, Progress } from '../../domains/ferry';
 import { useFerry } from '../app/ferry-context';
 import { useNameOf } from '../app/people';
 import { ProgressBar } from '../controls/progress-bar';

@@ -1,5 +1,5 @@
 import { useMemo } from 'react';
-import type { FileView } from '../../domains/attachment/file-view';
+import type { FileView } from '../../domains/ferry';
 import { useFerry } from '../app/ferry-context';
 import { useObservable } from '../app/use-observable';
 

@@ -2,7 +2,7 @@ import { useState, type ReactNode } from 'react';
 import { isCodeLink } from '../../../shared-kernel/dgdtp/transfer-code';
 import { MAX_DISPLAY_NAME_LENGTH } from '../../../shared-kernel/limits';
 import type { OpenedLink } from '../../../shared-kernel/addresses/opened-link';
-import { useFerry } from '../app/ferry-context';
+import { useFerry, useShell } from '../app/ferry-context';
 import { Button } from '../controls/button';
 import { Field } from '../controls/fields';
 import { Notice } from '../controls/notice';
@@ -27,6 +27,7 @@ function Greeting({ opened }: { opened?: OpenedLink }): ReactNode {
 
 export function FirstRun({ opened }: { opened?: OpenedLink }): ReactNode {
   const ferry = useFerry();
+  const shell = useShell();
   const [name, setName] = useState('');
   const { error, submit } = useSubmit(async () => ferry.updateSettings({ displayName: checkedName(name) }));
 
@@ -50,7 +51,7 @@ export function FirstRun({ opened }: { opened?: OpenedLink }): ReactNode {
         <Button type="submit" tone="primary">
           Continue
         </Button>
-        {opened?.type === 'invite' && ferry.shell.kind === 'browser' && <DesktopLink invite={opened.link} />}
+        {opened?.type === 'invite' && shell.kind === 'browser' && <DesktopLink invite={opened.link} />}
       </form>
     </main>
   );

@@ -1,12 +1,12 @@
 import { useEffect, useState } from 'react';
 import { openedLink, type OpenedLink } from '../../../shared-kernel/addresses/opened-link';
-import { useFerry } from '../app/ferry-context';
+import { useShell } from '../app/ferry-context';
 
 const KEY = 'ferry/1/early-link';
 
 /** A link that came before the person had a name. A browser has cleared it from the address, so a reload needs a copy. */
 export function useEarlyLink(firstRun: boolean): OpenedLink | undefined {
-  const { shell } = useFerry();
+  const shell = useShell();
   const [link, setLink] = useState(() => sessionStorage.getItem(KEY) ?? undefined);
 
   useEffect(() => {

@@ -2,8 +2,7 @@ import { FerryError } from '../../../shared-kernel/errors/ferry-error';
 import { sniff, SNIFF_BYTES } from '../../../shared-kernel/files/inline-type';
 import { MAX_COPIED_FILE_BYTES } from '../../../shared-kernel/limits';
 import { displayFileName } from '../../../shared-kernel/files/safe-file-name';
-import type { OutgoingFile } from '../../domains/attachment/files';
-import type { PickedFile } from '../../domains/attachment/picked';
+import type { OutgoingFile, PickedFile } from '../../domains/ferry';
 import { makePreview } from './make-preview';
 import { eraseLocation, hasLocation } from './photo-location';
 

@@ -1,7 +1,7 @@
 import { Play } from 'lucide-react';
 import { memo, useEffect, useEffectEvent, useState, type ReactNode } from 'react';
 import { displayFileName } from '../../../shared-kernel/files/safe-file-name';
-import type { FileStatus, FileView } from '../../domains/attachment/file-view';
+import type { FileStatus, FileView } from '../../domains/ferry';
 import { useFerry } from '../app/ferry-context';
 import { useNavigation } from '../app/navigation';
 import { useObservable } from '../app/use-observable';

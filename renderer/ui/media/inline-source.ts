@@ -2,6 +2,7 @@ import { errorKind } from '../../../shared-kernel/errors/ferry-error';
 import { describeError } from '../../../shared-kernel/errors/describe';
 import type { Attachment } from '../../../shared-kernel/records';
 import type { Ferry } from '../../domains/ferry';
+import type { Shell } from '../../shell/shell';
 
 export type InlineSource = { kind: 'image' | 'video' | 'audio'; url: string } | { kind: 'card'; note?: string };
 
@@ -14,7 +15,7 @@ export function cannotShow({ bucket }: Attachment, why = 'its format is not supp
 }
 
 /** How a file is shown, going by its bytes and never by its name. */
-export async function inlineSource({ files, shell }: Ferry, file: Attachment): Promise<InlineSource> {
+export async function inlineSource({ files }: Ferry, shell: Shell, file: Attachment): Promise<InlineSource> {
   if (file.size === 0) return { kind: 'card' };
   try {
     const { format, inlineType = '' } = await files.inspect(file);

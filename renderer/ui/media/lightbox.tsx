@@ -3,9 +3,8 @@ import { useEffect, useEffectEvent, useMemo, useState, type ReactNode } from 're
 import { map, take, type Observable } from 'rxjs';
 import type { Attachment } from '../../../shared-kernel/records';
 import { displayFileName } from '../../../shared-kernel/files/safe-file-name';
-import type { FileView } from '../../domains/attachment/file-view';
-import type { Files } from '../../domains/attachment/files';
-import { useFerry } from '../app/ferry-context';
+import type { FileView, Files } from '../../domains/ferry';
+import { useFerry, useShell } from '../app/ferry-context';
 import { useObservable } from '../app/use-observable';
 import { IconButton } from '../controls/button';
 import { Dialog } from '../controls/dialog';
@@ -39,7 +38,8 @@ function Slide({ file }: { file: Attachment }): ReactNode {
 
 /** One image as large as the window allows, with the conversation's other downloaded images to either side. */
 export function Lightbox({ first }: { first: Attachment }): ReactNode {
-  const { files, shell } = useFerry();
+  const { files } = useFerry();
+  const shell = useShell();
   const attempt = useAttempt();
   const [file, setFile] = useState(first);
   const [zoomed, setZoomed] = useState(false);

@@ -1,7 +1,7 @@
 import { useMemo, useState } from 'react';
 import { defer } from 'rxjs';
 import type { Attachment } from '../../../shared-kernel/records';
-import { useFerry } from '../app/ferry-context';
+import { useFerry, useShell } from '../app/ferry-context';
 import { useObservable } from '../app/use-observable';
 import { cannotShow, inlineSource, type InlineSource } from './inline-source';
 
@@ -11,10 +11,14 @@ export function useInlineSource(
   readable: boolean,
 ): [InlineSource | undefined, (why?: string) => void] {
   const ferry = useFerry();
+  const shell = useShell();
   // The row is replaced when its state changes, which must not restart a player.
   const [file] = useState(attachment);
   const source = useObservable(
-    useMemo(() => (readable ? defer(() => inlineSource(ferry, file)) : undefined), [ferry, file, readable]),
+    useMemo(
+      () => (readable ? defer(() => inlineSource(ferry, shell, file)) : undefined),
+      [ferry, shell, file, readable],
+    ),
   );
   const [failure, setFailure] = useState<{ of?: InlineSource; instead: InlineSource }>();
   const refuse = (why?: string): void => setFailure({ of: source, instead: cannotShow(file, why) });

@@ -1,6 +1,6 @@
 import { Ban, MessageCircle } from 'lucide-react';
 import type { ReactNode } from 'react';
-import type { ConversationView, MemberView } from '../../domains/chat/chat';
+import type { ConversationView, MemberView } from '../../domains/ferry';
 import { useFerry } from '../app/ferry-context';
 import { useNavigation } from '../app/navigation';
 import { Avatar } from '../controls/avatar';

@@ -1,7 +1,7 @@
 import { FerryError } from '../../../shared-kernel/errors/ferry-error';
 import { MIB } from '../../../shared-kernel/limits';
 import { parseRelayAccess, type RelayAccess } from '../../../shared-kernel/relay/relay-address';
-import type { Settings } from '../../domains/settings/settings';
+import type { Settings } from '../../domains/ferry';
 import { readNumber } from '../typed-number';
 
 type RelaySettings = Pick<Settings, 'relays' | 'relayAutoBytes'>;

@@ -1,7 +1,7 @@
 import { CloudAlert, CloudCheck, CloudUpload } from 'lucide-react';
 import type { ReactNode } from 'react';
 import type { Message } from '../../../shared-kernel/records';
-import type { Storage } from '../../domains/relay/relay';
+import type { Storage } from '../../domains/ferry';
 import { useFerry } from '../app/ferry-context';
 import { useAttempt } from '../controls/toasts';
 import { counted } from '../wording';

@@ -1,7 +1,7 @@
 import { CloudOff, CloudUpload } from 'lucide-react';
 import { useMemo } from 'react';
 import type { Message } from '../../../shared-kernel/records';
-import type { Storage } from '../../domains/relay/relay';
+import type { Storage } from '../../domains/ferry';
 import { useFerry } from '../app/ferry-context';
 import { useObservable } from '../app/use-observable';
 import type { Action } from '../controls/menu';

@@ -1,8 +1,8 @@
 import { Copy } from 'lucide-react';
 import { useEffect, useState, type ReactNode } from 'react';
 import { describeError } from '../../../shared-kernel/errors/describe';
-import type { ConversationView } from '../../domains/chat/chat';
-import { useFerry } from '../app/ferry-context';
+import type { ConversationView } from '../../domains/ferry';
+import { useFerry, useShell } from '../app/ferry-context';
 import { Button } from '../controls/button';
 import { Dialog } from '../controls/dialog';
 import { Field } from '../controls/fields';
@@ -11,7 +11,8 @@ import { useAttempt } from '../controls/toasts';
 import { HostedNotice } from './new-room-dialog';
 
 export function InviteDialog({ conversation }: { conversation: ConversationView }): ReactNode {
-  const { rooms, shell } = useFerry();
+  const { rooms } = useFerry();
+  const shell = useShell();
   const attempt = useAttempt();
   const [{ link, error }, setResult] = useState<{ link?: string; error?: string }>({});
 

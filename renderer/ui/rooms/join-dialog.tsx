@@ -1,5 +1,5 @@
 import { useState, type ReactNode } from 'react';
-import { useFerry } from '../app/ferry-context';
+import { useFerry, useShell } from '../app/ferry-context';
 import { FormDialog } from '../controls/dialog';
 import { Field } from '../controls/fields';
 import { Notice } from '../controls/notice';
@@ -8,7 +8,8 @@ import { readInvite } from './read-invite';
 import { useEnterRoom } from './use-enter-room';
 
 export function JoinDialog({ invite = '' }: { invite?: string }): ReactNode {
-  const { rooms, shell } = useFerry();
+  const { rooms } = useFerry();
+  const shell = useShell();
   const enter = useEnterRoom();
   const [link, setLink] = useState(invite);
   const room = readInvite(link);

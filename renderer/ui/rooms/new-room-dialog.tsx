@@ -1,6 +1,6 @@
 import { useState, type ReactNode } from 'react';
 import { MAX_ROOM_NAME_LENGTH } from '../../../shared-kernel/limits';
-import { useFerry } from '../app/ferry-context';
+import { useFerry, useShell } from '../app/ferry-context';
 import { useLive } from '../app/use-observable';
 import { FormDialog } from '../controls/dialog';
 import { Field } from '../controls/fields';
@@ -17,7 +17,8 @@ export function HostedNotice(): ReactNode {
 }
 
 export function NewRoomDialog(): ReactNode {
-  const { rooms, settings$, shell } = useFerry();
+  const { rooms, settings$ } = useFerry();
+  const shell = useShell();
   const { server } = useLive(settings$);
   const enter = useEnterRoom();
   const [name, setName] = useState('');

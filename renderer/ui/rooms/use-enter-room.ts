@@ -1,9 +1,10 @@
-import { useFerry } from '../app/ferry-context';
+import { useFerry, useShell } from '../app/ferry-context';
 import { useNavigation } from '../app/navigation';
 
 /** Opens a room once it has been made or joined. */
 export function useEnterRoom(): (entering: Promise<string>) => Promise<void> {
-  const { shell, settings$ } = useFerry();
+  const { settings$ } = useFerry();
+  const shell = useShell();
   const { openConversation } = useNavigation();
   return async (entering) => {
     openConversation(await entering);

@@ -1,11 +1,11 @@
 import { Copy } from 'lucide-react';
 import { useEffect, useState, type ReactNode } from 'react';
-import { useFerry } from '../app/ferry-context';
+import { useShell } from '../app/ferry-context';
 import { Button } from '../controls/button';
 import { useAttempt } from '../controls/toasts';
 
 export function AboutSection(): ReactNode {
-  const { shell } = useFerry();
+  const shell = useShell();
   const attempt = useAttempt();
   const [folder, setFolder] = useState<string>();
 

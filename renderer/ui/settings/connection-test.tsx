@@ -1,6 +1,6 @@
 import { Activity, CircleCheck, CircleMinus, CircleX } from 'lucide-react';
 import { useEffect, useRef, useState, type ReactNode } from 'react';
-import type { ConnectionReport } from '../../domains/network/connection-status';
+import type { ConnectionReport } from '../../domains/ferry';
 import { useFerry } from '../app/ferry-context';
 import { Button } from '../controls/button';
 import { Dialog } from '../controls/dialog';

@@ -1,7 +1,7 @@
 import { useState, type ReactNode } from 'react';
 import { MAX_DISPLAY_NAME_LENGTH } from '../../../shared-kernel/limits';
-import type { ConnectionReport } from '../../domains/network/connection-status';
-import { useFerry } from '../app/ferry-context';
+import type { ConnectionReport } from '../../domains/ferry';
+import { useFerry, useShell } from '../app/ferry-context';
 import { useNameOf } from '../app/people';
 import { Avatar } from '../controls/avatar';
 import { Button } from '../controls/button';
@@ -25,6 +25,7 @@ const THEMES = [
 
 export function SettingsDialog(): ReactNode {
   const ferry = useFerry();
+  const shell = useShell();
   const nameOf = useNameOf();
   const attempt = useAttempt();
   const [before] = useState(ferry.settings$.value);
@@ -32,7 +33,7 @@ export function SettingsDialog(): ReactNode {
   const [relayForm, setRelayForm] = useState(() => relayFormOf(before));
   const [mayNotify, setMayNotify] = useState(true);
   const vault = useVaultSection();
-  const desktop = ferry.shell.kind === 'desktop';
+  const desktop = shell.kind === 'desktop';
 
   function setter<K extends keyof SettingsForm>(key: K): (value: SettingsForm[K]) => void {
     return (value) => setForm((now) => ({ ...now, [key]: value }));
@@ -40,7 +41,7 @@ export function SettingsDialog(): ReactNode {
 
   function setNotifications(on: boolean): void {
     setter('notifications')(on);
-    if (on) attempt(ferry.shell.enableNotifications().then(setMayNotify));
+    if (on) attempt(shell.enableNotifications().then(setMayNotify));
   }
 
   const test = async (): Promise<ConnectionReport> => ferry.rooms.testConnection(serverOf(form));

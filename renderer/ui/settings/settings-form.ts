@@ -3,7 +3,7 @@ import { formatBytes } from '../../../shared-kernel/format-bytes';
 import { MIB, MIN_RATE_LIMIT_BYTES } from '../../../shared-kernel/limits';
 import { parseServerAddress } from '../../../shared-kernel/addresses/server-address';
 import { visibleName } from '../../../shared-kernel/chat/visible-name';
-import type { Settings } from '../../domains/settings/settings';
+import type { Settings } from '../../domains/ferry';
 import { readNumber } from '../typed-number';
 
 type Kept =

@@ -1,8 +1,8 @@
 import { Copy, Link2Off, RotateCw, Save } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { formatBytes } from '../../../shared-kernel/format-bytes';
-import type { SharedLink } from '../../domains/share-links/share-links';
-import { useFerry } from '../app/ferry-context';
+import type { SharedLink } from '../../domains/ferry';
+import { useFerry, useShell } from '../app/ferry-context';
 import { Button } from '../controls/button';
 import { Field } from '../controls/fields';
 import { Notice } from '../controls/notice';
@@ -30,7 +30,8 @@ export function statusText({ status, sent, size, expiresAt, problem }: SharedLin
 }
 
 function ReadyLink({ shared, link }: { shared: SharedLink; link: string }): ReactNode {
-  const { links, shell } = useFerry();
+  const { links } = useFerry();
+  const shell = useShell();
   const attempt = useAttempt();
   const save = (): Promise<boolean> =>
     shell.saveStream(`${shared.name}.ferry.yaml`, (sink) => new Blob([shared.description ?? '']).stream().pipeTo(sink));

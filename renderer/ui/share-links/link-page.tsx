@@ -1,8 +1,8 @@
 import { Save } from 'lucide-react';
 import { useState, type ReactNode } from 'react';
 import { displayFileName } from '../../../shared-kernel/files/safe-file-name';
-import type { FileView } from '../../domains/attachment/file-view';
-import { useFerry } from '../app/ferry-context';
+import type { FileView } from '../../domains/ferry';
+import { useShell } from '../app/ferry-context';
 import { NamesProvider } from '../app/people';
 import { Button } from '../controls/button';
 import { useAttempt } from '../controls/toasts';
@@ -14,7 +14,7 @@ import { OpenedLink } from './opened-link';
 
 /** A file's usual card leads on to dialogs and conversations, which this page does not have. */
 function GuestCard({ view }: { view: FileView }): ReactNode {
-  const { shell } = useFerry();
+  const shell = useShell();
   const attempt = useAttempt();
   const file = view.attachment;
   return (

@@ -1,15 +1,14 @@
 import { Download, RotateCw } from 'lucide-react';
-import { useEffect, useEffectEvent, useState, type ComponentType, type ReactNode } from 'react';
+import { useEffect, useState, type ComponentType, type ReactNode } from 'react';
 import { errorKind } from '../../../shared-kernel/errors/ferry-error';
 import { describeError } from '../../../shared-kernel/errors/describe';
 import { formatBytes } from '../../../shared-kernel/format-bytes';
 import { hostOf } from '../../../shared-kernel/relay/relay-address';
-import type { FileView } from '../../domains/attachment/file-view';
-import type { LinkedFile } from '../../domains/relay/engine/engine-contract';
-import { useFerry } from '../app/ferry-context';
+import type { FileView, LinkedFile } from '../../domains/ferry';
+import { useArrivals } from '../app/arrivals-context';
+import { useFerry, useShell } from '../app/ferry-context';
 import { Button } from '../controls/button';
 import { Notice } from '../controls/notice';
-import { useAttempt } from '../controls/toasts';
 import { useSubmit } from '../controls/use-submit';
 import { FileCard } from '../files/file-card';
 import { FileIcon, FileName } from '../files/file-label';
@@ -21,18 +20,17 @@ import './share-links.css';
 type Card = ComponentType<{ view: FileView }>;
 
 function Offer({ file, Card }: { file: LinkedFile; Card: Card }): ReactNode {
-  const { links, shell } = useFerry();
-  const attempt = useAttempt();
+  const { links } = useFerry();
+  const arrivals = useArrivals();
   const [view] = useFileViews(links.transferOf(file)) ?? [];
   const [asked, setAsked] = useState(false);
-  const { error, submit } = useSubmit(() => links.download(file).then(() => setAsked(true)));
+  const { error, submit } = useSubmit(async () => {
+    await links.download(file);
+    arrivals.expect(links.transferOf(file));
+    setAsked(true);
+  });
   // What an earlier link left unfinished has to be told of this link's relays before it can go on.
   const shown = view && (asked || view.status === 'complete' || view.status === 'receiving') ? view : undefined;
-
-  // In a browser, what is downloaded is expected among the browser's downloads.
-  const handsOver = asked && shell.kind === 'browser' && view?.status === 'complete';
-  const handOver = useEffectEvent(() => view && attempt(shell.saveFile(view.attachment)));
-  useEffect(() => void (handsOver && handOver()), [handsOver]);
 
   return (
     <>
@@ -64,7 +62,7 @@ function Offer({ file, Card }: { file: LinkedFile; Card: Card }): ReactNode {
       {shown?.status === 'complete' && (
         <Notice>
           The file is here and verified.{' '}
-          {handsOver ? 'It goes to your browser’s downloads.' : 'Save it to keep it outside Ferry.'}
+          {asked && arrivals.areSaved ? 'It goes to your browser’s downloads.' : 'Save it to keep it outside Ferry.'}
         </Notice>
       )}
     </>
@@ -73,7 +71,8 @@ function Offer({ file, Card }: { file: LinkedFile; Card: Card }): ReactNode {
 
 /** What a link or a description leads to. Nothing large is fetched until the person asks. */
 export function OpenedLink({ text, card = FileCard }: { text: string; card?: Card }): ReactNode {
-  const { links, shell } = useFerry();
+  const { links } = useFerry();
+  const shell = useShell();
   const [attempt, setAttempt] = useState(0);
   const [outcome, setOutcome] = useState<{ attempt: number; file?: LinkedFile; error?: unknown }>();
 

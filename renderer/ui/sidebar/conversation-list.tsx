@@ -1,6 +1,6 @@
 import { useId, type ReactNode } from 'react';
 import { displayFileName } from '../../../shared-kernel/files/safe-file-name';
-import type { ConversationView } from '../../domains/chat/chat';
+import type { ConversationView } from '../../domains/ferry';
 import { useFerry } from '../app/ferry-context';
 import { useNavigation } from '../app/navigation';
 import { useNameOf } from '../app/people';

@@ -3,7 +3,7 @@ import { merge, switchMap, timer } from 'rxjs';
 import { describeError } from '../../../shared-kernel/errors/describe';
 import { foldForSearch, type Message } from '../../../shared-kernel/records';
 import { displayFileName } from '../../../shared-kernel/files/safe-file-name';
-import type { ConversationView } from '../../domains/chat/chat';
+import type { ConversationView } from '../../domains/ferry';
 import { useFerry } from '../app/ferry-context';
 import { useNavigation } from '../app/navigation';
 import { useNameOf } from '../app/people';

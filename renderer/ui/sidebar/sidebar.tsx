@@ -1,7 +1,7 @@
 import { LogIn, Plus, Search, Settings } from 'lucide-react';
 import { useState, type ReactNode, type Ref } from 'react';
-import type { ConversationView } from '../../domains/chat/chat';
-import { useFerry } from '../app/ferry-context';
+import type { ConversationView } from '../../domains/ferry';
+import { useFerry, useShell } from '../app/ferry-context';
 import { useNavigation, type PanelName } from '../app/navigation';
 import { useLive } from '../app/use-observable';
 import { CodeButtons, ReceivedButton } from '../codes/code-buttons';
@@ -27,7 +27,8 @@ interface SidebarProps {
 }
 
 export function Sidebar({ conversations, openId, panel, searchRef }: SidebarProps): ReactNode {
-  const { me, settings$, shell } = useFerry();
+  const { me, settings$ } = useFerry();
+  const shell = useShell();
   const { displayName } = useLive(settings$);
   const { showDialog } = useNavigation();
   const [query, setQuery] = useState('');

@@ -3,7 +3,7 @@ import { useState, type ReactNode } from 'react';
 import { bucketSchema, NO_CONVERSATION, type Bucket } from '../../../shared-kernel/files/attachment-path';
 import { formatBytes } from '../../../shared-kernel/format-bytes';
 import type { Keep } from '../../../shared-kernel/records';
-import type { ConversationUsage } from '../../domains/storage/usage';
+import type { ConversationUsage } from '../../domains/ferry';
 import { useFerry } from '../app/ferry-context';
 import { useNavigation } from '../app/navigation';
 import { useLive, useObservable } from '../app/use-observable';

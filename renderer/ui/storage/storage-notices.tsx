@@ -2,7 +2,7 @@ import { Lock, X } from 'lucide-react';
 import { useState, type ReactNode } from 'react';
 import { formatBytes } from '../../../shared-kernel/format-bytes';
 import { displayFileName } from '../../../shared-kernel/files/safe-file-name';
-import type { VaultControl } from '../../domains/storage/vault-control';
+import type { VaultControl } from '../../domains/ferry';
 import { useFerry } from '../app/ferry-context';
 import { useNavigation } from '../app/navigation';
 import { useLive, useObservable } from '../app/use-observable';

@@ -4,8 +4,8 @@ import { NO_CONVERSATION } from '../../../shared-kernel/files/attachment-path';
 import { formatBytes } from '../../../shared-kernel/format-bytes';
 import { MAX_COPIED_FILE_BYTES } from '../../../shared-kernel/limits';
 import type { Attachment, Keep } from '../../../shared-kernel/records';
-import type { FileView } from '../../domains/attachment/file-view';
-import { useFerry } from '../app/ferry-context';
+import type { FileView } from '../../domains/ferry';
+import { useFerry, useShell } from '../app/ferry-context';
 import { useNavigation } from '../app/navigation';
 import { useObservable } from '../app/use-observable';
 import { Button } from '../controls/button';
@@ -40,7 +40,8 @@ function noteOn({ attachment: file, status }: FileView): string | undefined {
 
 /** What storage adds to a file's card. */
 export function useStoredFile(view: FileView): StoredFileControls {
-  const { storage, shell, me } = useFerry();
+  const { storage, me } = useFerry();
+  const shell = useShell();
   const { showDialog } = useNavigation();
   const attempt = useAttempt();
   const [picker, setPicker] = useState<HTMLInputElement | null>(null);

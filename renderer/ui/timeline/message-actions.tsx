@@ -3,10 +3,8 @@ import type { ReactNode } from 'react';
 import { firstValueFrom } from 'rxjs';
 import { FerryError } from '../../../shared-kernel/errors/ferry-error';
 import type { Message } from '../../../shared-kernel/records';
-import { treeOf } from '../../domains/export/file-tree';
-import { saveZip } from '../../domains/export/save-zip';
-import type { FileTree } from '../../domains/shell/shell';
-import { useFerry } from '../app/ferry-context';
+import { treeOf, type FileTree } from '../../domains/ferry';
+import { useFerry, useShell } from '../app/ferry-context';
 import { useNavigation } from '../app/navigation';
 import type { Composition } from '../composer/composition';
 import { IconButton } from '../controls/button';
@@ -21,6 +19,7 @@ export type Popup = 'reactions' | 'menu' | undefined;
 /** What a set's card offers, for files that have a card each. */
 function useAllFilesActions(message: Message): Action[] {
   const ferry = useFerry();
+  const shell = useShell();
   const attempt = useAttempt();
   if (message.files.length < 2) return [];
 
@@ -45,11 +44,11 @@ function useAllFilesActions(message: Message): Action[] {
     icon,
     run: () => attempt(tree().then(save), 'Saved'),
   });
-  const { saveFolder } = ferry.shell;
+  const { saveFolder } = shell;
   return [
     { label: 'Download all', icon: Download, run: () => attempt(download()) },
     ...(saveFolder ? [saving('Save as folder', FolderDown, saveFolder)] : []),
-    saving('Save as ZIP', FileArchive, (files) => saveZip(ferry, files)),
+    saving('Save as ZIP', FileArchive, (files) => ferry.exports.zip(files, shell)),
   ];
 }
 
@@ -61,7 +60,8 @@ interface MessageActionsProps {
 }
 
 export function MessageActions({ message, composition, popup, setPopup }: MessageActionsProps): ReactNode {
-  const { chat, me, shell } = useFerry();
+  const { chat, me } = useFerry();
+  const shell = useShell();
   const { showDialog } = useNavigation();
   const attempt = useAttempt();
   const fileActions = useAllFilesActions(message);

@@ -1,6 +1,6 @@
 import { memo, type MouseEvent, type ReactNode } from 'react';
 import { isShareLink } from '../../../shared-kernel/description/description-text';
-import { useFerry } from '../app/ferry-context';
+import { useShell } from '../app/ferry-context';
 import { useNavigation } from '../app/navigation';
 import { JoinDialog } from '../rooms/join-dialog';
 import { readInvite } from '../rooms/read-invite';
@@ -8,7 +8,7 @@ import { OpenLinkDialog } from '../share-links/open-link-dialog';
 import { textSpans } from './text-spans';
 
 function Link({ href, text }: { href: string; text: string }): ReactNode {
-  const { shell } = useFerry();
+  const shell = useShell();
   const { showDialog } = useNavigation();
   function follow(event: MouseEvent): void {
     event.preventDefault();

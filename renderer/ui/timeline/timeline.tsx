@@ -1,7 +1,7 @@
 import { MessageCircle } from 'lucide-react';
 import { useEffect, useMemo, useState, type ReactNode } from 'react';
 import { defer, finalize, map } from 'rxjs';
-import type { ConversationView } from '../../domains/chat/chat';
+import type { ConversationView } from '../../domains/ferry';
 import { useFerry } from '../app/ferry-context';
 import { useObservable } from '../app/use-observable';
 import { EmptyState } from '../controls/empty-state';

@@ -1,8 +1,7 @@
 import { ArrowUpDown } from 'lucide-react';
 import { useMemo, type ReactNode } from 'react';
 import { combineLatest } from 'rxjs';
-import { isMoving } from '../../domains/attachment/file-views';
-import { isUnderWay } from '../../domains/code-transfer/code-transfer-view';
+import { isMoving, isUnderWay } from '../../domains/ferry';
 import { useFerry } from '../app/ferry-context';
 import { useNavigation } from '../app/navigation';
 import { useObservable } from '../app/use-observable';

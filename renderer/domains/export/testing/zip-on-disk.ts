@@ -4,7 +4,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { onTestFinished } from 'vitest';
 
-/** A shell that saves to a temporary file, and Info-ZIP's view of that file. */
+/** A destination that saves to a temporary file, and Info-ZIP's view of that file. */
 export function zipOnDisk() {
   const folder = mkdtempSync(join(tmpdir(), 'ferry-'));
   onTestFinished(() => rmSync(folder, { recursive: true }));

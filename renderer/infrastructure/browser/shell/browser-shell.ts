@@ -7,7 +7,7 @@ import { MIB } from '../../../../shared-kernel/limits';
 import { logEntry } from '../../../../shared-kernel/logging/log-entry';
 import { openedLink } from '../../../../shared-kernel/addresses/opened-link';
 import { safeFileName } from '../../../../shared-kernel/files/safe-file-name';
-import type { Shell, ShellEvent } from '../../../domains/shell/shell';
+import type { Shell, ShellEvent } from '../../../shell/shell';
 import { BlobOutlet } from '../streaming/blob-outlet';
 import type { FileOutlet } from '../streaming/file-outlet';
 import { ServiceWorkerOutlet } from '../streaming/service-worker-outlet';

@@ -3,7 +3,7 @@ import { describeError } from '../../../../shared-kernel/errors/describe';
 import { streamFile } from '../../../../shared-kernel/files/file-response';
 import type { FileStoreApi } from '../../../../shared-kernel/ipc/file-store-contract';
 import { numberedName, safeFileName, TreeNamer } from '../../../../shared-kernel/files/safe-file-name';
-import type { FileTree } from '../../../domains/shell/shell';
+import type { FileTree } from '../../../domains/export/file-tree';
 import { pickDirectory } from './directory-picker';
 
 async function unusedName(parent: FileSystemDirectoryHandle, wanted: string): Promise<string> {

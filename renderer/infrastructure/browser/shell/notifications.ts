@@ -1,4 +1,4 @@
-import type { Shell } from '../../../domains/shell/shell';
+import type { Shell } from '../../../shell/shell';
 
 export async function enableNotifications(): Promise<boolean> {
   return 'Notification' in globalThis && (await Notification.requestPermission()) === 'granted';

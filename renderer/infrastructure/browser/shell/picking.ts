@@ -1,5 +1,5 @@
 import { FerryError } from '../../../../shared-kernel/errors/ferry-error';
-import type { Picked } from '../../../domains/shell/shell';
+import type { Picked } from '../../../shell/shell';
 import type { PickedFile, PickedFolder } from '../../../domains/attachment/picked';
 import { hasDirectoryPicker, pickDirectory } from './directory-picker';
 import { entryFolder, handleFolder, listedFolder } from './folder-sources';

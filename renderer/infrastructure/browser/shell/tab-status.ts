@@ -1,4 +1,4 @@
-import type { ShellStatus } from '../../../domains/shell/shell';
+import type { AppStatus } from '../../../domains/app-status';
 
 /** Shows unread messages in the title. While files move, asks before the tab closes and keeps the screen on. */
 export class TabStatus {
@@ -15,7 +15,7 @@ export class TabStatus {
     document.addEventListener('visibilitychange', () => this.updateWakeLock());
   }
 
-  set({ unread, activeTransfers }: ShellStatus): void {
+  set({ unread, activeTransfers }: AppStatus): void {
     document.title = unread > 0 ? `(${unread}) ${this.title}` : this.title;
     this.transfers = activeTransfers;
     this.updateWakeLock();

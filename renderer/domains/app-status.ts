@@ -1,10 +1,32 @@
 import { combineLatest, distinctUntilChanged, map, type Observable } from 'rxjs';
-import { isMoving } from '../attachment/file-views';
-import { isUnderWay } from '../code-transfer/code-transfer-view';
-import type { Ferry } from '../ferry';
-import type { ShellStatus } from './shell';
+import { isMoving } from './attachment/file-views';
+import { isUnderWay } from './code-transfer/code-transfer-view';
+import type { Files } from './attachment/files';
+import type { Chat } from './chat/chat';
+import type { Codes } from './code-transfer/code-service';
+import type { Relays } from './relay/relay';
+import type { Settings } from './settings/settings';
 
-export function shellStatus({ chat, files, codes, relays, settings$ }: Ferry): Observable<ShellStatus> {
+/** What a tray, a dock or a tab shows of the whole app. */
+export interface AppStatus {
+  unread: number;
+  /** Transfers that quitting would interrupt. They keep the computer awake. */
+  activeTransfers: number;
+  /** From 0 to 1, over all downloads. */
+  progress?: number;
+  keepInTray: boolean;
+  theme: Settings['theme'];
+}
+
+interface StatusSources {
+  chat: Pick<Chat, 'conversations$'>;
+  files: Pick<Files, 'transfers$' | 'preparations$'>;
+  codes: Pick<Codes, 'transfers$'>;
+  relays: Pick<Relays, 'uploading$'>;
+  settings$: Observable<Settings>;
+}
+
+export function appStatus({ chat, files, codes, relays, settings$ }: StatusSources): Observable<AppStatus> {
   return combineLatest([
     chat.conversations$,
     files.transfers$,

@@ -1,20 +1,11 @@
 import type { Observable } from 'rxjs';
-import type { StoredFile } from '../../../shared-kernel/files/attachment-path';
-import type { OpenedLink } from '../../../shared-kernel/addresses/opened-link';
-import type { PickedFile, PickedFolder } from '../attachment/picked';
-import type { Log } from '../runtime/log';
+import type { StoredFile } from '../../shared-kernel/files/attachment-path';
+import type { OpenedLink } from '../../shared-kernel/addresses/opened-link';
+import type { AppStatus, FileTree, Log, NamedFile, PickedFile, PickedFolder } from '../domains/ferry';
 
 export interface Picked {
   files: PickedFile[];
   folders: PickedFolder[];
-}
-
-export type NamedFile = StoredFile & { name: string };
-
-export interface FileTree {
-  name: string;
-  files: (NamedFile & { folder: string[] })[];
-  emptyFolders: string[][];
 }
 
 export type ShellCommand =
@@ -23,19 +14,9 @@ export type ShellCommand =
 export type ShellEvent =
   OpenedLink | { type: 'command'; command: ShellCommand } | { type: 'show-conversation'; conversationId: string };
 
-export interface ShellStatus {
-  unread: number;
-  /** Transfers that quitting would interrupt. They keep the computer awake. */
-  activeTransfers: number;
-  /** From 0 to 1, over all downloads. */
-  progress?: number;
-  keepInTray: boolean;
-  theme: 'system' | 'light' | 'dark';
-}
-
 /**
- * What surrounds the page: Electron or a browser. Failures reject with a FerryError that can be shown as it is.
- * Each `save` gives false if the person backed out.
+ * What surrounds the page: Electron or a browser. The interface calls it and infrastructure implements it; the domains
+ * know nothing of it. Failures reject with a FerryError. Each `save` gives false if the person backed out.
  */
 export interface Shell {
   readonly kind: 'desktop' | 'browser';
@@ -68,7 +49,7 @@ export interface Shell {
   /** Asks for the permission where one is needed; call it from a click. */
   enableNotifications(): Promise<boolean>;
   notify(notification: { conversationId: string; title: string; body: string }): void;
-  setStatus(status: ShellStatus): void;
+  setStatus(status: AppStatus): void;
   log: Log;
   /** Versions, the platform and the recent log. */
   diagnostics(): Promise<string>;

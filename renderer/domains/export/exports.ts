@@ -1,0 +1,19 @@
+import type { Destination } from './destination';
+import { exportConversation, type ConversationSources } from './export-conversation';
+import type { FileTree } from './file-tree';
+import { saveZip } from './save-zip';
+
+/** Copies that leave the profile. Each gives false if the person backs out. */
+export interface Exports {
+  /** One ZIP with a transcript, as HTML and as JSON, and the files. */
+  conversation(conversationId: string, destination: Destination): Promise<boolean>;
+  /** A set of downloaded files, as one ZIP that unpacks to one folder. */
+  zip(tree: FileTree, destination: Destination): Promise<boolean>;
+}
+
+export function exportsOf(sources: ConversationSources): Exports {
+  return {
+    conversation: (conversationId, destination) => exportConversation(sources, conversationId, destination),
+    zip: (tree, destination) => saveZip(sources.files, tree, destination),
+  };
+}
