@@ -4,6 +4,7 @@ import { chromium } from '@playwright/test';
 import { capture } from '../../scripts/lib/commands';
 import { checkout } from '../../scripts/lib/locations';
 import { ALLOW_LOOPBACK, controlProcess, recordConsole, type Client } from './client';
+import { watchPageErrors } from './page-errors';
 import { waitUntil, type RunningProcess } from './processes';
 
 const NOT_IN_A_CLONE = ['.git', 'node_modules', 'dist', 'release', 'test-results'];
@@ -49,7 +50,8 @@ export async function attach(app: RunningProcess, profile: string): Promise<Clie
   const browser = await chromium.connectOverCDP(await printed(app, /DevTools listening on (\S+)\s/));
   const [context] = browser.contexts();
   const log = recordConsole(context);
+  const pageErrors = await watchPageErrors(context);
   const page = context.pages()[0] ?? (await context.waitForEvent('page'));
   const control = controlProcess(app.pid, context, async () => void (await app.stop()));
-  return { context, page, profile, output: () => log.join(''), ...control };
+  return { context, page, profile, output: () => log.join(''), pageErrors, ...control };
 }

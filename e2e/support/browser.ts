@@ -2,6 +2,7 @@ import { chromium } from '@playwright/test';
 import { findChromium } from '../../scripts/lib/programs';
 import { ALLOW_LOOPBACK, controlProcess, launchSettings, recordConsole } from './client';
 import type { Client, ClientOptions } from './client';
+import { watchPageErrors } from './page-errors';
 
 export interface BrowserOptions extends ClientOptions {
   /** Opened at once; without it the page is blank. */
@@ -33,6 +34,7 @@ export async function launchBrowser(options: BrowserOptions): Promise<Client> {
   });
   const log = recordConsole(context);
   try {
+    const pageErrors = await watchPageErrors(context);
     const session = await context.browser()?.newBrowserCDPSession();
     const processes = await session?.send('SystemInfo.getProcessInfo');
     const pid = processes?.processInfo.find(({ type }) => type === 'browser')?.id;
@@ -41,7 +43,7 @@ export async function launchBrowser(options: BrowserOptions): Promise<Client> {
     const page = context.pages()[0] ?? (await context.newPage());
     if (options.url) await page.goto(options.url);
     const control = controlProcess(pid, context, () => context.close());
-    return { context, page, profile: options.profile, output: () => log.join(''), ...control };
+    return { context, page, profile: options.profile, output: () => log.join(''), pageErrors, ...control };
   } catch (error) {
     await context.close();
     throw error;

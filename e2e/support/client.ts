@@ -21,6 +21,8 @@ export interface Client {
   pids(): number[];
   /** Console messages, uncaught errors and the process's own output, so far. */
   output(): string;
+  /** Uncaught errors and unhandled rejections. Any that is still here when a test ends fails that test. */
+  pageErrors: Set<string>;
   /** Quits in the ordinary way. Does nothing once the program has ended. */
   quit(): Promise<void>;
   /** SIGKILL for every one of its processes. Does nothing once the program has ended. */

@@ -2,6 +2,7 @@ import { _electron, type ElectronApplication } from '@playwright/test';
 import { checkout } from '../../scripts/lib/locations';
 import { ALLOW_LOOPBACK, controlProcess, launchSettings, recordConsole } from './client';
 import type { Client, ClientOptions } from './client';
+import { watchPageErrors } from './page-errors';
 
 export interface DesktopOptions extends ClientOptions {
   server?: string;
@@ -47,7 +48,8 @@ export async function launchDesktop(options: DesktopOptions): Promise<Desktop> {
 
   const control = controlProcess(await app.evaluate(() => process.pid), context, () => app.close());
   try {
-    return { app, context, page: await app.firstWindow(), profile: options.profile, output, ...control };
+    const pageErrors = await watchPageErrors(context);
+    return { app, context, page: await app.firstWindow(), profile: options.profile, output, pageErrors, ...control };
   } catch (cause) {
     await control.kill();
     throw new Error(`The app opened no window:\n${output()}`, { cause });

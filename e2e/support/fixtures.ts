@@ -11,7 +11,10 @@ type Started = Client | RunningProcess;
 
 interface Fixtures {
   scratch: Scratch;
-  /** Ends the program when the test ends, and keeps its output and a screenshot if the test failed. */
+  /**
+   * Ends the program when the test ends, and fails the test if one of its pages had an uncaught error. A failed test
+   * keeps the program's output and a screenshot.
+   */
   track: <T extends Started>(kind: string, started: T) => T;
   /** Each launch gets a new profile unless one is given. */
   launchDesktop: (options?: Partial<DesktopOptions>) => Promise<Desktop>;
@@ -31,6 +34,12 @@ async function attachEvidence(name: string, started: Started, testInfo: TestInfo
   if (picture) await testInfo.attach(`${name} screenshot`, { path });
 }
 
+function pageErrorsOf(running: Map<string, Started>): string[] {
+  return [...running].flatMap(([name, started]) =>
+    'page' in started ? [...started.pageErrors].map((error) => `${name}: ${error}`) : [],
+  );
+}
+
 export const test = base.extend<Fixtures>({
   scratch: async ({}, use) => {
     const scratch = createScratch();
@@ -44,10 +53,12 @@ export const test = base.extend<Fixtures>({
       running.set(`${running.size + 1}-${kind}`, started);
       return started;
     });
-    if (testInfo.status !== testInfo.expectedStatus) {
+    if (testInfo.status !== testInfo.expectedStatus || pageErrorsOf(running).length > 0) {
       await Promise.all([...running].map(([name, started]) => attachEvidence(name, started, testInfo)));
     }
     await Promise.all([...running.values()].map((started) => started.kill()));
+    const errors = pageErrorsOf(running);
+    if (errors.length > 0) throw new Error(`A page had an uncaught error.\n\n${errors.join('\n\n')}`);
   },
   launchDesktop: async ({ scratch, track }, use) => {
     let count = 0;
