@@ -2,12 +2,12 @@ import { createHash } from 'node:crypto';
 import { readdirSync, readlinkSync } from 'node:fs';
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { KiB, MiB, sha256, writeRandomFile } from './support/files';
-import { expect, test as base } from './support/fixtures';
-import { HUB_ADDRESS, Lan } from './support/lan';
-import { memoryOf } from './support/peak-memory';
-import { meet, Person } from './support/person';
-import { query } from './support/profile-rows';
+import { KiB, MiB, sha256, writeRandomFile } from '../support/files';
+import { expect, test as base } from '../support/fixtures';
+import { HUB_ADDRESS, Lan } from '../support/lan';
+import { memoryOf } from '../support/peak-memory';
+import { meet, Person } from '../support/person';
+import { query } from '../support/profile-rows';
 
 const SEED = process.env.FERRY_SOAK_SEED ?? '1';
 const FAULTS = Number(process.env.FERRY_SOAK_FAULTS ?? 8);

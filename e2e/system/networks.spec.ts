@@ -1,9 +1,9 @@
 import { statSync } from 'node:fs';
 import path from 'node:path';
-import { MiB, sha256, writeRandomFile } from './support/files';
-import { expect } from './support/fixtures';
-import { REDIS_URL, SERVER_PORT, test } from './support/internet-fixtures';
-import { meet, type Person } from './support/person';
+import { MiB, sha256, writeRandomFile } from '../support/files';
+import { expect } from '../support/fixtures';
+import { REDIS_URL, SERVER_PORT, test } from '../support/internet-fixtures';
+import { meet, type Person } from '../support/person';
 
 const SIZE = 6 * MiB;
 

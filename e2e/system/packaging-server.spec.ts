@@ -1,12 +1,12 @@
 import { readdir, readFile } from 'node:fs/promises';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { capture } from '../scripts/lib/commands';
-import { checkout } from '../scripts/lib/locations';
-import { readManifest } from '../scripts/lib/manifest';
-import { freshClone, terminalEnv as env } from './support/as-a-user';
-import type { Scratch } from './support/files';
-import { expect, test } from './support/fixtures';
+import { capture } from '../../scripts/lib/commands';
+import { checkout } from '../../scripts/lib/locations';
+import { readManifest } from '../../scripts/lib/manifest';
+import { freshClone, terminalEnv as env } from '../support/as-a-user';
+import type { Scratch } from '../support/files';
+import { expect, test } from '../support/fixtures';
 
 const sources: Record<string, (scratch: Scratch) => Promise<string>> = {
   'an npm pack tarball': async (scratch) => {

@@ -1,10 +1,10 @@
 import { readFile } from 'node:fs/promises';
 import path from 'node:path';
-import { attach, DRIVABLE, freshClone, printed, terminalEnv } from './support/as-a-user';
-import { MiB, sha256, writeRandomFile } from './support/files';
-import { expect, test } from './support/fixtures';
-import { meet, Person } from './support/person';
-import { freePort, processTree } from './support/processes';
+import { attach, DRIVABLE, freshClone, printed, terminalEnv } from '../support/as-a-user';
+import { MiB, sha256, writeRandomFile } from '../support/files';
+import { expect, test } from '../support/fixtures';
+import { meet, Person } from '../support/person';
+import { freePort, processTree } from '../support/processes';
 
 const RUNNING_AT = /Ferry is running at (\S+)\n/;
 
@@ -61,5 +61,5 @@ test('npm start works in a fresh clone', async ({ scratch, track, startProcess, 
 });
 
 test('the lockfile names no registry, so it installs from any', async () => {
-  expect(await readFile(new URL('../package-lock.json', import.meta.url), 'utf8')).not.toContain('"resolved"');
+  expect(await readFile(new URL('../../package-lock.json', import.meta.url), 'utf8')).not.toContain('"resolved"');
 });

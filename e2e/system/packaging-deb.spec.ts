@@ -1,11 +1,11 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { chmod, cp, mkdir, readdir } from 'node:fs/promises';
 import path from 'node:path';
-import { capture } from '../scripts/lib/commands';
-import { attach, DRIVABLE, terminalEnv } from './support/as-a-user';
-import { MiB, sha256, writeRandomFile } from './support/files';
-import { expect, test as base } from './support/fixtures';
-import { meet, Person } from './support/person';
+import { capture } from '../../scripts/lib/commands';
+import { attach, DRIVABLE, terminalEnv } from '../support/as-a-user';
+import { MiB, sha256, writeRandomFile } from '../support/files';
+import { expect, test as base } from '../support/fixtures';
+import { meet, Person } from '../support/person';
 
 const NAME = 'ferry-test-build-not-for-release';
 const NOBODY = '65534';
