@@ -43,7 +43,7 @@ export class PeerProcess {
       log,
       shell: { kind: 'desktop', log, setStatus() {} },
     };
-    const openEngine = (files) => createEngine(files, this.post(), idOf);
+    const openEngine = (files) => createEngine(files, this.post(), idOf, platform.clock);
     const { ferry, stop } = await startFerry(platform, wire.realtimeFor(peer), peer.world.codes?.(peer), openEngine);
     this.ferry = ferry;
     this.stopDomains = stop;

@@ -9,6 +9,7 @@ import type { FetchProgress, Source, SourceProvider } from '../attachment/ports'
 import type { EventLog } from '../chat/event-log';
 import { readEvent } from '../chat/signed-events';
 import type { Log } from '../runtime/log';
+import type { Timers } from '../runtime/timers';
 import { Backoff } from './backoff';
 import type { RelayEngine } from './engine/engine-contract';
 import { runTask } from './run-task';
@@ -20,6 +21,7 @@ export interface RelaySourcesOptions {
   engine: RelayEngine;
   records: Records;
   events: EventLog;
+  timers: Timers;
   log: Log;
 }
 
@@ -29,9 +31,10 @@ export class RelaySources implements SourceProvider {
   private readonly sources = new Map<string, Source[]>();
   /** Messages whose `stored` events have been looked up, each with one of its files. */
   private readonly lookedUp = new Map<string, Attachment>();
-  private readonly probes = new Backoff();
+  private readonly probes: Backoff;
 
   constructor(private readonly options: RelaySourcesOptions) {
+    this.probes = new Backoff(options.timers);
     options.events.changes$.subscribe(({ changed }) => {
       for (const file of changed.flatMap(({ id }) => this.lookedUp.get(id) ?? [])) this.lookUp(file);
     });

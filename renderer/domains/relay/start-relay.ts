@@ -1,4 +1,4 @@
-import { asyncScheduler, distinctUntilChanged, map, merge, share, startWith, throttleTime } from 'rxjs';
+import { distinctUntilChanged, map, merge, share, startWith, throttleTime } from 'rxjs';
 import type { FileStoreApi } from '../../../shared-kernel/ipc/file-store-contract';
 import { parseRelayAccess } from '../../../shared-kernel/relay/relay-address';
 import type { AttachmentService } from '../attachment/attachment-service';
@@ -8,6 +8,7 @@ import type { RoomService } from '../chat/room-service';
 import type { Chat } from '../chat/chat';
 import type { Identity } from '../identity/identity';
 import { live, type Live } from '../runtime/live';
+import type { Timers } from '../runtime/timers';
 import type { Platform } from '../platform';
 import type { Limiters } from '../settings/limiters';
 import type { Settings } from '../settings/settings';
@@ -30,6 +31,7 @@ export type OpenRelayEngine = (store: FileStoreApi) => RelayEngine;
 export interface RelayOptions {
   platform: Pick<Platform, 'records' | 'store' | 'shell'>;
   openEngine: OpenRelayEngine;
+  timers: Timers;
   identity: Identity;
   settings$: Live<Settings>;
   limiters: Limiters;
@@ -56,7 +58,7 @@ function paced(store: FileStoreApi, { settings$, limiters }: RelayOptions): File
 export async function startRelay(
   options: RelayOptions,
 ): Promise<{ relays: Relays; links: ShareLinks; stop: () => Promise<void> }> {
-  const { platform, identity, settings$, conversations, events, rooms, files } = options;
+  const { platform, identity, settings$, conversations, events, rooms, files, timers } = options;
   const { records, store, shell } = platform;
   const [uploads, mail, received] = await Promise.all([
     SavedTable.load(records, 'relay-uploads', uploadSchema),
@@ -66,7 +68,7 @@ export async function startRelay(
   const engine = options.openEngine(paced(store.api, options));
   const views$ = options.chat.conversations$;
   const log = (message: string, error?: unknown): void => shell.log(message, error);
-  const shared = { engine, records, identity, me: identity.id, settings$, conversations, events, views$, log };
+  const shared = { engine, records, identity, me: identity.id, settings$, conversations, events, views$, log, timers };
 
   const sources = new RelaySources(shared);
   files.addSources(sources);
@@ -74,7 +76,7 @@ export async function startRelay(
   const post = new PostOffice({ ...shared, table: mail, acceptDirect: (peerId, id) => rooms.acceptDirect(peerId, id) });
   const messages = new MessageStorage({ ...shared, queue });
   const changes$ = merge(uploads.rows$, mail.rows$, queue.running$, post.problems$, conversations.all$).pipe(
-    throttleTime(REFRESH_MS, asyncScheduler, { leading: true, trailing: true }),
+    throttleTime(REFRESH_MS, timers, { leading: true, trailing: true }),
     share(),
   );
   const links = new LinkService({ ...shared, queue, sources, files, received, changes$ });
@@ -97,7 +99,12 @@ export async function startRelay(
         startWith(undefined),
         map(() => {
           const conversation = conversations.find(message.conversationId);
-          const facts = { uploads: messages.uploadsOf(message.id), running: queue.running$.value, post };
+          const facts = {
+            uploads: messages.uploadsOf(message.id),
+            running: queue.running$.value,
+            post,
+            now: timers.now(),
+          };
           return conversation && storageOf(message, { ...facts, conversation });
         }),
         distinctUntilChanged((a, b) => JSON.stringify(a) === JSON.stringify(b)),

@@ -14,6 +14,7 @@ import { storedCopySchema } from '../../../shared-kernel/relay/stored-copy';
 import type { AttachmentService } from '../attachment/attachment-service';
 import type { Identity } from '../identity/identity';
 import { live, type Live } from '../runtime/live';
+import type { Timers } from '../runtime/timers';
 import type { LinkedFile, RelayEngine } from '../relay/engine/engine-contract';
 import type { RelaySources } from '../relay/relay-sources';
 import type { SavedTable } from '../relay/saved-table';
@@ -34,16 +35,17 @@ export interface LinkServiceOptions {
   records: Records;
   identity: Identity;
   received: SavedTable<z.infer<typeof receivedLinkSchema>>;
+  timers: Timers;
   changes$: Observable<unknown>;
 }
 
-function viewOf(upload: Upload, sent = 0): SharedLink {
+function viewOf(upload: Upload, now: number, sent = 0): SharedLink {
   const { id, name = '', size, messageId, positions, state, problem, link, description, places, touched } = upload;
   const expiresAt = Math.max(0, ...places.map((place) => place.expiresAt));
   const statuses: Record<Upload['state'], SharedLink['status']> = {
     pending: 'uploading',
     failed: 'failed',
-    stored: expiresAt > Date.now() ? 'ready' : 'expired',
+    stored: expiresAt > now ? 'ready' : 'expired',
     removed: touched.length > 0 && places.length > 0 ? 'revoking' : 'revoked',
   };
   const shown = { id, name, size, messageId, position: positions[0] ?? 0, link, description, expiresAt };
@@ -64,7 +66,7 @@ export class LinkService implements ShareLinks {
             use === 'link' && name !== undefined && (state !== 'removed' || places.length > 0),
         )
         .sort((a, b) => b.createdAt - a.createdAt)
-        .map((upload) => viewOf(upload, queue.running$.value.get(upload.id)));
+        .map((upload) => viewOf(upload, options.timers.now(), queue.running$.value.get(upload.id)));
     this.shared$ = live(
       changes$.pipe(
         map(views),
@@ -125,7 +127,14 @@ export class LinkService implements ShareLinks {
     const id = fileIdOf(messageId, 0);
     const row: Attachment = (await records['get-attachment']({ id })) ?? {
       ...{ id, messageId, name, mimeType, size, root, conversationId: NO_CONVERSATION, roomId: null },
-      ...{ createdAt: Date.now(), uploaderPeerId: NOBODY, position: 0, folder: [], preview: null, state: 'offered' },
+      ...{
+        createdAt: this.options.timers.now(),
+        uploaderPeerId: NOBODY,
+        position: 0,
+        folder: [],
+        preview: null,
+        state: 'offered',
+      },
       bucket: bucketOf(mimeType),
       relativePath: attachmentPath(RECEIVED_FOLDER, { fileId: id, name, mimeType }),
     };

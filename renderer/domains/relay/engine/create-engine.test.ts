@@ -12,6 +12,7 @@ import { partsOf, writeTree } from '../../../../shared-kernel/relay/tree-writer'
 import { fileStoreApi } from '../../../../shared-kernel/store/file-store-api';
 import { PieceStore } from '../../../../shared-kernel/store/piece-store';
 import { MemoryVolume } from '../../../infrastructure/browser/store/memory-volume';
+import { systemClock } from '../../../../shared-kernel/scheduling/clock';
 import { httpPost } from '../../../infrastructure/relay/http-post';
 import { createEngine } from './create-engine';
 
@@ -29,7 +30,7 @@ function computer(post = httpPost()) {
   const store = fileStoreApi(
     new PieceStore(new MemoryVolume(), (bytes) => createHash('sha256').update(bytes).digest()),
   );
-  return { store, api: createEngine(store, post, idOf).api };
+  return { store, api: createEngine(store, post, idOf, systemClock).api };
 }
 
 async function sender(post?: Post) {

@@ -8,6 +8,7 @@ import type { IdOf } from '../../../../shared-kernel/relay/fragment';
 import { RelayClient, type Post } from '../../../../shared-kernel/relay/relay-client';
 import type { Trees } from '../../../../shared-kernel/relay/stored-copy';
 import { TreeReader, type Download } from '../../../../shared-kernel/relay/tree-reader';
+import type { Clock } from '../../../../shared-kernel/scheduling/clock';
 import { copyProblem } from './copy-problem';
 import type { Destination, LinkText, Placement, RelayEngine, TaskProgress } from './engine-contract';
 import { fetchHashes, fetchPieces, type Fetch } from './fetch-file';
@@ -16,7 +17,7 @@ import { makeLink, openLink } from './link-files';
 import { NO_RELAY_LEFT, Replicator } from './replicator';
 import { checkRoom, storeFile } from './store-file';
 
-export function createEngine(store: FileStoreApi, post: Post, idOf: IdOf): RelayEngine {
+export function createEngine(store: FileStoreApi, post: Post, idOf: IdOf, clock: Clock): RelayEngine {
   const events$ = new Subject<TaskProgress>();
   const tasks = new Map<string, AbortController>();
   const reader = new TreeReader(idOf);
@@ -59,8 +60,8 @@ export function createEngine(store: FileStoreApi, post: Post, idOf: IdOf): Relay
     work: (from: Fetch) => Promise<void>,
   ): Promise<void> {
     return cancellable(task, (signal) =>
-      work({ store, reader, download: downloadFrom(copy.url, signal), file, copy }).catch((error: unknown) => {
-        throw copyProblem(error, copy, file.relativePath.includes(NO_CONVERSATION) ? 'link' : 'message', Date.now());
+      work({ store, clock, reader, download: downloadFrom(copy.url, signal), file, copy }).catch((error: unknown) => {
+        throw copyProblem(error, copy, file.relativePath.includes(NO_CONVERSATION) ? 'link' : 'message', clock.now());
       }),
     );
   }
@@ -90,7 +91,7 @@ export function createEngine(store: FileStoreApi, post: Post, idOf: IdOf): Relay
       void (await client(relay.url).call('v1_delete_bundle', relay.token, bundle)),
     'get-account': ({ url, token }) => client(url).call('v1_account', token),
 
-    'open-link': ({ text }) => openLink({ reader, downloadFrom }, text),
+    'open-link': ({ text }) => openLink({ reader, downloadFrom, clock }, text),
     'fetch-hashes': (input) => fetching(input, (from) => fetchHashes(from, input.block)),
     'fetch-pieces': ({ start, end, ...input }) =>
       fetching(input, (from) =>

@@ -7,6 +7,7 @@ import { NO_PIECES, span, union, type PieceSet } from '../../../../shared-kernel
 import { pieceLength } from '../../../../shared-kernel/pieces/pieces';
 import type { StoredCopy } from '../../../../shared-kernel/relay/stored-copy';
 import type { Download, TreeReader } from '../../../../shared-kernel/relay/tree-reader';
+import type { Clock } from '../../../../shared-kernel/scheduling/clock';
 
 const WRITES_IN_FLIGHT = 8;
 /** Each report costs the interface's thread a step of the download. */
@@ -14,6 +15,7 @@ const REPORT_MS = 100;
 
 export interface Fetch {
   store: FileStoreApi;
+  clock: Clock;
   reader: TreeReader;
   download: Download;
   file: StoredFile;
@@ -35,7 +37,7 @@ export async function fetchHashes({ store, reader, download, file, copy }: Fetch
 
 /** The store checks each piece against the signed root. Leaves may be of any size, though ours are one piece each. */
 export async function fetchPieces(
-  { store, reader, download, file, copy }: Fetch,
+  { store, reader, download, file, copy, clock }: Fetch,
   [first, end]: readonly [number, number],
   onStored: (pieces: PieceSet) => void,
 ): Promise<void> {
@@ -43,14 +45,14 @@ export async function fetchPieces(
   let held: Uint8Array = new Uint8Array();
   let next = first;
   let unreported = NO_PIECES;
-  let reportedAt = performance.now();
+  let reportedAt = clock.elapsed();
   const report = (): void => {
     if (unreported.length > 0) onStored(unreported);
-    [unreported, reportedAt] = [NO_PIECES, performance.now()];
+    [unreported, reportedAt] = [NO_PIECES, clock.elapsed()];
   };
   const stored = (piece: number): void => {
     unreported = union(unreported, span(piece, piece + 1));
-    if (performance.now() - reportedAt >= REPORT_MS) report();
+    if (clock.elapsed() - reportedAt >= REPORT_MS) report();
   };
   const parts = reader.read(download, copy.key, copy.data, first * PIECE_BYTES, Math.min(file.size, end * PIECE_BYTES));
   try {

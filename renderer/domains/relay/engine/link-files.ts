@@ -19,6 +19,7 @@ import { MAX_LINK_LENGTH } from '../../../../shared-kernel/relay/relay-limits';
 import { sizeOf, type Place, type Trees } from '../../../../shared-kernel/relay/stored-copy';
 import type { Download, TreeReader } from '../../../../shared-kernel/relay/tree-reader';
 import { partsOf, writeTree } from '../../../../shared-kernel/relay/tree-writer';
+import type { Clock } from '../../../../shared-kernel/scheduling/clock';
 import { copyProblem } from './copy-problem';
 import type { KeyedFile, LinkedFile, LinkText } from './engine-contract';
 import { joined } from './fetch-file';
@@ -58,15 +59,16 @@ export async function makeLink(replicator: Replicator, file: KeyedFile, trees: T
 }
 
 export interface LinkReading {
+  clock: Clock;
   reader: TreeReader;
   downloadFrom(url: string): Download;
 }
 
 /** Asks all the relays at once, so that a silent one holds nothing up. */
-async function fromAny<T>({ places }: LinkedTree, read: (url: string) => Promise<T>): Promise<T> {
+async function fromAny<T>(clock: Clock, { places }: LinkedTree, read: (url: string) => Promise<T>): Promise<T> {
   const attempts = places.map((place) =>
     read(place.url).catch((error: unknown) => {
-      throw copyProblem(error, place, 'link', Date.now());
+      throw copyProblem(error, place, 'link', clock.now());
     }),
   );
   try {
@@ -80,19 +82,19 @@ async function fromAny<T>({ places }: LinkedTree, read: (url: string) => Promise
 }
 
 export async function openLink(reading: LinkReading, text: string): Promise<LinkedFile> {
-  const { reader } = reading;
+  const { reader, clock } = reading;
   const description = readDescription(text);
   let tree = treeIn(description);
   if (description.redirect) {
     const { key, data, digest } = tree;
     checkDescriptionSize(description.size);
-    const bytes = await fromAny(tree, async (url) => joined(reader.read(reading.downloadFrom(url), key, data)));
+    const bytes = await fromAny(clock, tree, async (url) => joined(reader.read(reading.downloadFrom(url), key, data)));
     const yaml = new TextDecoder().decode(bytes);
     if (hashText(yaml) !== digest) invalid('its digest is not that of what it leads to');
     tree = treeIn(followRedirect(description, yaml));
   }
   const { key, data, digest: root, manifestId, places } = tree;
-  const bytes = await fromAny(tree, (url) => reader.readLeaf(reading.downloadFrom(url), key, manifestId));
+  const bytes = await fromAny(clock, tree, (url) => reader.readLeaf(reading.downloadFrom(url), key, manifestId));
   const { name, mimeType, hashes } =
     parseJson(manifestSchema, new TextDecoder().decode(bytes)) ??
     invalid('it is from a newer Ferry, or has no file name');

@@ -7,6 +7,7 @@ import type { Records } from '../../../../shared-kernel/ipc/records-contract';
 import type { EventRecord, Message } from '../../../../shared-kernel/records';
 import { createIdOf } from '../../../../shared-kernel/relay/fragment';
 import { STORE_SECONDS } from '../../../../shared-kernel/relay/relay-limits';
+import { systemClock } from '../../../../shared-kernel/scheduling/clock';
 import { httpPost } from '../../../infrastructure/relay/http-post';
 import { newConversation } from '../../chat/conversation-state';
 import { Conversations } from '../../chat/conversations';
@@ -19,7 +20,7 @@ import { mailRoutes } from './mail-routes';
 import { MailWriter } from './mail-writer';
 import { SavedTable } from '../saved-table';
 
-const engine = createEngine({} as FileStoreApi, httpPost(), await createIdOf());
+const engine = createEngine({} as FileStoreApi, httpPost(), await createIdOf(), systemClock);
 const id = '1'.repeat(32);
 const secret = '2'.repeat(64);
 

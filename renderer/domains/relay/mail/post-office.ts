@@ -1,4 +1,4 @@
-import { asyncScheduler, BehaviorSubject, interval, merge, throttleTime } from 'rxjs';
+import { BehaviorSubject, interval, merge, throttleTime } from 'rxjs';
 import { errorKind } from '../../../../shared-kernel/errors/ferry-error';
 import { describeError } from '../../../../shared-kernel/errors/describe';
 import type { Conversation } from '../../../../shared-kernel/records';
@@ -8,6 +8,7 @@ import type { ConversationView } from '../../chat/chat';
 import type { Live } from '../../runtime/live';
 import type { Settings } from '../../settings/settings';
 import type { Log } from '../../runtime/log';
+import type { Timers } from '../../runtime/timers';
 import { Backoff } from '../backoff';
 import { MailReader, type MailReaderOptions } from './mail-reader';
 import { isAnyoneAbsent, mailRoutes, type MailRoute } from './mail-routes';
@@ -19,6 +20,7 @@ const SETTLE_MS = 200;
 export interface PostOfficeOptions extends MailReaderOptions, MailWriterOptions {
   views$: Live<readonly ConversationView[]>;
   settings$: Live<Settings>;
+  timers: Timers;
   log: Log;
 }
 
@@ -28,7 +30,7 @@ export class PostOffice {
   readonly problems$ = new BehaviorSubject<ReadonlyMap<string, string>>(new Map());
   private readonly reader: MailReader;
   private readonly writer: MailWriter;
-  private readonly backoff = new Backoff();
+  private readonly backoff: Backoff;
   /** Relays that are being checked, and routes that are being posted to. */
   private readonly busy = new Set<string>();
   private readonly checked = new Set<string>();
@@ -39,7 +41,8 @@ export class PostOffice {
   constructor(private readonly options: PostOfficeOptions) {
     this.reader = new MailReader(options);
     this.writer = new MailWriter(options);
-    const { views$, settings$, events } = options;
+    const { views$, settings$, events, timers } = options;
+    this.backoff = new Backoff(timers);
     events.changes$.subscribe(({ conversation, published }) => {
       const head = published && headOf(published);
       const isInUse = (): boolean => this.storedUntil(conversation, 1) !== undefined;
@@ -47,16 +50,16 @@ export class PostOffice {
     });
     settings$.subscribe(() => this.routes.forEach(({ id }) => this.backoff.clear(id)));
     merge(views$, settings$)
-      .pipe(throttleTime(SETTLE_MS, asyncScheduler, { leading: false, trailing: true }))
+      .pipe(throttleTime(SETTLE_MS, timers, { leading: false, trailing: true }))
       .subscribe(() => this.refresh());
-    interval(CHECK_MS).subscribe(() => this.check(this.routes));
+    interval(CHECK_MS, timers).subscribe(() => this.check(this.routes));
   }
 
   /** When the last mailbox that holds our log up to `seq` expires. */
   storedUntil(conversation: Conversation, seq: number): number | undefined {
     const holding = this.routesOf(conversation).filter((route) => this.writer.postedIn(route, conversation) >= seq);
     const until = Math.max(...holding.map(({ id }) => this.options.table.get(id)?.expiresAt ?? 0));
-    return until > Date.now() ? until : undefined;
+    return until > this.options.timers.now() ? until : undefined;
   }
 
   hasMailbox(conversation: Conversation): boolean {
@@ -114,7 +117,7 @@ export class PostOffice {
       if (route.token && errorKind(error) !== 'no-mailbox') this.setProblem(id, describeError(error));
     }
     this.busy.delete(id);
-    setTimeout(() => this.refresh(), SETTLE_MS);
+    this.options.timers.after(SETTLE_MS, () => this.refresh());
   }
 
   private setProblem(id: string, problem: string | undefined): void {

@@ -13,6 +13,7 @@ import type { ConversationView } from '../../chat/chat';
 import type { Live } from '../../runtime/live';
 import type { Settings } from '../../settings/settings';
 import type { Log } from '../../runtime/log';
+import type { Timers } from '../../runtime/timers';
 import type { RelayEngine } from '../engine/engine-contract';
 import { isAnyoneAbsent } from '../mail/mail-routes';
 import type { Perform, Upload, UploadQueue } from './upload-queue';
@@ -29,6 +30,7 @@ export interface MessageStorageOptions {
   events: EventLog;
   views$: Live<readonly ConversationView[]>;
   settings$: Live<Settings>;
+  timers: Timers;
   log: Log;
 }
 
@@ -52,7 +54,7 @@ export class MessageStorage {
   /** On request: all of its files that the relays don't hold, whatever their size. */
   async store({ id: messageId }: Message): Promise<void> {
     const { records, queue } = this.options;
-    const uploads = this.uploadsOf(messageId).filter(isCurrent);
+    const uploads = this.uploadsOf(messageId).filter((upload) => isCurrent(upload, this.options.timers.now()));
     for (const { id } of uploads) queue.retry(id);
     const covered = new Set(uploads.flatMap(({ positions }) => positions));
     const files = (await records['get-attachments-for-message']({ messageId })).filter(
@@ -123,13 +125,15 @@ export class MessageStorage {
       })) {
         if (!subject || headOf(event)?.type !== 'message') continue;
         const files = await records['get-attachments-for-message']({ messageId: subject });
-        await this.storeByItself(files.filter(({ createdAt }) => createdAt + STORE_SECONDS * 1000 > Date.now()));
+        await this.storeByItself(
+          files.filter(({ createdAt }) => createdAt + STORE_SECONDS * 1000 > this.options.timers.now()),
+        );
       }
     }
   }
 }
 
 /** Neither taken off the relays nor expired. */
-export function isCurrent({ state, places }: Upload): boolean {
-  return state !== 'removed' && (places.length === 0 || places.some(({ expiresAt }) => expiresAt > Date.now()));
+export function isCurrent({ state, places }: Upload, now: number): boolean {
+  return state !== 'removed' && (places.length === 0 || places.some(({ expiresAt }) => expiresAt > now));
 }

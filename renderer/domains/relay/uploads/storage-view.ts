@@ -8,6 +8,7 @@ import type { Upload } from './upload-queue';
 export interface StorageFacts {
   conversation: Conversation;
   uploads: readonly Upload[];
+  now: number;
   running: ReadonlyMap<string, number>;
   post: Pick<PostOffice, 'storedUntil' | 'problemOf' | 'hasMailbox'>;
 }
@@ -16,7 +17,7 @@ export function storageOf(
   message: Message,
   { conversation, running, post, ...facts }: StorageFacts,
 ): Storage | undefined {
-  const uploads = facts.uploads.filter(isCurrent);
+  const uploads = facts.uploads.filter((upload) => isCurrent(upload, facts.now));
   if (message.deleted || (uploads.length === 0 && deliveryOf(message, conversation) === 'delivered')) return undefined;
   const sum = (of: (upload: Upload) => number, among = uploads): number =>
     among.reduce((total, one) => total + of(one), 0);

@@ -17,6 +17,7 @@ import type { Identity } from '../../identity/identity';
 import type { Live } from '../../runtime/live';
 import type { Settings } from '../../settings/settings';
 import type { Log } from '../../runtime/log';
+import type { Timers } from '../../runtime/timers';
 import { Backoff } from '../backoff';
 import type { Destination, KeyedFile, Placement, RelayEngine } from '../engine/engine-contract';
 import { runTask } from '../run-task';
@@ -63,6 +64,7 @@ export interface UploadQueueOptions {
   identity: Identity;
   settings$: Live<Settings>;
   whenUnlocked(): Promise<void>;
+  timers: Timers;
   log: Log;
 }
 
@@ -71,18 +73,20 @@ export class UploadQueue {
   /** The bytes sent of each upload that is running. */
   readonly running$ = new BehaviorSubject<ReadonlyMap<string, number>>(new Map());
   private readonly lanes = new SerialQueue();
-  private readonly backoff = new Backoff();
+  private readonly backoff: Backoff;
   private readonly stops$ = new Subject<string>();
   private performers?: Record<Upload['use'], Perform>;
 
-  constructor(private readonly options: UploadQueueOptions) {}
+  constructor(private readonly options: UploadQueueOptions) {
+    this.backoff = new Backoff(options.timers);
+  }
 
   start(performers: Record<Upload['use'], Perform>): void {
     const { table, settings$ } = this.options;
     this.performers = performers;
     for (const [id, upload] of table.entries()) {
       const lastUse = Math.max(upload.createdAt, ...upload.places.map(({ expiresAt }) => expiresAt));
-      if (upload.state !== 'pending' && lastUse + STORE_SECONDS * 1000 < Date.now())
+      if (upload.state !== 'pending' && lastUse + STORE_SECONDS * 1000 < this.options.timers.now())
         this.report(table.set(id, undefined));
       else this.schedule(id);
     }
@@ -112,7 +116,7 @@ export class UploadQueue {
     const id = randomHex(16);
     const positions = files.map(({ position }) => position);
     const size = files.reduce((sum, file) => sum + file.size, 0);
-    const blank = { state: 'pending' as const, touched: [], places: [], createdAt: Date.now() };
+    const blank = { state: 'pending' as const, touched: [], places: [], createdAt: this.options.timers.now() };
     await this.options.table.set(id, { ...fields, ...blank, id, conversationId, messageId, positions, size });
     this.schedule(id);
     return id;
