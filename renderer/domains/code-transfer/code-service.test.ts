@@ -7,6 +7,7 @@ import { KIB, MIB } from '../../../shared-kernel/limits';
 import type { Attachment } from '../../../shared-kernel/records';
 import { noise } from '../../../shared-kernel/store/testing/store-rig';
 import { systemClock } from '../../../shared-kernel/scheduling/clock';
+import { Timers } from '../runtime/timers';
 import { limitersFor } from '../settings/limiters';
 import { settingsSchema } from '../settings/settings';
 import { CodeService, type CodeOptions } from './code-service';
@@ -82,11 +83,8 @@ class World {
       network: this.network,
       settings$: this.settings$,
       limiters: this.limiters,
-      platform: {
-        store: { api },
-        records,
-        shell: { kind: 'desktop', log: (_: string, error: unknown) => expect.fail(String(error)) },
-      },
+      ...{ store: { api }, records, timers: new Timers(systemClock) },
+      log: (_: string, error: unknown) => expect.fail(String(error)),
       files: { locked$: { value: false }, adopt: async (rows: Attachment[]) => void this.rows.push(...rows) },
     } as unknown as CodeOptions);
   }

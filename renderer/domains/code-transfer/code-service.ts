@@ -1,12 +1,13 @@
-import { BehaviorSubject } from 'rxjs';
+import { BehaviorSubject, lastValueFrom } from 'rxjs';
 import { CODE_ATTEMPTS } from '../../../shared-kernel/dgdtp/limits';
 import { generateCode, parseCode } from '../../../shared-kernel/dgdtp/transfer-code';
 import { errorKind, FerryError } from '../../../shared-kernel/errors/ferry-error';
 import { randomHex } from '../../../shared-kernel/ids';
 import { parseServerAddress } from '../../../shared-kernel/addresses/server-address';
 import type { Live } from '../runtime/live';
+import type { Timers } from '../runtime/timers';
+import type { Log } from '../runtime/log';
 import type { ServerAccess } from '../network/ports';
-import type { Platform } from '../platform';
 import type { Limiters } from '../settings/limiters';
 import type { Settings } from '../settings/settings';
 import type { PickedFile } from '../attachment/picked';
@@ -15,7 +16,7 @@ import { offerProblem, quoted } from './offer';
 import type { CodeNetwork, Listener } from './ports';
 import { ReceivedFiles, type ReceivedFilesOptions } from './receive/received-files';
 import { mimeTypeOf } from './receive/received-row';
-import { Receiving } from './receive/receiving';
+import { Receiving, type ReceivingOptions } from './receive/receiving';
 import type { RunningTransfer } from './running-transfer';
 import { Sending, type SendingOptions } from './send/sending';
 import type { SharedHost } from './shared-host';
@@ -38,7 +39,11 @@ export interface Codes {
 }
 
 export interface CodeOptions {
-  platform: Pick<Platform, 'records' | 'store' | 'shell' | 'defaultServer'>;
+  records: ReceivedFilesOptions['records'];
+  store: { api: ReceivedFilesOptions['store'] & ReceivingOptions['store'] };
+  defaultServer?: string;
+  timers: Timers;
+  log: Log;
   network: CodeNetwork;
   hosts?: SharedHost;
   settings$: Live<Settings>;
@@ -56,23 +61,26 @@ function readable(files: readonly PickedFile[]): SendingOptions['files'] {
   });
 }
 
+/** Starts transfers and lists them. `startFerry` owns it, for as long as the app runs. */
 export class CodeService implements Codes {
   readonly transfers$ = new BehaviorSubject<readonly CodeTransferView[]>([]);
   private readonly running = new Map<string, RunningTransfer>();
   private readonly received: ReceivedFiles;
+  private readonly swept: Promise<void>;
+  private stopped = false;
 
   constructor(private readonly options: CodeOptions) {
-    const { platform, files } = options;
+    const { records, store, files, log } = options;
     this.received = new ReceivedFiles({
-      records: platform.records,
-      store: platform.store.api,
+      records,
+      store: store.api,
       adopt: (rows) => files.adopt(rows),
     });
-    this.received.sweep().catch((error: unknown) => platform.shell.log('Could not tidy old transfers', error));
+    this.swept = this.received.sweep().catch((error: unknown) => log('Could not tidy old transfers', error));
   }
 
   usualServer(): string {
-    const address = this.options.settings$.value.server || this.options.platform.defaultServer;
+    const address = this.options.settings$.value.server || this.options.defaultServer;
     return address ? parseServerAddress(address) : '';
   }
 
@@ -80,13 +88,14 @@ export class CodeService implements Codes {
     const files = readable(picked);
     const server = this.usualServer();
     const host = server ? undefined : this.options.hosts?.user();
-    if (!server && !host) throw new FerryError('no-server', 'Name a server in Settings first.');
-    const release = (): void => void host?.stop().catch((error) => this.log('Could not stop hosting', error));
+    if (!server && !host) throw new FerryError('no-server');
+    const release = (): void => void host?.stop().catch((error) => this.options.log('Could not stop hosting', error));
     try {
       const { local, shared: servers } = (await host?.start()) ?? { local: server, shared: [server] };
       const { code, listener } = await this.claimCode(this.accessTo([local]));
       const identity = { id: randomHex(16), role: 'sender', code, servers, hosted: host !== undefined } as const;
-      return this.track(new Sending(identity, { files, listener, limiter: this.options.limiters.upload }), release);
+      const { limiters, timers } = this.options;
+      return this.track(new Sending(identity, { files, listener, timers, limiter: limiters.upload }), release);
     } catch (error) {
       release();
       throw error;
@@ -94,7 +103,7 @@ export class CodeService implements Codes {
   }
 
   receive(codeOrLink: string, typedServer = ''): string {
-    const { network, platform, limiters } = this.options;
+    const { network, store, timers, log, limiters } = this.options;
     const { code, servers: linked } = parseCode(codeOrLink);
     const server = linked[0] ?? (typedServer.trim() ? parseServerAddress(typedServer) : this.usualServer());
     if (!server) throw new FerryError('no-server', 'Name the server that the sender is using, or paste their link.');
@@ -102,9 +111,8 @@ export class CodeService implements Codes {
     const receiving = new Receiving(
       { id: randomHex(16), role: 'receiver', code, servers, hosted: false },
       {
-        ...{ received: this.received, store: platform.store.api, limiter: limiters.download },
+        ...{ received: this.received, store: store.api, limiter: limiters.download, timers, log },
         dial: () => network.dial(this.accessTo(servers), code),
-        log: (message, error) => this.log(message, error),
       },
     );
     return this.track(receiving);
@@ -128,11 +136,10 @@ export class CodeService implements Codes {
 
   /** Tells the other ends, which would otherwise wait for a resume that can't come. */
   async stop(): Promise<void> {
-    for (const transfer of this.running.values()) transfer.cancel('Ferry was closed.');
-  }
-
-  private log(message: string, error: unknown): void {
-    this.options.platform.shell.log(message, error);
+    this.stopped = true;
+    const transfers = [...this.running.values()];
+    for (const transfer of transfers) transfer.cancel('Ferry was closed.');
+    await Promise.all([this.swept, ...transfers.map(({ view$ }) => lastValueFrom(view$, { defaultValue: undefined }))]);
   }
 
   /** The token is for the server in Settings, and no link can lure it elsewhere. */
@@ -165,6 +172,8 @@ export class CodeService implements Codes {
         onEnd?.();
       },
     });
+    // Its code was still being claimed when the app stopped.
+    if (this.stopped) transfer.cancel('Ferry was closed.');
     return id;
   }
 }

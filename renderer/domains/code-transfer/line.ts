@@ -4,6 +4,7 @@ import { HEALTH_CHECK_MS, HEARTBEAT_MS, LOW_WATER_BYTES } from '../../../shared-
 import type { Message } from '../../../shared-kernel/dgdtp/messages';
 import type { Fingerprints } from '../../../shared-kernel/dgdtp/pairing';
 import { describeError } from '../../../shared-kernel/errors/describe';
+import type { Timers } from '../runtime/timers';
 import type { CodeTransferView, Health } from './code-transfer-view';
 import type { Role } from './ending';
 import type { Channel } from './ports';
@@ -21,26 +22,28 @@ export class Line {
   quality: Pick<CodeTransferView, 'route' | 'health'> = {};
   private readonly frames: Frames;
   private readonly watching = new Subscription();
-  private heardAt = performance.now();
+  private heardAt: number;
 
   constructor(
     private readonly channel: Channel,
+    private readonly timers: Timers,
     private readonly onEvent: (event: LineEvent) => void,
   ) {
     this.frames = new Frames(channel.maxFrameBytes);
+    this.heardAt = timers.elapsed();
   }
 
   /** Starts the events. They stop at `close`, which must follow `closed` too. */
   listen(): void {
     const { channel, watching } = this;
     if (watching.closed) return;
-    const checks$ = interval(HEALTH_CHECK_MS).pipe(
+    const checks$ = interval(HEALTH_CHECK_MS, this.timers).pipe(
       startWith(0),
       exhaustMap(() => channel.health()),
     );
     watching.add(
       checks$.subscribe(({ connected, bufferedBytes, relayed }) => {
-        const health = healthOf(connected, bufferedBytes, performance.now() - this.heardAt);
+        const health = healthOf(connected, bufferedBytes, this.timers.elapsed() - this.heardAt);
         this.quality = { route: relayed ? 'turn' : 'webrtc', health };
       }),
     );
@@ -71,7 +74,7 @@ export class Line {
   }
 
   private read(frame: Uint8Array): void {
-    this.heardAt = performance.now();
+    this.heardAt = this.timers.elapsed();
     let message: Message | undefined;
     try {
       message = this.frames.decode(frame);

@@ -1,5 +1,6 @@
 import { BehaviorSubject, interval, type Subscription } from 'rxjs';
 import { SAMPLE_MS, smoothed } from '../attachment/speed';
+import type { Timers } from '../runtime/timers';
 import { isUnderWay, type CodeStage, type CodeTransferView } from './code-transfer-view';
 
 /** Time for which this process was frozen or asleep is not held against the other end. */
@@ -8,21 +9,26 @@ const MAX_TICK_MS = 2000;
 export type TransferIdentity = Pick<CodeTransferView, 'id' | 'role' | 'code' | 'servers' | 'hosted'>;
 export type Snapshot = Omit<CodeTransferView, keyof TransferIdentity | 'rate'>;
 
-/** What both ends' shells do alike: run the machine's clock, measure the speed, and publish a view. */
+/**
+ * What both ends' shells do alike: run the machine's clock, measure the speed, and publish a view. `CodeService` owns
+ * it, from the making or entering of a code until the transfer ends.
+ */
 export abstract class RunningTransfer {
   /** Completes once the transfer has ended, and what it leaves behind is in order. */
   readonly view$: BehaviorSubject<CodeTransferView>;
   private readonly clock: Subscription;
-  private sampled = { at: performance.now(), done: 0, rate: 0 };
+  private sampled: { at: number; done: number; rate: number };
   private ending = false;
 
   constructor(
     private readonly identity: TransferIdentity,
     { files, size }: Pick<Snapshot, 'files' | 'size'>,
+    protected readonly timers: Timers,
   ) {
+    this.sampled = { at: timers.elapsed(), done: 0, rate: 0 };
     const stage: CodeStage = { status: 'waiting' };
     this.view$ = new BehaviorSubject<CodeTransferView>({ ...identity, stage, files, size, done: 0, rate: 0 });
-    this.clock = interval(SAMPLE_MS).subscribe(() => this.sample());
+    this.clock = interval(SAMPLE_MS, timers).subscribe(() => this.sample());
   }
 
   abstract cancel(reason?: string): void;
@@ -49,7 +55,7 @@ export abstract class RunningTransfer {
   }
 
   private sample(): void {
-    const [before, at] = [this.sampled, performance.now()];
+    const [before, at] = [this.sampled, this.timers.elapsed()];
     const { done } = this.snapshot();
     this.sampled = { at, done, rate: smoothed(before.rate, Math.max(0, done - before.done), at - before.at) };
     this.tick(Math.min(MAX_TICK_MS, at - before.at));

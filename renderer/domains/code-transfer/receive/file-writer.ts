@@ -1,5 +1,5 @@
 import { createSHA256, type IHasher } from 'hash-wasm';
-import { firstValueFrom, timer, type Subscription } from 'rxjs';
+import { firstValueFrom, from, ReplaySubject, takeUntil, timer, type ObservableInput, type Subscription } from 'rxjs';
 import { joinBytes } from '../../../../shared-kernel/dgdtp/binary-pack';
 import { errorKind, FerryError } from '../../../../shared-kernel/errors/ferry-error';
 import { describeError } from '../../../../shared-kernel/errors/describe';
@@ -8,6 +8,7 @@ import { MIB } from '../../../../shared-kernel/limits';
 import type { RateLimiter } from '../../../../shared-kernel/scheduling/rate-limiter';
 import type { Attachment } from '../../../../shared-kernel/records';
 import { SerialQueue } from '../../../../shared-kernel/scheduling/serial-queue';
+import type { Timers } from '../../runtime/timers';
 import { quoted } from '../offer';
 import type { PlannedRow } from './received-row';
 
@@ -21,6 +22,7 @@ const ROOM_RETRY_MS = 2000;
 export interface FileWriterOptions {
   store: Pick<FileStoreApi, 'write-file' | 'append-file' | 'seal-file'>;
   limiter: RateLimiter;
+  timers: Timers;
   onWritten(chunks: number): void;
   onFailure(error: unknown): void;
 }
@@ -35,6 +37,7 @@ export class FileWriter {
   private readonly turns = new SerialQueue();
   private readonly waiting: Uint8Array[] = [];
   private readonly seals: Promise<void>[] = [];
+  private readonly stop$ = new ReplaySubject<void>(1);
   private gathering?: Subscription;
   private hasher?: IHasher;
   private stopped = false;
@@ -47,7 +50,7 @@ export class FileWriter {
   write(fileIndex: number, bytes: Uint8Array): void {
     this.waiting.push(bytes);
     if (this.waiting.length % CHUNKS_PER_BATCH === 0) this.flush(fileIndex);
-    else this.gathering ??= timer(GATHER_MS).subscribe(() => this.flush(fileIndex));
+    else this.gathering ??= timer(GATHER_MS, this.options.timers).subscribe(() => this.flush(fileIndex));
   }
 
   /** Sealing reads the file again, so it goes on behind the next file. */
@@ -71,6 +74,8 @@ export class FileWriter {
 
   stop(): Promise<void> {
     this.stopped = true;
+    this.stop$.next();
+    this.gathering?.unsubscribe();
     this.waiting.length = 0;
     return this.settled();
   }
@@ -81,7 +86,7 @@ export class FileWriter {
     this.inTurn(fileIndex, async (row) => {
       for (let chunks = this.takeBatch(); chunks.length > 0;) {
         const batch = joinBytes(chunks);
-        await this.options.limiter.wait(batch.length);
+        await this.unlessStopped(this.options.limiter.wait(batch.length));
         await this.store(row, batch);
         this.options.onWritten(chunks.length);
         // A few chunks that have come meanwhile are left to gather more.
@@ -95,6 +100,11 @@ export class FileWriter {
     void this.turns.run('writes', async () => {
       if (row && !this.stopped) await task(row).catch((error: unknown) => this.fail(error));
     });
+  }
+
+  /** Timers do not fire once the app is stopping, so `stop` must not wait for one. */
+  private async unlessStopped(wait: ObservableInput<unknown>): Promise<void> {
+    await firstValueFrom(from(wait).pipe(takeUntil(this.stop$)), { defaultValue: undefined });
   }
 
   private fail(error: unknown): void {
@@ -124,7 +134,7 @@ export class FileWriter {
       } catch (error) {
         if (errorKind(error) !== 'disk-full') throw error;
         this.noRoom = describeError(error);
-        await firstValueFrom(timer(ROOM_RETRY_MS));
+        await this.unlessStopped(timer(ROOM_RETRY_MS, this.options.timers));
       }
     }
     throw new FerryError('cancelled', 'The transfer has ended.');

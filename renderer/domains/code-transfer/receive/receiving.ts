@@ -1,4 +1,3 @@
-import { timer } from 'rxjs';
 import { errorKind } from '../../../../shared-kernel/errors/ferry-error';
 import { describeError } from '../../../../shared-kernel/errors/describe';
 import { randomHex } from '../../../../shared-kernel/ids';
@@ -17,7 +16,7 @@ import { planRows } from './received-row';
 import { stepReceiver } from './receiver';
 import { NEW_RECEIVER, type Receiver, type ReceiverEffect, type ReceiverEvent } from './receiver-state';
 
-export interface ReceivingOptions extends Pick<FileWriterOptions, 'limiter'> {
+export interface ReceivingOptions extends Pick<FileWriterOptions, 'limiter' | 'timers'> {
   store: FileWriterOptions['store'] & Pick<FileStoreApi, 'ensure-room'>;
   dial(): Promise<Channel>;
   received: ReceivedFiles;
@@ -52,7 +51,7 @@ export class Receiving extends RunningTransfer {
     identity: TransferIdentity,
     private readonly options: ReceivingOptions,
   ) {
-    super(identity, { files: [], size: 0 });
+    super(identity, { files: [], size: 0 }, options.timers);
     this.dial();
   }
 
@@ -63,14 +62,14 @@ export class Receiving extends RunningTransfer {
 
   /** Rejects, and leaves the offer open, if there is no room for the files. */
   async accept(): Promise<void> {
-    const { received, store, limiter } = this.options;
+    const { received, store, limiter, timers } = this.options;
     const { id, files, size } = this.view$.value;
     await store['ensure-room']({ bytes: size });
     if (this.state.phase.status !== 'deciding' || this.writer) return;
-    const rows = planRows(id, files, Date.now());
+    const rows = planRows(id, files, this.timers.now());
     const onFailure = (error: unknown): void => this.onStoreFailure(error);
     const onWritten = (chunks: number): void => this.dispatch({ type: 'written', chunks });
-    this.writer = new FileWriter(rows, { store, limiter, onWritten, onFailure });
+    this.writer = new FileWriter(rows, { store, limiter, timers, onWritten, onFailure });
     const paths = rows.map(({ relativePath }) => relativePath);
     await received.begin(id, paths).then(() => this.dispatch({ type: 'accept' }), onFailure);
   }
@@ -113,7 +112,7 @@ export class Receiving extends RunningTransfer {
     const { line, writer } = this;
     switch (effect.type) {
       case 'send':
-        if (effect.delayMs) return void timer(effect.delayMs).subscribe(() => line?.send(effect.message));
+        if (effect.delayMs) return void this.timers.after(effect.delayMs, () => line?.send(effect.message));
         return line?.send(effect.message);
       case 'dial':
         return this.dial();
@@ -137,7 +136,7 @@ export class Receiving extends RunningTransfer {
     this.options.dial().then(
       (channel) => {
         this.line?.close();
-        const line = (this.line = new Line(channel, (event) => this.dispatch(event)));
+        const line = (this.line = new Line(channel, this.timers, (event) => this.dispatch(event)));
         this.dispatch({ type: 'connected', fingerprints: line.fingerprints('receiver'), nonce: randomHex(32) });
         line.listen();
       },

@@ -1,5 +1,6 @@
 import { randomHex } from '../../../../shared-kernel/ids';
 import type { RateLimiter } from '../../../../shared-kernel/scheduling/rate-limiter';
+import type { Timers } from '../../runtime/timers';
 import type { CodeStage } from '../code-transfer-view';
 import { isEnding } from '../ending';
 import { Line } from '../line';
@@ -14,6 +15,7 @@ export interface SendingOptions {
   files: readonly (Sender['files'][number] & { blob: Blob })[];
   listener: Listener;
   limiter: RateLimiter;
+  timers: Timers;
 }
 
 function stageOf({ phase, acked }: Sender, size: number, online: boolean): CodeStage {
@@ -46,7 +48,7 @@ export class Sending extends RunningTransfer {
   ) {
     const files = options.files.map(({ name, size, mime }) => ({ name, size, mime }));
     const size = totalSize(files);
-    super(identity, { files, size });
+    super(identity, { files, size }, options.timers);
     this.size = size;
     this.state = newSender(crypto.randomUUID(), files);
     this.reader = new ChunkReader(options.files.map(({ blob }) => blob));
@@ -59,7 +61,7 @@ export class Sending extends RunningTransfer {
   }
 
   protected tick(elapsedMs: number): void {
-    this.dispatch({ type: 'tick', elapsedMs, timestamp: Date.now() });
+    this.dispatch({ type: 'tick', elapsedMs, timestamp: this.timers.now() });
   }
 
   protected snapshot(): Snapshot {
@@ -75,7 +77,7 @@ export class Sending extends RunningTransfer {
 
   private admit(opened: Channel): void {
     const channel = this.channels++;
-    const line = new Line(opened, (event) => this.dispatch({ ...event, channel }));
+    const line = new Line(opened, this.timers, (event) => this.dispatch({ ...event, channel }));
     this.lines.set(channel, line);
     this.dispatch({ type: 'connected', channel, fingerprints: line.fingerprints('sender'), nonce: randomHex(32) });
     line.listen();
