@@ -41,13 +41,13 @@ export function desktopFiles({ store, vault, copies, grants }: Parts): Omit<Api<
     },
     async 'import-update'({ relativePath, from }) {
       const path = await sourceOf(volume, from);
-      if (path === undefined) throw new FerryError('unreadable', 'Ferry no longer knows where it came from.');
+      if (path === undefined) throw new FerryError('unreadable.origin-unknown');
       return importFile(store, relativePath, path, true);
     },
     async 'get-file-path'({ file }) {
       const { relativePath, size } = file;
       await (await store.openReader(file)).close();
-      if (!(await store.exists(file))) throw new FerryError('not-yet', 'The file has not finished downloading.');
+      if (!(await store.exists(file))) throw new FerryError('not-yet.unfinished');
       const origin = (await volume.size(relativePath)) === undefined && (await readOrigin(volume, file));
       if (origin) return origin.path;
       const plain = await volume.at(relativePath, async (home) => home === disk && disk.handOut(relativePath, size));

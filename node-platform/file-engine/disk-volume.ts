@@ -2,7 +2,6 @@ import { constants } from 'node:fs';
 import { chmod, mkdir, open, readdir, rename, rm, stat, statfs, type FileHandle } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { FerryError } from '../../shared-kernel/errors/ferry-error';
-import { formatBytes } from '../../shared-kernel/format-bytes';
 import { DISK_RESERVE_BYTES } from '../../shared-kernel/limits';
 import { SerialQueue } from '../../shared-kernel/scheduling/serial-queue';
 import type { ListedFile, Volume, VolumeFile } from '../../shared-kernel/store/volume';
@@ -15,7 +14,7 @@ function codeOf(error: unknown): string {
 
 export function explained(error: unknown): never {
   if (!['ENOSPC', 'EDQUOT'].includes(codeOf(error))) throw error;
-  throw new FerryError('disk-full', 'The disk is full.');
+  throw new FerryError('disk-full.volume');
 }
 
 export function unlessMissing(error: unknown): undefined {
@@ -109,11 +108,7 @@ export function diskVolume(root: string): DiskVolume {
     async ensureRoom(bytes) {
       const { bavail, bsize } = await statfs(root);
       const free = Math.max(0, bavail * bsize - DISK_RESERVE_BYTES);
-      if (bytes > free)
-        throw new FerryError(
-          'disk-full',
-          `This needs ${formatBytes(bytes)} of disk space, and ${formatBytes(free)} is free.`,
-        );
+      if (bytes > free) throw new FerryError('disk-full.needs', { bytes, free });
     },
   };
 }

@@ -47,5 +47,5 @@ it.each([
 ])('gives up an original that %s', async (_, change) => {
   const { path, read } = await picked(LARGE);
   await change(path);
-  await expect(read()).rejects.toMatchObject({ code: 'lost' });
+  await expect(read()).rejects.toMatchObject({ code: 'lost.stored-file' });
 });

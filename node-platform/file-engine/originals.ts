@@ -46,10 +46,8 @@ export function originalsIn(volume: Volume): OpenOriginal {
 }
 
 function unreadable(error: NodeJS.ErrnoException): never {
-  throw new FerryError(
-    'unreadable',
-    error.code === 'ENOENT' ? 'It has been moved or deleted.' : `It can't be read (${error.code}).`,
-  );
+  if (error.code === 'ENOENT') throw new FerryError('unreadable.original-gone');
+  throw new FerryError('unreadable.original', { errno: error.code ?? error.message });
 }
 
 /** Where a sent file was picked, if that was noted. */
@@ -64,7 +62,7 @@ export async function sourceOf(volume: Volume, file: StoredFile): Promise<string
 export function importFile(store: PieceStore, relativePath: string, path: string, follow = false): Promise<FileDigest> {
   return store.turns.run(relativePath, async () => {
     const stats = await stat(path).catch(unreadable);
-    if (!stats.isFile()) throw new FerryError('unreadable', 'It is not a regular file.');
+    if (!stats.isFile()) throw new FerryError('unreadable.irregular');
     return closing(await open(path, 'r').then(volumeFile, unreadable), async (source) => {
       const inPlace = stats.size > MAX_COPIED_FILE_BYTES;
       const digest = await store.intake[inPlace ? 'hash' : 'copy'](relativePath, source, stats.size);

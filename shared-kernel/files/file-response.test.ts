@@ -12,7 +12,7 @@ function respond(
 ) {
   let early = 2;
   const read = async ({ offset, length }) => {
-    if (early-- > 0) throw new FerryError('not-yet', '');
+    if (early-- > 0) throw new FerryError('not-yet.piece');
     return Buffer.from(content, 'latin1').subarray(offset, offset + length);
   };
   return fileResponse(BASE, new Request(url, { headers: range ? { range } : {} }), read);

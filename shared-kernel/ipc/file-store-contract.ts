@@ -1,4 +1,5 @@
 import * as z from 'zod';
+import type { Problem } from '../errors/problem';
 import { attachmentPathSchema, conversationFolderSchema, storedFileSchema } from '../files/attachment-path';
 import { MIB } from '../limits';
 import type { PieceSet } from '../pieces/piece-set';
@@ -20,7 +21,7 @@ export interface FileDigest {
 }
 
 /**
- * Failures are FerryErrors with these codes: `corrupt` (bytes offered that don't match the root), `lost` (a stored
+ * Failures are FerryErrors of these kinds: `corrupt` (bytes offered that don't match the root), `lost` (a stored
  * file is gone or no longer matches), `disk-full`, `not-yet` (a piece that has not arrived), `locked` (the vault
  * is) and `cancelled`.
  */
@@ -82,7 +83,7 @@ export type FileStoreEvent =
   | { type: 'piece-wanted'; relativePath: string; piece: number }
   | { type: 'import-progress'; relativePath: string; bytes: number }
   | { type: 'file-lost'; relativePath: string }
-  | { type: 'file-damaged'; relativePath: string; problem: string };
+  | { type: 'file-damaged'; relativePath: string; problem: Problem };
 
 /** A file that the person picked on this computer. Only Electron's main process can make the proof. */
 export const grantSchema = z.object({ path: z.string(), proof: z.string() });

@@ -1,4 +1,5 @@
 import * as z from 'zod';
+import type { Problem } from '../errors/problem';
 import { storedFileSchema } from '../files/attachment-path';
 import { hexSchema, idSchema } from '../ids';
 import { pieceRangeSchema, type PieceSet } from '../pieces/piece-set';
@@ -35,4 +36,4 @@ export type LaneEvent =
   | { type: 'lane-closed'; laneId: string }
   /** Bytes that have arrived since the last such event, and the pieces that have been verified and stored. */
   | { type: 'lane-progress'; laneId: string; requestId: number; bytes: number; stored: PieceSet }
-  | { type: 'lane-failed'; laneId: string; requestId: number; code: string; message: string };
+  | { type: 'lane-failed'; laneId: string; requestId: number; problem: Problem };

@@ -39,6 +39,8 @@ it.each([
 ])('refuses %s', (_case, offset, length) => {
   const { pieces, assembler } = assembling(20);
   assembler.push(0, data.subarray(0, 10));
-  expect(() => assembler.push(offset, data.subarray(0, length))).toThrow(expect.objectContaining({ code: 'protocol' }));
+  expect(() => assembler.push(offset, data.subarray(0, length))).toThrow(
+    expect.objectContaining({ code: expect.stringMatching(/^protocol\.chunk-/) }),
+  );
   expect(pieces).toEqual([]);
 });

@@ -15,9 +15,10 @@ export class PieceAssembler {
 
   /** `bytes` are copied, so the caller may reuse them. */
   push(offset: number, bytes: Uint8Array): void {
-    if (offset !== this.received) throw new FerryError('protocol', `Expected byte ${this.received}, got ${offset}.`);
-    if (bytes.length === 0) throw new FerryError('protocol', 'A chunk was empty.');
-    if (offset + bytes.length > this.total) throw new FerryError('protocol', 'More arrived than was asked for.');
+    if (offset !== this.received)
+      throw new FerryError('protocol.chunk-order', { expected: this.received, got: offset });
+    if (bytes.length === 0) throw new FerryError('protocol.chunk-empty');
+    if (offset + bytes.length > this.total) throw new FerryError('protocol.chunk-excess');
     for (let rest = bytes; rest.length > 0;) {
       const index = Math.floor(this.received / PIECE_BYTES);
       const filled = this.received % PIECE_BYTES;

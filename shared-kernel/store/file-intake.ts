@@ -17,7 +17,7 @@ async function* readPieces(source: VolumeFile, size: number): AsyncGenerator<Uin
     const start = (piece % 2) * PIECE_BYTES;
     const bytes = pair.subarray(start, start + pieceLength(size, piece));
     const reading = source.read(bytes, piece * PIECE_BYTES).then((length) => {
-      if (length < bytes.length) throw new FerryError('lost', 'The file shrank while Ferry was reading it.');
+      if (length < bytes.length) throw new FerryError('lost.shrank');
       return bytes;
     });
     // It is awaited below, unless the reader stops first.
@@ -78,7 +78,7 @@ export class FileIntake {
     this.hashing.add(relativePath);
     try {
       for await (const piece of readPieces(source, size)) {
-        if (!this.hashing.has(relativePath)) throw new FerryError('cancelled', 'Cancelled.');
+        if (!this.hashing.has(relativePath)) throw new FerryError('cancelled.intake');
         await this.append(relativePath, piece);
       }
     } catch (error) {
@@ -114,14 +114,14 @@ export class FileIntake {
 
   private draft(relativePath: string): { data: VolumeFile; size: number } {
     const draft = this.drafts.get(relativePath);
-    if (!draft) throw new FerryError('cancelled', 'That file is not being written.');
+    if (!draft) throw new FerryError('cancelled.not-writing');
     return draft;
   }
 
   private async *reporting(relativePath: string, pieces: AsyncIterable<Uint8Array>): AsyncGenerator<Uint8Array> {
     let done = 0;
     for await (const piece of pieces) {
-      if (!this.hashing.has(relativePath)) throw new FerryError('cancelled', 'Cancelled.');
+      if (!this.hashing.has(relativePath)) throw new FerryError('cancelled.intake');
       yield piece;
       if (++done % PROGRESS_EVERY_PIECES === 0) {
         this.events$.next({ type: 'import-progress', relativePath, bytes: done * PIECE_BYTES });

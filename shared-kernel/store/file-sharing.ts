@@ -14,7 +14,7 @@ async function reading<T>(
   use: (data: VolumeFile) => Promise<T>,
 ): Promise<T> {
   if (file.root !== like.root || file.size !== like.size || file.relativePath === like.relativePath) {
-    throw new FerryError('corrupt', 'Those are not two copies of one file.');
+    throw new FerryError('corrupt.not-twins');
   }
   return closing(verifiedData(await store.openReader(file)), use);
 }

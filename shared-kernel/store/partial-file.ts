@@ -95,10 +95,10 @@ export class PartialFile {
     const fits = piece < pieceCount(this.file.size) && bytes.length === pieceLength(this.file.size, piece);
     const hash = fits && (await this.hashes.verify(this.file, piece, bytes, sha256));
     if (!hash) {
-      throw new FerryError('corrupt', `Piece ${piece} does not match the file's hash.`);
+      throw new FerryError('corrupt.piece', { piece });
     }
     if (this.flushFailure) throw this.flushFailure;
-    if (this.closed) throw new FerryError('cancelled', 'The download has been closed.');
+    if (this.closed) throw new FerryError('cancelled.download-closed');
     if (includes(this.have, piece)) return;
     await this.data.write(bytes, piece * PIECE_BYTES, hash);
     this.have = union(this.have, span(piece, piece + 1));
@@ -107,7 +107,7 @@ export class PartialFile {
 
   /** Gives the file its final name. */
   async finish(): Promise<void> {
-    if (count(this.have) < pieceCount(this.file.size)) throw new FerryError('not-yet', 'Pieces are still missing.');
+    if (count(this.have) < pieceCount(this.file.size)) throw new FerryError('not-yet.pieces-missing');
     await this.release(() => this.flush());
     await this.volume.rename(partPath(this.file.relativePath), this.file.relativePath);
     if (this.file.size > PIECE_BYTES) await this.volume.remove(notePath(this.file.relativePath, 'progress'));

@@ -62,7 +62,7 @@ export class PieceHashes {
   }
 
   async write(file: StoredFile, block: number, bytes: Uint8Array): Promise<void> {
-    if (!merkle.isBlockOf(file, block, bytes)) throw new FerryError('corrupt', "The hashes are not this file's.");
+    if (!merkle.isBlockOf(file, block, bytes)) throw new FerryError('corrupt.hashes');
     await writeDurably(this.volume, notePath(file.relativePath, 'hashes'), bytes, block * BLOCK_STRIDE);
   }
 

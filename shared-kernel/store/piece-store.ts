@@ -1,7 +1,6 @@
 import { filter, firstValueFrom, merge, Subject, timer } from 'rxjs';
 import type { StoredFile } from '../files/attachment-path';
-import { errorKind, FerryError } from '../errors/ferry-error';
-import { describeError } from '../errors/describe';
+import { errorKind, FerryError, problemOf } from '../errors/ferry-error';
 import type { FileStoreEvent } from '../ipc/file-store-contract';
 import { PIECE_BYTES } from '../limits';
 import { includes, span, subtract, type PieceSet } from '../pieces/piece-set';
@@ -226,7 +225,7 @@ export class PieceStore {
 
   private download({ relativePath }: StoredFile): PartialFile {
     const partial = this.downloads.get(relativePath);
-    if (!partial) throw new FerryError('cancelled', 'That file is not being downloaded.');
+    if (!partial) throw new FerryError('cancelled.not-downloading');
     return partial;
   }
 
@@ -237,17 +236,17 @@ export class PieceStore {
   }
 
   private damaged({ relativePath }: StoredFile, cause: unknown): FerryError {
-    const problem = describeError(cause);
+    const problem = problemOf(cause);
     this.events$.next({ type: 'file-damaged', relativePath, problem });
-    return new FerryError('lost', problem);
+    return new FerryError('lost.damaged', { cause: problem });
   }
 
   private lost({ relativePath }: StoredFile): FerryError {
     this.events$.next({ type: 'file-lost', relativePath });
-    return new FerryError('lost', 'The file has been changed, moved or deleted.');
+    return new FerryError('lost.stored-file');
   }
 }
 
 function notYet(): FerryError {
-  return new FerryError('not-yet', 'That part of the file has not arrived yet.');
+  return new FerryError('not-yet.piece');
 }

@@ -31,7 +31,6 @@ export class ChunkStream {
     this.headerFilled = (this.headerFilled + part.length) % CHUNK_HEADER_BYTES;
     if (this.headerFilled > 0) return;
     this.rest = readChunkHeader(this.headerBytes);
-    if (!this.rest || this.rest.length > MAX_LANE_CHUNK_BYTES)
-      throw new FerryError('protocol', 'The lane sent something that is not a chunk.');
+    if (!this.rest || this.rest.length > MAX_LANE_CHUNK_BYTES) throw new FerryError('protocol.lane-frame');
   }
 }

@@ -28,6 +28,6 @@ it('fails what it holds when it ends, as a closed lane, and takes no more', asyn
   const thread = await started();
   const pending = thread.hash(new Uint8Array(8));
   thread.close();
-  await expect(pending).rejects.toMatchObject({ code: 'closed' });
+  await expect(pending).rejects.toMatchObject({ code: 'closed.lane' });
   expect(thread.hash(new Uint8Array(8))).toBeUndefined();
 });

@@ -33,7 +33,7 @@ export class HashThread {
     this.worker.on('error', () => undefined);
     this.worker.once('exit', () => {
       this.online = false;
-      for (const call of this.waiting.splice(0)) call.reject(new FerryError('closed', 'The lane has closed.'));
+      for (const call of this.waiting.splice(0)) call.reject(new FerryError('closed.lane'));
     });
   }
 

@@ -1,6 +1,5 @@
 import type { StoredFile } from '../../../shared-kernel/files/attachment-path';
-import { errorKind } from '../../../shared-kernel/errors/ferry-error';
-import { describeError } from '../../../shared-kernel/errors/describe';
+import { problemOf } from '../../../shared-kernel/errors/ferry-error';
 import type { LaneEvent } from '../../../shared-kernel/ipc/lane-contract';
 import { MIB } from '../../../shared-kernel/limits';
 import { PieceAssembler } from '../../../shared-kernel/pieces/piece-assembler';
@@ -116,12 +115,6 @@ export class LaneReceiver {
   private fail(requestId: number, error: unknown): void {
     this.report(requestId);
     if (!this.expected.delete(requestId)) return;
-    this.emit({
-      type: 'lane-failed',
-      laneId: this.laneId,
-      requestId,
-      code: errorKind(error),
-      message: describeError(error),
-    });
+    this.emit({ type: 'lane-failed', laneId: this.laneId, requestId, problem: problemOf(error) });
   }
 }

@@ -34,7 +34,7 @@ export class LaneSender {
       const { length } = await reader.read(piece, frame.subarray(CHUNK_HEADER_BYTES), end - piece);
       writeChunkHeader(frame, { requestId, offset: (piece - firstPiece) * PIECE_BYTES, length });
       await this.written;
-      if (this.socket.destroyed) throw new FerryError('closed', 'The lane has closed.');
+      if (this.socket.destroyed) throw new FerryError('closed.lane');
       this.written = new Promise((resolve) =>
         this.socket.write(frame.subarray(0, CHUNK_HEADER_BYTES + length), resolve),
       );

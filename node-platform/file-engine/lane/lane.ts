@@ -55,7 +55,7 @@ export class Lane {
     clearInterval(this.beats);
     this.connecting.abort();
     this.open?.socket.destroy();
-    this.settle.reject(new FerryError('closed', 'The lane has closed.'));
+    this.settle.reject(new FerryError('closed.lane'));
     this.receiver.close();
     this.emit({ type: 'lane-closed', laneId: this.laneId });
   }

@@ -42,7 +42,7 @@ export class Lanes {
 
   private get(laneId: string): Lane {
     const lane = this.lanes.get(laneId);
-    if (!lane) throw new FerryError('closed', 'The lane has closed.');
+    if (!lane) throw new FerryError('closed.lane');
     return lane;
   }
 }

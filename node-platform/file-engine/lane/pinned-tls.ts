@@ -43,7 +43,7 @@ export function dialPinned(host: string, port: number, options: PinnedOptions): 
     setTimeout(giveUp, DIAL_TIMEOUT_MS).unref();
     options.signal.addEventListener('abort', giveUp);
     socket.on('error', () => socket.destroy());
-    socket.once('close', () => reject(new FerryError('closed', 'The peer could not be dialled.')));
+    socket.once('close', () => reject(new FerryError('closed.lane-dial')));
     socket.once('secureConnect', () => {
       if (options.signal.aborted || !presents(socket, options.fingerprint)) return giveUp();
       pinned = true;
@@ -71,7 +71,7 @@ export function listenPinned(options: PinnedOptions): Promise<number> {
   });
   return new Promise((resolve, reject) => {
     server.on('error', reject);
-    server.once('close', () => reject(new FerryError('closed', 'The lane has closed.')));
+    server.once('close', () => reject(new FerryError('closed.lane')));
     server.listen({ port: 0, signal: options.signal }, () => resolve((server.address() as AddressInfo).port));
   });
 }

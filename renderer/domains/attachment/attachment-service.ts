@@ -1,5 +1,6 @@
 import { BehaviorSubject, filter, firstValueFrom, Subject, type Observable } from 'rxjs';
 import { conversationFolder, storedFileOf, type StoredFile } from '../../../shared-kernel/files/attachment-path';
+import { problem } from '../../../shared-kernel/errors/ferry-error';
 import { streamFile } from '../../../shared-kernel/files/file-response';
 import type { PeerId } from '../../../shared-kernel/ids';
 import { sniff, SNIFF_BYTES, type Sniffed } from '../../../shared-kernel/files/inline-type';
@@ -32,8 +33,8 @@ import { Uploads } from './upload/uploads';
 /** Of a larger set, a missing file is noticed when it is read. */
 const MAX_CHECKED_ON_SIGHT = 100;
 const USED_AT_PRECISION_MS = 60_000;
-const ROOM_LEFT = 'You have left this room. Ferry will fetch this file if you join it again.';
-const WAITING_FOR_VAULT = 'The vault is locked. Ferry will fetch this file when you unlock it.';
+const ROOM_LEFT = problem('waiting.room-left');
+const WAITING_FOR_VAULT = problem('waiting.vault-locked');
 
 export interface AttachmentOptions {
   records: Records;

@@ -1,3 +1,4 @@
+import type { Problem } from '../../../shared-kernel/errors/problem';
 import type { PeerId } from '../../../shared-kernel/ids';
 import type { Attachment } from '../../../shared-kernel/records';
 
@@ -35,7 +36,7 @@ export interface Progress extends Flow {
   received: number;
   /** While it is being received: the flow of all its message's files. */
   together?: Flow;
-  problem?: string;
+  problem?: Problem;
   /** The people whom it is going to now. `sent` counts what they already had. */
   uploads: readonly { peerId: PeerId; sent: number; rate: number; route: Route }[];
 }

@@ -2,14 +2,11 @@ import { lookup } from 'mime-types';
 import { from, lastValueFrom, map, mergeMap, Subject, throttleTime } from 'rxjs';
 import { attachmentPath, conversationFolder, storedFileOf } from '../../../shared-kernel/files/attachment-path';
 import { previewSchema, type FileAnnounce } from '../../../shared-kernel/chat/chat-events';
-import { errorKind, FerryError } from '../../../shared-kernel/errors/ferry-error';
-import { describeError } from '../../../shared-kernel/errors/describe';
-import { formatBytes } from '../../../shared-kernel/format-bytes';
+import { errorKind, FerryError, problemOf } from '../../../shared-kernel/errors/ferry-error';
 import { fileIdOf } from '../../../shared-kernel/ids';
 import type { FileDigest } from '../../../shared-kernel/ipc/file-store-contract';
 import { MAX_FILE_BYTES, MAX_FILES_PER_MESSAGE, MIB } from '../../../shared-kernel/limits';
 import type { Conversation } from '../../../shared-kernel/records';
-import { displayFileName } from '../../../shared-kernel/files/safe-file-name';
 import type { OutgoingFile } from './files';
 import { live, type Live } from '../runtime/live';
 import type { Timers } from '../runtime/timers';
@@ -39,18 +36,10 @@ interface Job {
 }
 
 function checkLimits(files: readonly OutgoingFile[]): void {
-  if (files.length > MAX_FILES_PER_MESSAGE) {
-    throw new FerryError(
-      'too-many-files',
-      `A message holds at most ${MAX_FILES_PER_MESSAGE.toLocaleString('en')} files.`,
-    );
-  }
+  if (files.length > MAX_FILES_PER_MESSAGE)
+    throw new FerryError('too-many-files.message', { most: MAX_FILES_PER_MESSAGE });
   const huge = files.find(({ size }) => size > MAX_FILE_BYTES);
-  if (huge)
-    throw new FerryError(
-      'too-large',
-      `${displayFileName(huge.name)} is over the limit of ${formatBytes(MAX_FILE_BYTES)} for one file.`,
-    );
+  if (huge) throw new FerryError('too-large.attachment', { name: huge.name, most: MAX_FILE_BYTES });
 }
 
 /** Takes the files of a message into the store and works out their announces. */
@@ -133,7 +122,7 @@ export class OutgoingFiles {
 
   cancel(messageId: string): void {
     const job = this.jobs.get(messageId);
-    if (job) this.fail(job, new FerryError('cancelled', 'The message was not sent.'));
+    if (job) this.fail(job, new FerryError('cancelled.message'));
   }
 
   private async take(
@@ -148,10 +137,8 @@ export class OutgoingFiles {
       this.report(job, relativePath, file.size);
       return digest;
     } catch (error) {
-      this.fail(
-        job,
-        new FerryError(errorKind(error), `${displayFileName(file.name)} could not be sent. ${describeError(error)}`),
-      );
+      if (errorKind(error) === 'cancelled') this.fail(job, new FerryError('cancelled.message'));
+      else this.fail(job, new FerryError('not-sent.file', { name: file.name, cause: problemOf(error) }));
       return undefined;
     }
   }
@@ -167,7 +154,7 @@ export class OutgoingFiles {
   }
 
   private async copy(job: Job, relativePath: string, blob: Blob | undefined): Promise<FileDigest> {
-    if (!blob) throw new FerryError('unreadable', 'Ferry has no way to read it.');
+    if (!blob) throw new FerryError('unreadable.no-bytes');
     const { api } = this.store;
     for (let at = 0; at === 0 || at < blob.size; at += SLICE_BYTES) {
       const bytes = new Uint8Array(await blob.slice(at, at + SLICE_BYTES).arrayBuffer());

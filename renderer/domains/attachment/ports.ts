@@ -27,7 +27,7 @@ export interface FetchProgress {
 /**
  * One way to get a holder's bytes into the store. A holder may have several at once.
  * Unsubscribing cancels. Failures are FerryErrors: the store's own, or `not-found`, `stalled`, `protocol`, `closed`.
- * A relay's are `gone`, `unreachable` and `corrupt`, each with a message to show.
+ * A relay's are `gone`, `unreachable` and `corrupt`, each of which is shown to the person.
  */
 export interface Source {
   readonly id: string;

@@ -1,6 +1,7 @@
 import { auditTime, catchError, defer, distinctUntilChanged, exhaustMap, filter, firstValueFrom, map } from 'rxjs';
 import { merge, NEVER, of, startWith, switchMap, takeWhile, timer, type Observable } from 'rxjs';
 import * as z from 'zod';
+import type { Problem } from '../../../shared-kernel/errors/problem';
 import { storedFileOf } from '../../../shared-kernel/files/attachment-path';
 import type { Records } from '../../../shared-kernel/ipc/records-contract';
 import { parseJson } from '../../../shared-kernel/json';
@@ -39,7 +40,7 @@ export class StorageService {
   readonly limit$: Live<number>;
   readonly usage$: Observable<Usage>;
   /** Each damaged part of the vault that is found. It is then fetched again. */
-  readonly damage$: Observable<{ name: string; problem: string }>;
+  readonly damage$: Observable<{ name: string; problem: Problem }>;
   private readonly evictor: Evictor;
 
   constructor(private readonly options: StorageOptions) {

@@ -1,3 +1,4 @@
+import { describeProblem } from '../../../shared-kernel/errors/describe';
 import { formatBytes } from '../../../shared-kernel/format-bytes';
 import type { Progress, Route } from '../../domains/ferry';
 import { listed, timeLeft } from '../wording';
@@ -22,7 +23,8 @@ export function setLines(progress: Progress, count: string, sender?: string): st
 
 /** The lines under a file's name. `sender` is absent for this person's own file. */
 export function statusLines(progress: Progress, sender?: string): string[] {
-  const { status, size, received, rate, routes, sources, problem } = progress;
+  const { status, size, received, rate, routes, sources } = progress;
+  const problem = progress.problem && describeProblem(progress.problem);
   const total = formatBytes(size);
   const amount = received > 0 ? `${formatBytes(received)} of ${total}` : total;
   switch (status) {

@@ -1,5 +1,6 @@
 import { Lock, X } from 'lucide-react';
 import { useState, type ReactNode } from 'react';
+import { describeProblem } from '../../../shared-kernel/errors/describe';
 import { formatBytes } from '../../../shared-kernel/format-bytes';
 import { displayFileName } from '../../../shared-kernel/files/safe-file-name';
 import type { VaultControl } from '../../domains/ferry';
@@ -69,8 +70,8 @@ export function StorageNotices(): ReactNode {
       {vault && <VaultNotice vault={vault} />}
       {damage && damage !== dismissed && (
         <Notice tone="warning" action={<IconButton icon={X} label="Dismiss" onClick={() => setDismissed(damage)} />}>
-          {damage.problem} Ferry fetches that part of <bdi>{displayFileName(damage.name)}</bdi> again from someone who
-          has it.
+          {describeProblem(damage.problem)} Ferry fetches that part of <bdi>{displayFileName(damage.name)}</bdi> again
+          from someone who has it.
         </Notice>
       )}
     </>

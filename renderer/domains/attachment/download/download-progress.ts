@@ -1,9 +1,10 @@
+import { problem } from '../../../../shared-kernel/errors/ferry-error';
 import { bytesIn } from '../../../../shared-kernel/pieces/pieces';
 import type { Progress } from '../file-view';
 import type { Download } from './download-state';
 import { flowOf } from './meters';
 
-const CORRUPT = 'The only copy on offer did not match what was sent, so none of it was kept.';
+const CORRUPT = problem('corrupt.only-copy');
 
 /** A download in the terms that the interface uses. `ready` is whether it only waits for a place in the queue. */
 export function progressOf({ phase, size, have, tried }: Download, ready: boolean): Omit<Progress, 'uploads'> {
@@ -15,9 +16,8 @@ export function progressOf({ phase, size, have, tried }: Download, ready: boolea
       const corrupt = faults.find(({ fault }) => fault === 'corrupt');
       if (corrupt) return { ...still, status: 'failed', problem: corrupt.problem ?? CORRUPT };
       // A relay that may come back matters more than one that has lost the file.
-      const { problem } =
-        faults.find(({ fault }) => fault === 'unreachable') ?? faults.find((one) => one.problem) ?? {};
-      return { ...still, status: 'not-found', problem };
+      const told = faults.find(({ fault }) => fault === 'unreachable') ?? faults.find((one) => one.problem);
+      return { ...still, status: 'not-found', problem: told?.problem };
     }
     case 'opening':
     case 'finishing':

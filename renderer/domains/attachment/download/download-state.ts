@@ -1,3 +1,4 @@
+import type { Problem } from '../../../../shared-kernel/errors/problem';
 import type { PeerId } from '../../../../shared-kernel/ids';
 import { NO_PIECES, type PieceSet } from '../../../../shared-kernel/pieces/piece-set';
 import { allPieces } from '../../../../shared-kernel/pieces/pieces';
@@ -9,8 +10,8 @@ import type { Request } from './piece-scheduler';
 export interface Tried {
   has: PieceSet;
   fault?: 'stalled' | 'declined' | 'corrupt' | 'gone' | 'unreachable';
-  /** A relay's fault, in words for the person. */
-  problem?: string;
+  /** What went wrong at a relay, for the person to see. */
+  problem?: Problem;
 }
 
 export interface Meter {
@@ -35,7 +36,7 @@ export type Phase =
   | { status: 'waiting' }
   | { status: 'opening' | 'finishing' }
   | Receiving
-  | { status: 'failed' | 'disk-full'; problem: string };
+  | { status: 'failed' | 'disk-full'; problem: Problem };
 
 export interface Download {
   size: number;
@@ -62,10 +63,10 @@ export type DownloadEvent =
   | { type: 'start'; onDemand: boolean }
   | { type: 'pause' | 'cancel' | 'admitted' | 'finished' | 'lost' | 'room-retry' | 'sources-changed' }
   | { type: 'opened'; have: PieceSet; blocks: PieceSet }
-  | { type: 'store-failed'; code: string; message: string }
+  | { type: 'store-failed'; problem: Problem }
   | { type: 'progress'; requestId: number; bytes: number; stored: PieceSet }
   | { type: 'request-done'; requestId: number }
-  | { type: 'request-failed'; requestId: number; code: string; message: string }
+  | { type: 'request-failed'; requestId: number; problem: Problem }
   | { type: 'holder-has'; holder: PeerId; has: PieceSet }
   | { type: 'holder-declined' | 'holder-returned'; holder: PeerId }
   | { type: 'piece-wanted'; piece: number }

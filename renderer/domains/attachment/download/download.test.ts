@@ -24,7 +24,7 @@ function receiving(pieces, holders, { have = [], blocks = [[0, 4096]], onDemand 
   expect(run.feed({ type: 'admitted' })).toEqual([{ type: 'open' }]);
   return Object.assign(run, { first: run.feed({ type: 'opened', have, blocks }) });
 }
-const failed = (requestId, code) => ({ type: 'request-failed', requestId, code, message: code });
+const failed = (requestId, code) => ({ type: 'request-failed', requestId, problem: { code } });
 const stored = (requestId, range) => ({ type: 'progress', requestId, bytes: PIECE_BYTES, stored: [range] });
 
 it('asks the uploader first, and completes only when the store has finished', () => {

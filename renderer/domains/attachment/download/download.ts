@@ -1,3 +1,5 @@
+import type { Problem } from '../../../../shared-kernel/errors/problem';
+import { kindOf } from '../../../../shared-kernel/errors/ferry-error';
 import type { PeerId } from '../../../../shared-kernel/ids';
 import { PIECES_PER_BLOCK } from '../../../../shared-kernel/pieces/merkle';
 import { intersect, NO_PIECES, span, subtract, union, type PieceSet } from '../../../../shared-kernel/pieces/piece-set';
@@ -55,20 +57,17 @@ function withHave(download: Download, have: PieceSet): Download {
   return { ...download, have };
 }
 
-function storeFailed(download: Download, { code, message: problem }: { code: string; message: string }): Step {
-  if (code === 'disk-full') return enter(download, { status: 'disk-full', problem }, { type: 'retry-for-room' });
+function storeFailed(download: Download, problem: Problem): Step {
+  const kind = kindOf(problem);
+  if (kind === 'disk-full') return enter(download, { status: 'disk-full', problem }, { type: 'retry-for-room' });
   // The store itself has stopped, and the page is about to be loaded afresh: the file is still wanted then.
-  if (code === 'disconnected') return enter(download, { status: 'failed', problem });
+  if (kind === 'disconnected') return enter(download, { status: 'failed', problem });
   return enter(download, { status: 'failed', problem }, { type: 'save', state: 'offered' });
 }
 
-function requestFailed(
-  download: Download,
-  { holder, want }: Request,
-  event: { code: string; message: string },
-  route?: Route,
-): Step {
-  switch (event.code) {
+function requestFailed(download: Download, { holder, want }: Request, problem: Problem, route?: Route): Step {
+  const kind = kindOf(problem);
+  switch (kind) {
     case 'closed':
       return stay(download);
     case 'not-found': {
@@ -86,14 +85,14 @@ function requestFailed(
       };
     case 'gone':
     case 'unreachable':
-      return stay(withTried(download, holder, { has: NO_PIECES, fault: event.code, problem: event.message }));
+      return stay(withTried(download, holder, { has: NO_PIECES, fault: kind, problem }));
     case 'corrupt':
     case 'protocol': {
-      const problem = route === 'relay' ? event.message : undefined;
-      return stay(withTried(download, holder, { has: NO_PIECES, fault: 'corrupt', problem }));
+      const shown = route === 'relay' ? problem : undefined;
+      return stay(withTried(download, holder, { has: NO_PIECES, fault: 'corrupt', problem: shown }));
     }
     default:
-      return storeFailed(download, event);
+      return storeFailed(download, problem);
   }
 }
 
@@ -109,7 +108,7 @@ function whileReceiving(download: Download, phase: Receiving, event: DownloadEve
   if (!request) return stay(download);
   const others = phase.requests.filter((other) => other !== request);
   if (event.type === 'request-failed')
-    return requestFailed(at({ requests: others }), request, event, phase.meters.get(request.sourceId)?.route);
+    return requestFailed(at({ requests: others }), request, event.problem, phase.meters.get(request.sourceId)?.route);
   if (event.type === 'progress') {
     const meters = new Map(phase.meters);
     const meter = meters.get(request.sourceId);
@@ -160,7 +159,7 @@ function react(download: Download, event: DownloadEvent): Step {
     case 'finished':
       return during(['finishing'], () => enter(download, { status: 'complete' }, { type: 'save', state: 'complete' }));
     case 'store-failed':
-      return during(['opening', 'finishing'], () => storeFailed(download, event));
+      return during(['opening', 'finishing'], () => storeFailed(download, event.problem));
     case 'room-retry':
       return during(['disk-full'], () => enter(download, { status: 'waiting' }));
     case 'lost':

@@ -10,8 +10,7 @@ import {
   type Subscription,
 } from 'rxjs';
 import { storedFileOf } from '../../../../shared-kernel/files/attachment-path';
-import { errorKind } from '../../../../shared-kernel/errors/ferry-error';
-import { describeError } from '../../../../shared-kernel/errors/describe';
+import { problemOf } from '../../../../shared-kernel/errors/ferry-error';
 import { PIECE_BYTES } from '../../../../shared-kernel/limits';
 import { NO_PIECES, type PieceSet } from '../../../../shared-kernel/pieces/piece-set';
 import { bytesIn } from '../../../../shared-kernel/pieces/pieces';
@@ -208,8 +207,7 @@ export class Downloads {
     void call
       .catch((error: unknown): DownloadEvent => ({
         type: 'store-failed',
-        code: errorKind(error),
-        message: describeError(error),
+        problem: problemOf(error),
       }))
       .then((event) => turn === job.turn && this.dispatch(job, event));
   }
@@ -242,8 +240,7 @@ export class Downloads {
           this.dispatch(job, {
             type: 'request-failed',
             requestId,
-            code: errorKind(error),
-            message: describeError(error),
+            problem: problemOf(error),
           }),
       });
     if (!subscription.closed) job.fetches.set(requestId, subscription);

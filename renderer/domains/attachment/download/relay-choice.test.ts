@@ -31,8 +31,9 @@ it.each([
   ['gone', 'not-found'],
   ['unreachable', 'not-found'],
   ['corrupt', 'failed'],
-])("waits with the relay's own words when its copy is %s", (code, status) => {
+])("waits with the relay's own problem when its copy is %s", (code, status) => {
   const { send, progress } = receiving([relay]);
-  expect(send({ type: 'request-failed', requestId: 0, code, message: 'Words.' })).toEqual([]);
-  expect(progress()).toMatchObject({ status, problem: 'Words.' });
+  const problem = { code: `${code}.copy`, params: { host: 'relay.example' } };
+  expect(send({ type: 'request-failed', requestId: 0, problem })).toEqual([]);
+  expect(progress()).toMatchObject({ status, problem });
 });

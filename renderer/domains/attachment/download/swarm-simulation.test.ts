@@ -28,7 +28,7 @@ function simulate(pieces, peers, incidents = []) {
       .filter(({ online }) => online)
       .map(({ id, queue }) => ({ id, holder: id, route: 'webrtc', maxCredit: 16, load: queue.length }));
   const fail = (peer, code, requests = peer.queue.splice(0)) =>
-    inbox.push(...requests.map(({ id }) => ({ type: 'request-failed', requestId: id, code, message: '' })));
+    inbox.push(...requests.map(({ id }) => ({ type: 'request-failed', requestId: id, problem: { code } })));
 
   function run(effect) {
     if (effect.type === 'open') inbox.push({ type: 'opened', have: disk.have, blocks: disk.blocks });

@@ -33,7 +33,7 @@ export function channelInlet(connection: Connection, { api }: FileStore): Inlet 
     if (!request) return;
     const payload = frame.subarray(CHUNK_HEADER_BYTES);
     try {
-      if (payload.length !== header.length) throw new FerryError('protocol', 'A chunk was not of its stated length.');
+      if (payload.length !== header.length) throw new FerryError('protocol.chunk-length');
       request.assembler.push(header.offset, payload);
       request.subscriber.next({ bytes: payload.length, stored: NO_PIECES });
     } catch (error) {
@@ -69,13 +69,13 @@ export function channelInlet(connection: Connection, { api }: FileStore): Inlet 
 export function laneInlet(laneId: string, { api, events$ }: DirectLanes): Inlet {
   return ({ requestId, file, want, ask }) =>
     new Observable((subscriber) => {
-      if (!('pieces' in want)) throw new Error('A lane carries only pieces.');
+      if (!('pieces' in want)) throw new FerryError('protocol.lane-hashes');
       let unstored = count([want.pieces]);
       subscriber.add(
         events$
           .pipe(filter((event) => 'requestId' in event && event.requestId === requestId && event.laneId === laneId))
           .subscribe((event) => {
-            if (event.type === 'lane-failed') return subscriber.error(new FerryError(event.code, event.message));
+            if (event.type === 'lane-failed') return subscriber.error(new FerryError(event.problem));
             if (event.type !== 'lane-progress') return;
             unstored -= count(event.stored);
             subscriber.next({ bytes: event.bytes, stored: event.stored });

@@ -95,7 +95,7 @@ export class PeerSources {
   }
 
   notFound(requestId: number): void {
-    const error = new FerryError('not-found', 'They do not have that part of the file.');
+    const error = new FerryError('not-found.part');
     for (const source of this.all()) source.fail(error, requestId);
   }
 
@@ -126,7 +126,7 @@ export class PeerSources {
   private tick(): void {
     const { burst } = this;
     const busy = this.all().some((source) => source.busy);
-    if (this.own.hasStalled(SAMPLE_MS)) this.own.fail(new FerryError('stalled', 'They have stopped sending.'));
+    if (this.own.hasStalled(SAMPLE_MS)) this.own.fail(new FerryError('stalled.holder'));
     for (const extra of [...this.extras]) {
       extra.ageMs += SAMPLE_MS;
       if (extra.source?.hasStalled(SAMPLE_MS) || (extra.retired && !extra.source?.busy)) extra.life.unsubscribe();

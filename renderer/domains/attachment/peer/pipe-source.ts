@@ -117,5 +117,5 @@ export class PipeSource implements Source {
 }
 
 function closedError(): FerryError {
-  return new FerryError('closed', 'The connection has closed.');
+  return new FerryError('closed.pipe');
 }

@@ -133,7 +133,7 @@ export class FileReuse {
   /** Opening takes several steps here, and a pause or a deletion may come between any two. */
   private stillWanted(id: string): Attachment {
     const row = this.options.catalog.current(id);
-    if (row?.state !== 'wanted') throw new FerryError('cancelled', 'The download has been stopped.');
+    if (row?.state !== 'wanted') throw new FerryError('cancelled.download');
     return row;
   }
 }

@@ -60,7 +60,7 @@ export function channelOutlet(
 export function laneOutlet(laneId: string, { api }: DirectLanes, limiter: RateLimiter): Outlet {
   const queue = new SendQueue();
   return async ({ requestId, file, want, urgent, signal, onSent }) => {
-    if (!('pieces' in want)) throw new FerryError('protocol', 'A lane carries only pieces.');
+    if (!('pieces' in want)) throw new FerryError('protocol.lane-hashes');
     signal.addEventListener('abort', () => void api['lane-cancel']({ laneId, requestId }).catch(() => undefined));
     const send = async (range: PieceRange): Promise<void> => {
       await limiter.wait(bytesIn(file.size, [range]));
