@@ -2,8 +2,7 @@
 import { fileURLToPath } from 'node:url';
 import { pino } from 'pino';
 import { version } from '../package.json';
-import { UsageError } from '../shared-kernel/servers/command-line';
-import { FerryError } from '../shared-kernel/errors/ferry-error';
+import { complaint } from '../shared-kernel/servers/command-line';
 import { inspect } from './inspect';
 import { startRelay } from './relay';
 import { helpText, parseCommand } from './settings';
@@ -29,7 +28,6 @@ async function main(): Promise<void> {
 }
 
 main().catch((error: unknown) => {
-  if (!(error instanceof UsageError || error instanceof FerryError)) throw error;
-  console.error(`ferry-relay: ${error.message}`);
+  console.error(complaint('ferry-relay', error));
   process.exitCode = 1;
 });

@@ -9,6 +9,7 @@ import { frameHead, readFrames } from '../shared-kernel/relay/frames';
 import { BUNDLE_HEADER, bundleSchema, DOWNLOAD_PATH, idsSchema, RPC_PATH } from '../shared-kernel/relay/protocol';
 import { TTL_HEADER, ttlSchema, UPLOAD_PATH } from '../shared-kernel/relay/protocol';
 import { MAX_BATCH_BYTES, MAX_BATCH_FRAGMENTS, MAX_LETTER_BYTES } from '../shared-kernel/relay/relay-limits';
+import { pathOf } from '../shared-kernel/servers/request-path';
 import { answerRpc } from './json-rpc';
 import { leaseOf, methodsOf, type Services } from './methods';
 import { refusalFor } from './refusal';
@@ -86,7 +87,7 @@ function apiRoutes(services: Services, log: Logger): Map<string, Route> {
 export function httpRoutes(services: Services, webClient: RequestListener, log: Logger): RequestListener {
   const routes = apiRoutes(services, log);
   return (request, response) => {
-    const path = request.url?.split('?', 1)[0] ?? '';
+    const path = pathOf(request);
     const reads = request.method === 'GET' || request.method === 'HEAD';
     if (reads && path !== '/healthz') return webClient(request, response);
     response.setHeaders(API_HEADERS);

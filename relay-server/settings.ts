@@ -1,21 +1,7 @@
-import { parseArgs } from 'node:util';
 import * as z from 'zod';
-import {
-  helpRows,
-  host,
-  list,
-  logLevel,
-  port,
-  readCommand,
-  tokenizerOptions,
-} from '../shared-kernel/servers/command-line';
-import {
-  UsageError,
-  wholeNumber,
-  type CommandOf,
-  type Setting,
-  type SettingsOf,
-} from '../shared-kernel/servers/command-line';
+import type { CommandOf, Setting, SettingsOf } from '../shared-kernel/servers/command-line';
+import { helpRows, host, list, logLevel, port, readCommand } from '../shared-kernel/servers/command-line';
+import { UsageError, wholeNumber } from '../shared-kernel/servers/command-line';
 import { formatFileSize, parseFileSize } from '../shared-kernel/description/file-size';
 import { relayTokenSchema } from '../shared-kernel/relay/relay-address';
 import { HARD_LINK_BYTES } from '../shared-kernel/relay/relay-limits';
@@ -76,7 +62,7 @@ export function parseCommand(args: string[], env: Record<string, string | undefi
     // A wrapped link that was pasted without quotes arrives as several arguments.
     return { action: 'inspect', target: args.slice(1).join(' ') };
   }
-  const command = readCommand('ferry-relay', SETTINGS, parseArgs({ args, ...tokenizerOptions(SETTINGS) }).tokens, env);
+  const command = readCommand('ferry-relay', SETTINGS, args, env);
   if (command.action === 'serve' && command.settings.token.length === 0) {
     throw new UsageError('Uploads need a token. Give one with --token, or in RELAY_TOKENS.');
   }

@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { pino } from 'pino';
 import * as z from 'zod';
-import { UsageError } from '../shared-kernel/servers/command-line';
+import { complaint } from '../shared-kernel/servers/command-line';
 import { serve } from './serve';
 import { helpText, parseCommand } from './settings';
 
@@ -34,7 +34,6 @@ async function main(): Promise<void> {
 }
 
 main().catch((error: unknown) => {
-  if (!(error instanceof UsageError)) throw error;
-  console.error(`ferry-server: ${error.message}`);
+  console.error(complaint('ferry-server', error));
   process.exitCode = 1;
 });

@@ -1,7 +1,8 @@
 import { randomUUID } from 'node:crypto';
-import type { IncomingMessage, RequestListener, ServerResponse } from 'node:http';
+import type { RequestListener, ServerResponse } from 'node:http';
 import sirv from 'sirv';
 import { PEERJS_PATH } from '../shared-kernel/dgdtp/broker';
+import { pathOf } from '../shared-kernel/servers/request-path';
 import { SECURITY_HEADERS } from '../shared-kernel/servers/security-headers';
 import { SIGNALING_VERSION } from '../shared-kernel/wire/signaling';
 import { type IceOptions, publicIceServers } from './ice-servers';
@@ -16,10 +17,6 @@ export interface RouteOptions {
   ice: IceOptions;
   tokenRequired: boolean;
   codes: boolean;
-}
-
-export function pathOf(request: IncomingMessage): string {
-  return request.url?.split('?', 1)[0] ?? '';
 }
 
 export function httpRoutes(options: RouteOptions): RequestListener {

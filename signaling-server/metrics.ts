@@ -1,6 +1,6 @@
 import { createServer, type Server } from 'node:http';
 import { collectDefaultMetrics, Counter, Gauge, Registry } from 'prom-client';
-import { pathOf } from './http-routes';
+import { pathOf } from '../shared-kernel/servers/request-path';
 import type { ServerEvent } from './server-event';
 
 export interface Readings {

@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Logger } from 'pino';
-import { explainListenError, urlOf } from '../shared-kernel/servers/command-line';
+import { explainListenError, urlOf } from '../shared-kernel/servers/listening';
 import { eventLog } from './event-log';
 import { type SignalingServer, type SignalingServerOptions, startSignalingServer } from './index';
 import { listen } from './listen';

@@ -10,6 +10,12 @@ it('prefers a flag to its variable, and takes an empty variable as unset', () =>
   });
 });
 
+it('takes the last of a repeated flag, and gives help or its version whatever the values are', () => {
+  expect(parseCommand(['--port=1', '--port', '2'], {})).toMatchObject({ settings: { port: 2 } });
+  expect(parseCommand(['--port', 'x', '-v', '-h'], { HOST: '?' })).toEqual({ action: 'help' });
+  expect(parseCommand(['-v'], { PORT: 'x' })).toEqual({ action: 'version' });
+});
+
 it('by default listens on loopback, names no other server and exposes no metrics', () => {
   expect(parseCommand([], {})).toMatchObject({
     settings: { host: '127.0.0.1', stun: [], turn: [], redis: undefined, 'metrics-port': undefined },
@@ -19,6 +25,11 @@ it('by default listens on loopback, names no other server and exposes no metrics
 it.each([
   [['--prot', '1'], {}, 'Unknown option --prot. See ferry-server --help.'],
   [['--token', 'x'], {}, 'Unknown option --token. See ferry-server --help.'],
+  [['--token=sesame'], {}, /^Unknown option --token\. See ferry-server --help\.$/],
+  [['--help', '--nope'], {}, 'Unknown option --nope.'],
+  [['-x'], {}, 'Unknown option -x.'],
+  [['--', '--port'], {}, 'Unexpected argument "--port".'],
+  [['--port='], {}, '--port needs a value.'],
   [['8080'], {}, 'Unexpected argument "8080". See ferry-server --help.'],
   [['--port'], {}, '--port needs a value.'],
   [['--host', '--port', '1'], {}, '--host needs a value.'],

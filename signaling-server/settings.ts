@@ -1,8 +1,7 @@
-import { parseArgs } from 'node:util';
 import * as z from 'zod';
 import type { CommandOf, Setting, SettingsOf } from '../shared-kernel/servers/command-line';
 import { helpRows, host, list, logLevel, oneOf, port, readCommand } from '../shared-kernel/servers/command-line';
-import { tokenizerOptions, UsageError, wholeNumber } from '../shared-kernel/servers/command-line';
+import { UsageError, wholeNumber } from '../shared-kernel/servers/command-line';
 import { parseProxyRanges } from './client-address';
 import { DEFAULT_LIMITS } from './server-limits';
 
@@ -100,7 +99,7 @@ const SETTINGS = {
 export type Settings = SettingsOf<typeof SETTINGS>;
 
 export function parseCommand(args: string[], env: Record<string, string | undefined>): CommandOf<typeof SETTINGS> {
-  const command = readCommand('ferry-server', SETTINGS, parseArgs({ args, ...tokenizerOptions(SETTINGS) }).tokens, env);
+  const command = readCommand('ferry-server', SETTINGS, args, env);
   if (command.action !== 'serve') return command;
   const { settings } = command;
   if (settings.turn.length > 0 && settings['turn-secret'] === undefined) {

@@ -1,4 +1,7 @@
+import { Command, CommanderError } from 'commander';
 import * as z from 'zod';
+import { describeError } from '../errors/describe';
+import { FerryError } from '../errors/ferry-error';
 
 /** A mistake of the operator's, whose message is all that they need to see. */
 export class UsageError extends Error {}
@@ -24,11 +27,11 @@ export type SettingsOf<Table extends SettingTable> = {
 export type CommandOf<Table extends SettingTable> =
   { action: 'help' } | { action: 'version' } | { action: 'serve'; settings: SettingsOf<Table> };
 
-type Token =
-  | { kind: 'option-terminator' }
-  | { kind: 'positional'; value: string }
-  | { kind: 'option'; name: string; rawName: string; value: string | undefined };
-type FlagTypes = Record<string, { type: 'string' | 'boolean'; short?: string }>;
+interface Given {
+  help?: true;
+  version?: true;
+  flags: Map<string, string>;
+}
 
 export const wholeNumber = (min: number, max: number): Pick<Setting<number>, 'expected' | 'schema'> => ({
   expected: `a whole number from ${min} to ${max}`,
@@ -53,44 +56,42 @@ export const logLevel = {
   fallback: 'info',
 };
 
-/** What to give Node's `parseArgs` for the tokens that `readCommand` takes. */
-export function tokenizerOptions(table: SettingTable): { options: FlagTypes; strict: false; tokens: true } {
-  const options: FlagTypes = { help: { type: 'boolean', short: 'h' }, version: { type: 'boolean', short: 'v' } };
-  for (const [name, { flagValue }] of Object.entries(table)) if (flagValue) options[name] = { type: 'string' };
-  // Node's own complaints run to several lines.
-  return { options, strict: false, tokens: true };
-}
-
+/** A flag overrides its variable, which overrides the default. */
 export function readCommand<Table extends SettingTable>(
   program: string,
   table: Table,
-  tokens: readonly Token[],
+  args: string[],
   env: Record<string, string | undefined>,
 ): CommandOf<Table> {
-  const flags = flagsIn(program, table, tokens);
-  if (flags.has('help')) return { action: 'help' };
-  if (flags.has('version')) return { action: 'version' };
+  const { help, version, flags } = flagsIn(program, table, args);
+  if (help) return { action: 'help' };
+  if (version) return { action: 'version' };
   const values = Object.entries(table).map(([name, one]) => [name, read(name, one, flags.get(name), env[one.env])]);
   return { action: 'serve', settings: Object.fromEntries(values) as SettingsOf<Table> };
 }
 
-function flagsIn(program: string, table: SettingTable, tokens: readonly Token[]): Map<string, string | undefined> {
-  const flags = new Map<string, string | undefined>();
-  for (const token of tokens) {
-    if (token.kind === 'option-terminator') continue;
-    if (token.kind === 'positional') {
-      throw new UsageError(`Unexpected argument ${JSON.stringify(token.value)}. See ${program} --help.`);
-    }
-    const setting = table[token.name];
-    if (setting?.flagValue) {
-      if (!token.value || token.value.startsWith('--')) throw new UsageError(`${token.rawName} needs a value.`);
-    } else if (token.name !== 'help' && token.name !== 'version') {
-      throw new UsageError(`Unknown option ${token.rawName}. See ${program} --help.`);
-    }
-    const earlier = setting?.secrets && flags.get(token.name);
-    flags.set(token.name, earlier ? `${earlier},${token.value}` : token.value);
+/** The complaints are worded here, since commander's own would repeat a secret given to a mistyped flag. */
+function flagsIn(program: string, table: SettingTable, args: string[]): Given {
+  const flags = new Map<string, string>();
+  const parser = new Command().exitOverride().configureOutput({ outputError: () => undefined });
+  parser.helpOption(false).option('-h, --help').option('-v, --version');
+  for (const [name, { flagValue, secrets }] of Object.entries(table)) {
+    if (!flagValue) continue;
+    parser.option(`--${name} <value>`).on(`option:${name}`, (value: string) => {
+      if (!value || value.startsWith('--')) throw new UsageError(`--${name} needs a value.`);
+      flags.set(name, secrets && flags.has(name) ? `${flags.get(name)},${value}` : value);
+    });
   }
-  return flags;
+  try {
+    const { operands, unknown } = parser.parseOptions(args);
+    const see = `See ${program} --help.`;
+    if (operands.length > 0) throw new UsageError(`Unexpected argument ${JSON.stringify(operands[0])}. ${see}`);
+    if (unknown[0]) throw new UsageError(`Unknown option ${/^--[^=]*|^-./s.exec(unknown[0])?.[0]}. ${see}`);
+  } catch (error) {
+    // All that commander itself refuses is a last flag with no value after it.
+    throw error instanceof CommanderError ? new UsageError(`${args.at(-1)} needs a value.`) : error;
+  }
+  return { ...parser.opts<Omit<Given, 'flags'>>(), flags };
 }
 
 function read(name: string, setting: Setting<unknown>, flag: string | undefined, env: string | undefined): unknown {
@@ -116,23 +117,8 @@ export function helpRows(table: SettingTable): string[] {
   ];
 }
 
-const LISTEN_PROBLEMS: Partial<Record<string, string>> = {
-  EADDRINUSE: 'the port is already in use',
-  EACCES: 'this user may not use that port',
-  EADDRNOTAVAIL: 'this computer has no such address',
-  ENOTFOUND: 'that host name is not known',
-  EAI_AGAIN: 'that host name could not be looked up',
-};
-
-export function explainListenError(error: unknown, host: string, port: number): never {
-  if (!(error instanceof Error && 'code' in error)) throw error;
-  throw new UsageError(
-    `Cannot listen on ${host} port ${port}: ${LISTEN_PROBLEMS[String(error.code)] ?? error.message}.`,
-  );
-}
-
-/** A browser can't open the address that means "all addresses". */
-export function urlOf(host: string, port: number): string {
-  if (host === '0.0.0.0' || host === '::') return `http://127.0.0.1:${port}`;
-  return `http://${host.includes(':') ? `[${host}]` : host}:${port}`;
+/** The line to print for an expected failure. Any other is a fault in Ferry, and is thrown on, to show its stack. */
+export function complaint(program: string, error: unknown): string {
+  if (!(error instanceof UsageError || error instanceof FerryError)) throw error;
+  return `${program}: ${describeError(error)}`;
 }
