@@ -51,14 +51,22 @@ export class VaultKeeper {
 
   constructor(private readonly options: VaultKeeperOptions) {}
 
+  /** Resolves when no change or move is using the engine or the rows. A move goes on at the next unlock. */
+  close(): Promise<void> {
+    return this.turns.run('vault', () => this.stopMove());
+  }
+
+  private async stopMove(): Promise<void> {
+    if (!this.move) return;
+    this.move.stop.abort();
+    await this.options.engine['stop-moving']();
+    await this.move.ended;
+  }
+
   /** A move is stopped for any change, and goes on afterwards in whichever direction then holds. */
   private changing(change: () => Promise<void>): Promise<VaultStatus> {
     return this.turns.run('vault', async () => {
-      if (this.move) {
-        this.move.stop.abort();
-        await this.options.engine['stop-moving']();
-        await this.move.ended;
-      }
+      await this.stopMove();
       try {
         await change();
       } finally {
