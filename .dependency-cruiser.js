@@ -33,7 +33,10 @@ export default {
     ]),
     forbid('no-electron-in-node-platform', '^node-platform/', { path: packages('electron') }),
     layer('server-shares-only-the-kernel', '^signaling-server/', ['^signaling-server/']),
-    layer('relay-shares-only-the-kernel', '^relay-server/', ['^relay-server/']),
+    layer('relay-shares-only-the-kernel-and-durable-files', '^relay-server/', [
+      '^relay-server/',
+      '^node-platform/durable-files\\.ts$',
+    ]),
     forbid('no-node-in-portable-code', '^(shared-kernel|renderer)/', { dependencyTypes: ['core'] }),
     forbid('electron-only-in-electron', '^(shared-kernel|renderer|signaling-server|relay-server)/', {
       path: packages('electron', 'typeorm', 'better-sqlite3'),

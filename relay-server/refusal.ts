@@ -1,7 +1,7 @@
 import type { Logger } from 'pino';
 import { FerryError } from '../shared-kernel/errors/ferry-error';
 import { REFUSALS } from '../shared-kernel/relay/protocol';
-import { hasCode } from './durable-files';
+import { hasCode } from '../shared-kernel/errors/system-code';
 
 export interface Refusal {
   reason: string;

@@ -8,7 +8,8 @@ import { parseJson } from '../shared-kernel/json';
 import { expirySchema, NEVER } from '../shared-kernel/relay/stored-copy';
 import { SerialQueue } from '../shared-kernel/scheduling/serial-queue';
 import { costOf, type Accounts } from './accounts';
-import { hasCode, syncFolder, UNFINISHED, writeDurably } from './durable-files';
+import { hasCode } from '../shared-kernel/errors/system-code';
+import { flushFolder, replaceFile, UNFINISHED, writeWhole } from '../node-platform/durable-files';
 
 const LEASE_FILE = 'lease.json';
 /** The folder and its lease. */
@@ -80,7 +81,7 @@ export class Shelf {
     accounts.charge(owner, BOX_COST);
     try {
       await mkdir(join(folder, name), { recursive: true });
-      await Promise.all([this.sign(box, box.lease), syncFolder(folder)]);
+      await Promise.all([this.sign(box, box.lease), flushFolder(folder)]);
     } catch (error) {
       accounts.adjust(owner, -BOX_COST);
       throw error;
@@ -98,7 +99,7 @@ export class Shelf {
     const outcomes = await Promise.allSettled(
       [...files].map(async ([file, bytes]) => {
         try {
-          await writeDurably(join(folder, box.name, file), bytes);
+          await writeWhole(join(folder, box.name, file), bytes);
           box.files.set(file, bytes.length);
         } catch (error) {
           accounts.adjust(box.lease.owner, -growth(file, bytes));
@@ -106,7 +107,7 @@ export class Shelf {
         }
       }),
     );
-    await syncFolder(join(folder, box.name));
+    await flushFolder(join(folder, box.name));
     for (const outcome of outcomes) if (outcome.status === 'rejected') throw outcome.reason;
   }
 
@@ -133,7 +134,7 @@ export class Shelf {
     this.onRemoved(box);
     this.options.accounts.adjust(box.lease.owner, -BOX_COST - contentCost(box));
     await rm(path, { recursive: true, force: true });
-    await syncFolder(this.options.folder);
+    await flushFolder(this.options.folder);
     return true;
   }
 
@@ -145,8 +146,7 @@ export class Shelf {
   }
 
   private async sign(box: Box, lease: Lease): Promise<void> {
-    await writeDurably(join(this.options.folder, box.name, LEASE_FILE), JSON.stringify(lease));
-    await syncFolder(join(this.options.folder, box.name));
+    await replaceFile(join(this.options.folder, box.name, LEASE_FILE), JSON.stringify(lease));
     box.lease = lease;
   }
 

@@ -50,7 +50,7 @@ const electronNode: BuildOptions = {
 
 function serverTarget(folder: string, output: string): BuildTarget {
   return {
-    inputs: [folder, 'shared-kernel'],
+    inputs: [folder, 'node-platform', 'shared-kernel'],
     output,
     async build() {
       const sources = await bundle({

@@ -5,7 +5,7 @@ import type { engineVaultContract } from '../../../shared-kernel/ipc/vault-contr
 import { diskVolume, type DiskVolume } from '../disk-volume';
 import { ChunkCipher } from './chunk-cipher';
 import { ChunkStore } from './chunk-store';
-import { flushFolder } from './durable-files';
+import { flushFolder } from '../../durable-files';
 import { FileMover } from './file-mover';
 import { hasVault, vaultFolder } from './key-file';
 import { RoutedVolume } from './routed-volume';

@@ -7,8 +7,8 @@ import { FerryError } from '../../../shared-kernel/errors/ferry-error';
 import { hexSchema } from '../../../shared-kernel/ids';
 import { parseJson } from '../../../shared-kernel/json';
 import { GIB } from '../../../shared-kernel/limits';
-import { unlessMissing } from '../disk-volume';
-import { flushFolder, replaceFile } from './durable-files';
+import { explained, unlessMissing } from '../disk-volume';
+import { flushFolder, replaceFile } from '../../durable-files';
 import { decrypt, encrypt, KEY_BYTES } from './vault-crypto';
 
 /** 128 MiB for each guess. */
@@ -58,7 +58,7 @@ export async function readKeyFile(profileDir: string): Promise<KeyFile | undefin
 
 export async function writeKeyFile(profileDir: string, keyFile: KeyFile): Promise<void> {
   if (await mkdir(vaultFolder(profileDir), { recursive: true, mode: 0o700 })) await flushFolder(profileDir);
-  await replaceFile(keyFilePath(profileDir), JSON.stringify(keyFile));
+  await replaceFile(keyFilePath(profileDir), JSON.stringify(keyFile)).catch(explained);
 }
 
 function stretch(passphrase: string, { salt, ...cost }: Lock['scrypt']): Promise<Buffer> {

@@ -6,7 +6,7 @@ import { randomHex } from '../../../shared-kernel/ids';
 import { MIB } from '../../../shared-kernel/limits';
 import { closing } from '../../../shared-kernel/store/volume-io';
 import { explained, unlessMissing, volumeFile } from '../disk-volume';
-import { flushFolder } from './durable-files';
+import { flushFolder } from '../../durable-files';
 import type { Place } from './vault-index';
 
 const PACK_BYTES = 32 * MIB;
