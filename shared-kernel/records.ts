@@ -105,7 +105,9 @@ export const attachmentSchema = storedFileSchema.extend({
   mimeType: z.string(),
   bucket: bucketSchema,
   createdAt: count,
-  uploaderPeerId: peerIdSchema,
+  /** Null for a file that came with no message; `cameBy` then says how. */
+  uploaderPeerId: peerIdSchema.nullable(),
+  cameBy: z.enum(['code', 'share-link']).nullish(),
   /** Its place among its message's files. */
   position: count,
   folder: folderPathSchema,
@@ -121,6 +123,12 @@ export const attachmentSchema = storedFileSchema.extend({
   evicted: z.boolean().nullish(),
 });
 export type Attachment = z.infer<typeof attachmentSchema>;
+
+/** The parts of an attachment row that change during its life. */
+export const attachmentChangeSchema = attachmentSchema
+  .pick({ state: true, keep: true, usedAt: true, evicted: true })
+  .partial();
+export type AttachmentChange = z.infer<typeof attachmentChangeSchema>;
 
 /** Letters that Unicode does not take apart. */
 const PLAIN_LETTERS: Record<string, string> = { ς: 'σ', ł: 'l', ø: 'o', đ: 'd', ħ: 'h' };

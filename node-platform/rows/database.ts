@@ -9,8 +9,9 @@ import { EventEntity } from './entities/event-entity';
 import { MessageEntity } from './entities/message-entity';
 import { SettingEntity } from './entities/setting-entity';
 import { FirstSchema } from './migrations/1797724800000-first-schema';
+import { AttachmentPages } from './migrations/1797800000000-attachment-pages';
 
-const MIGRATIONS = [FirstSchema];
+const MIGRATIONS = [FirstSchema, AttachmentPages];
 
 function refuseIfNewer(database: Database): void {
   const known = MIGRATIONS.map((Migration) => new Migration().name as string);

@@ -1,5 +1,5 @@
 import { combineLatest, distinctUntilChanged, map, type Observable } from 'rxjs';
-import { isMoving } from './attachment/file-views';
+import { isMoving } from './attachment/file-view';
 import { isUnderWay } from './code-transfer/code-transfer-view';
 import type { Files } from './attachment/files';
 import type { Chat } from './chat/chat';

@@ -21,14 +21,13 @@ export {
   type Route,
   type TransferView,
 } from './attachment/file-view';
-export { isMoving } from './attachment/file-views';
+export { isMoving } from './attachment/file-view';
 export type { Files, OutgoingFile } from './attachment/files';
 export type { PickedFile, PickedFolder } from './attachment/picked';
 export type { Chat, ConversationView, Draft, MemberView, Timeline, TimelineState } from './chat/chat';
 export { ownSeq } from './chat/conversation-state';
 export { deliveryOf } from './chat/delivery';
 export { isUnderWay, type CodeStage, type CodeTransferView, type Health } from './code-transfer/code-transfer-view';
-export { CODE_SENDER } from './code-transfer/receive/received-row';
 export { treeOf, type FileTree, type NamedFile } from './export/file-tree';
 export type { ConnectionReport, RoomStatus } from './network/connection-status';
 export type { LinkedFile } from './relay/engine/engine-contract';

@@ -1,7 +1,13 @@
 import * as z from 'zod';
 import { logIdSchema } from '../chat/chat-events';
 import { idSchema } from '../ids';
-import { attachmentSchema, conversationSchema, eventRecordSchema, messageSchema } from '../records';
+import {
+  attachmentChangeSchema,
+  attachmentSchema,
+  conversationSchema,
+  eventRecordSchema,
+  messageSchema,
+} from '../records';
 import type { Attachment, Conversation, EventRecord, Message } from '../records';
 import { takes, type Api } from './rpc';
 
@@ -17,6 +23,21 @@ const key = z.enum([
 ]);
 const limit = z.int().min(1).max(1000);
 const conversationId = idSchema;
+
+const attachmentPageSchema = z.object({
+  of: z.union([
+    z.object({ conversationId, bucket: attachmentSchema.shape.bucket.optional() }),
+    attachmentSchema.pick({ messageId: true }),
+    attachmentSchema.pick({ state: true }),
+  ]),
+  /** The last row of the page before. */
+  after: attachmentSchema.pick({ createdAt: true, messageId: true, position: true }).optional(),
+  newestFirst: z.boolean().optional(),
+  /** Leaves the previews out. */
+  lean: z.boolean().optional(),
+  limit,
+});
+export type AttachmentPageQuery = z.infer<typeof attachmentPageSchema>;
 
 export const recordCommands = {
   'save-setting': takes(z.object({ key, value: z.string() })).returns(),
@@ -34,6 +55,10 @@ export const recordCommands = {
     }),
   ).returns(),
   'save-attachment': takes(z.object({ attachments: z.array(attachmentSchema) })).returns(),
+  /** In one transaction. A row that is gone stays gone. */
+  'update-attachments': takes(
+    z.object({ changes: z.array(z.object({ id: idSchema, change: attachmentChangeSchema })) }),
+  ).returns(),
   'delete-attachments-for-message': takes(z.object({ messageId: idSchema })).returns(),
 };
 
@@ -65,6 +90,8 @@ export const recordQueries = {
       lean: z.boolean().optional(),
     }),
   ).returns<Attachment[]>(),
+  /** In the order of `createdAt`, `messageId` and `position`. */
+  'get-attachment-page': takes(attachmentPageSchema).returns<Attachment[]>(),
   /** By `position`. */
   'get-attachments-for-message': takes(z.object({ messageId: idSchema })).returns<Attachment[]>(),
 };

@@ -71,6 +71,10 @@ export function commands(database: DataSource, previews: SealedPreviews): Api<ty
           attachments.map((row) => previews.attachmentRow(row)),
         ),
       ),
+    'update-attachments': ({ changes }) =>
+      database.transaction(async (rows) => {
+        for (const { id, change } of changes) await rows.update(AttachmentEntity, { id }, change);
+      }),
     async 'delete-attachments-for-message'({ messageId }) {
       await database.manager.delete(AttachmentEntity, { messageId });
       await emptyLog(database);

@@ -7,6 +7,7 @@ import { ConversationEntity } from '../entities/conversation-entity';
 import { EventEntity } from '../entities/event-entity';
 import { MessageEntity } from '../entities/message-entity';
 import { SettingEntity } from '../entities/setting-entity';
+import { attachmentPage } from './attachment-page';
 import { batchesOf } from './batches';
 import type { SealedPreviews } from './sealed-previews';
 
@@ -94,6 +95,7 @@ export function queries(database: DataSource, previews: SealedPreviews): Api<typ
         : rows.find(AttachmentEntity, { select, where }));
       return attachments(found).sort((a, b) => a.createdAt - b.createdAt || a.position - b.position);
     },
+    'get-attachment-page': async (query) => attachments(await attachmentPage(rows, query)),
     'get-attachments-for-message': async ({ messageId }) =>
       attachments(await rows.find(AttachmentEntity, { where: { messageId }, order: { position: 'ASC' } })),
   };

@@ -49,8 +49,8 @@ export class SealedPreviews {
 
   /** It has no `sealed` unless it has a thumbnail. */
   attachmentRow(attachment: Attachment): AttachmentEntity {
-    const { continues = null, keep = null, usedAt = null, evicted = null } = attachment;
-    const row = { ...attachment, continues, keep, usedAt, evicted };
+    const { cameBy = null, continues = null, keep = null, usedAt = null, evicted = null } = attachment;
+    const row = { ...attachment, cameBy, continues, keep, usedAt, evicted };
     if (!hasThumbnail(row)) return row;
     return this.box
       ? { ...row, preview: withoutThumbnail(row.preview), sealed: this.box.seal(row.preview.thumbnail) }

@@ -1,12 +1,18 @@
-import { Column, Entity, Index, PrimaryColumn } from 'typeorm';
+import { Column, Entity, Index, PrimaryColumn, type ValueTransformer } from 'typeorm';
 import type { Attachment } from '../../../shared-kernel/records';
 
+/** The column is NOT NULL, which SQLite can change only by copying the whole table, thumbnails and all. */
+const emptyForNull: ValueTransformer = { to: (id: string | null) => id ?? '', from: (id: string) => id || null };
+
 @Entity('attachments')
+@Index('attachments_by_message', ['messageId', 'createdAt', 'position'])
+@Index('attachments_by_conversation', ['conversationId', 'createdAt', 'messageId', 'position', 'bucket'])
+@Index('attachments_by_state', ['state', 'createdAt', 'messageId', 'position'])
 export class AttachmentEntity implements Attachment {
   @PrimaryColumn('text') id!: string;
-  @Index('attachments_by_message') @Column('text') messageId!: string;
+  @Column('text') messageId!: string;
   @Column('text', { nullable: true }) roomId!: string | null;
-  @Index('attachments_by_conversation') @Column('text') conversationId!: string;
+  @Column('text') conversationId!: string;
   @Column('text') name!: string;
   @Column('integer') size!: number;
   @Column('text') mimeType!: string;
@@ -14,11 +20,12 @@ export class AttachmentEntity implements Attachment {
   @Column('text') relativePath!: string;
   @Column('integer') createdAt!: number;
   @Index('attachments_by_root') @Column('text') root!: string;
-  @Column('text') uploaderPeerId!: string;
+  @Column('text', { transformer: emptyForNull }) uploaderPeerId!: string | null;
+  @Column('text', { nullable: true }) cameBy?: Attachment['cameBy'];
   @Column('integer') position!: number;
   @Column('simple-json') folder!: string[];
   @Column('simple-json', { nullable: true }) preview!: Attachment['preview'];
-  @Index('attachments_by_state') @Column('text') state!: Attachment['state'];
+  @Column('text') state!: Attachment['state'];
   @Column('text', { nullable: true }) continues?: string | null;
   @Column('text', { nullable: true }) keep?: Attachment['keep'];
   @Column('integer', { nullable: true }) usedAt?: number | null;

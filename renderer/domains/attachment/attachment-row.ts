@@ -1,23 +1,54 @@
-import { attachmentPath, bucketOf, conversationFolder } from '../../../shared-kernel/files/attachment-path';
+import { lookup } from 'mime-types';
 import type { FileAnnounce } from '../../../shared-kernel/chat/chat-events';
+import {
+  attachmentPath,
+  bucketOf,
+  conversationFolder,
+  NO_CONVERSATION,
+  RECEIVED_FOLDER,
+} from '../../../shared-kernel/files/attachment-path';
+import { fileIdOf } from '../../../shared-kernel/ids';
 import type { Attachment, Conversation } from '../../../shared-kernel/records';
 
-export function attachmentOf(
-  conversation: Conversation,
-  file: FileAnnounce,
-  fields: Pick<Attachment, 'uploaderPeerId' | 'createdAt' | 'position' | 'state'>,
-): Attachment {
-  const { fileId: id, messageId, name, size, mimeType, root } = file;
+/** A row but for its root, which for a file that comes by a code is known only once it is whole. */
+export type PlannedRow = Omit<Attachment, 'root'>;
+
+type Described = Omit<FileAnnounce, 'type' | 'root'>;
+type Arrival = Pick<Attachment, 'uploaderPeerId' | 'cameBy' | 'createdAt' | 'position' | 'state'>;
+
+export function mimeTypeOf(name: string): string {
+  return (name.includes('.') && lookup(name)) || 'application/octet-stream';
+}
+
+function rowOf(conversation: Conversation | undefined, file: Described, arrival: Arrival): PlannedRow {
+  const { fileId: id, messageId, name, size, mimeType, continues } = file;
   return {
-    ...{ id, messageId, name, size, mimeType, root, ...fields },
-    conversationId: conversation.id,
-    roomId: conversation.kind === 'room' ? conversation.id : null,
+    ...{ id, messageId, name, size, mimeType, continues, ...arrival },
+    conversationId: conversation?.id ?? NO_CONVERSATION,
+    roomId: conversation?.kind === 'room' ? conversation.id : null,
     bucket: bucketOf(mimeType),
-    relativePath: attachmentPath(conversationFolder(conversation), file),
+    relativePath: attachmentPath(conversation ? conversationFolder(conversation) : RECEIVED_FOLDER, file),
     folder: file.folder ?? [],
     preview: file.preview ?? null,
-    continues: file.continues,
   };
+}
+
+/** The row of a file in a message. */
+export function attachmentOf(conversation: Conversation, file: FileAnnounce, arrival: Arrival): Attachment {
+  return { ...rowOf(conversation, file, arrival), root: file.root };
+}
+
+/**
+ * The row of a file that comes by a code or a share link, which has no message and no known uploader.
+ * Its id and path come from `transferId`, which is ours, and never from the sender.
+ */
+export function receivedRow(
+  transferId: string,
+  { name, size, mimeType = mimeTypeOf(name) }: { name: string; size: number; mimeType?: string },
+  arrival: Omit<Arrival, 'uploaderPeerId'> & { cameBy: NonNullable<Attachment['cameBy']> },
+): PlannedRow {
+  const file = { fileId: fileIdOf(transferId, arrival.position), messageId: transferId, name, size, mimeType };
+  return rowOf(undefined, file, { ...arrival, uploaderPeerId: null });
 }
 
 /** The id of the attachment that a store's event is about. */

@@ -80,7 +80,7 @@ export class AttachmentService implements Files, LocalFiles {
       mayStandIn: (twin, file) => {
         const [source, target] = [twin, file].map(({ conversationId }) => options.findConversation(conversationId));
         const online = target ? network.linksOf(target).map(({ peerId }) => peerId) : [];
-        return !!source && !!target && mayStandIn(source, target, [file.uploaderPeerId, ...online], options.me);
+        return !!source && !!target && mayStandIn(source, target, online.concat(file.uploaderPeerId ?? []), options.me);
       },
       timers,
       log,

@@ -64,6 +64,10 @@ export interface Preparation {
   done: number;
 }
 
+export function isMoving({ status, uploads }: Progress): boolean {
+  return uploads.length > 0 || status === 'receiving' || status === 'queued';
+}
+
 /** A set has the first of these that any of its files has. */
 const STATUS_PRECEDENCE: readonly FileStatus[] = [
   'receiving',

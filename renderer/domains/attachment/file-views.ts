@@ -5,7 +5,7 @@ import type { Attachment } from '../../../shared-kernel/records';
 import type { Log } from '../runtime/log';
 import type { Timers } from '../runtime/timers';
 import type { Catalog } from './catalog';
-import { summarize, type FileView, type Progress, type TransferView } from './file-view';
+import { isMoving, summarize, type FileView, type Progress, type TransferView } from './file-view';
 
 /** However many files change, the interface hears of it no oftener than this. */
 const REFRESH_MS = 250;
@@ -25,10 +25,6 @@ interface Tracked {
   /** Of its files, those that have been on the move. */
   moved: Set<string>;
   rows: TransferView[];
-}
-
-export function isMoving({ status, uploads }: Progress): boolean {
-  return uploads.length > 0 || status === 'receiving' || status === 'queued';
 }
 
 function isOver(transfer: Progress): boolean {

@@ -1,4 +1,3 @@
-import { lookup } from 'mime-types';
 import { from, lastValueFrom, map, mergeMap, Subject, throttleTime } from 'rxjs';
 import { attachmentPath, conversationFolder, storedFileOf } from '../../../shared-kernel/files/attachment-path';
 import { previewSchema, type FileAnnounce } from '../../../shared-kernel/chat/chat-events';
@@ -7,6 +6,7 @@ import { fileIdOf } from '../../../shared-kernel/ids';
 import type { FileDigest } from '../../../shared-kernel/ipc/file-store-contract';
 import { MAX_FILE_BYTES, MAX_FILES_PER_MESSAGE, MIB } from '../../../shared-kernel/limits';
 import type { Conversation } from '../../../shared-kernel/records';
+import { mimeTypeOf } from './attachment-row';
 import type { OutgoingFile } from './files';
 import { live, type Live } from '../runtime/live';
 import type { Timers } from '../runtime/timers';
@@ -85,7 +85,7 @@ export class OutgoingFiles {
     const announces: FileAnnounce[] = [];
     const announce = async (file: OutgoingFile, index: number): Promise<void> => {
       if (job.failure) return;
-      const mimeType = (file.name.includes('.') && lookup(file.name)) || 'application/octet-stream';
+      const mimeType = mimeTypeOf(file.name);
       const named = { fileId: fileIdOf(messageId, index), name: file.name, mimeType };
       const digest = await this.take(
         job,

@@ -4,6 +4,7 @@ import { generateCode, parseCode } from '../../../shared-kernel/dgdtp/transfer-c
 import { errorKind, FerryError } from '../../../shared-kernel/errors/ferry-error';
 import { randomHex } from '../../../shared-kernel/ids';
 import { parseServerAddress } from '../../../shared-kernel/addresses/server-address';
+import { mimeTypeOf } from '../attachment/attachment-row';
 import type { Live } from '../runtime/live';
 import type { Timers } from '../runtime/timers';
 import type { Log } from '../runtime/log';
@@ -15,7 +16,6 @@ import { isUnderWay, type CodeTransferView } from './code-transfer-view';
 import { offerProblem, quoted } from './offer';
 import type { CodeNetwork, Listener } from './ports';
 import { ReceivedFiles, type ReceivedFilesOptions } from './receive/received-files';
-import { mimeTypeOf } from './receive/received-row';
 import { Receiving, type ReceivingOptions } from './receive/receiving';
 import type { RunningTransfer } from './running-transfer';
 import { Sending, type SendingOptions } from './send/sending';

@@ -1,16 +1,10 @@
 import { distinctUntilChanged, map, type Observable } from 'rxjs';
 import * as z from 'zod';
-import {
-  attachmentPath,
-  bucketOf,
-  NO_CONVERSATION,
-  RECEIVED_FOLDER,
-} from '../../../shared-kernel/files/attachment-path';
 import { FerryError } from '../../../shared-kernel/errors/ferry-error';
-import { fileIdOf, type PeerId } from '../../../shared-kernel/ids';
 import type { Records } from '../../../shared-kernel/ipc/records-contract';
 import type { Attachment } from '../../../shared-kernel/records';
 import { storedCopySchema } from '../../../shared-kernel/relay/stored-copy';
+import { receivedRow } from '../attachment/attachment-row';
 import type { AttachmentService } from '../attachment/attachment-service';
 import type { Identity } from '../identity/identity';
 import { live, type Live } from '../runtime/live';
@@ -20,9 +14,6 @@ import type { RelaySources } from '../relay/relay-sources';
 import type { SavedTable } from '../relay/saved-table';
 import type { Perform, Upload, UploadQueue } from '../relay/uploads/upload-queue';
 import type { SharedLink, ShareLinks } from './share-links';
-
-/** A link does not say who made it. */
-const NOBODY: PeerId = '0'.repeat(64);
 
 /** Where a file that came by a link can be fetched, kept by the file's id. */
 export const receivedLinkSchema = z.array(storedCopySchema);
@@ -121,23 +112,12 @@ export class LinkService implements ShareLinks {
   }
 
   async download(file: LinkedFile): Promise<void> {
-    const { records, received, sources, files } = this.options;
-    const { name, mimeType, size, root, copies } = file;
-    const messageId = this.transferOf(file);
-    const id = fileIdOf(messageId, 0);
-    const row: Attachment = (await records['get-attachment']({ id })) ?? {
-      ...{ id, messageId, name, mimeType, size, root, conversationId: NO_CONVERSATION, roomId: null },
-      ...{
-        createdAt: this.options.timers.now(),
-        uploaderPeerId: NOBODY,
-        position: 0,
-        folder: [],
-        preview: null,
-        state: 'offered',
-      },
-      bucket: bucketOf(mimeType),
-      relativePath: attachmentPath(RECEIVED_FOLDER, { fileId: id, name, mimeType }),
-    };
+    const { records, received, sources, files, timers } = this.options;
+    const { root, copies } = file;
+    const arrival = { cameBy: 'share-link', createdAt: timers.now(), position: 0, state: 'offered' } as const;
+    const fresh = { ...receivedRow(this.transferOf(file), file, arrival), root };
+    const { id } = fresh;
+    const row = (await records['get-attachment']({ id })) ?? fresh;
     await received.set(id, copies);
     await files.adopt([row]);
     sources.offer(new Map([[id, copies]]));

@@ -1,7 +1,7 @@
 import type { ReactNode } from 'react';
 import { formatBytes } from '../../../shared-kernel/format-bytes';
 import { displayFileName } from '../../../shared-kernel/files/safe-file-name';
-import { CODE_SENDER, type FileView } from '../../domains/ferry';
+import type { FileView } from '../../domains/ferry';
 import { CardFrame } from '../files/card-frame';
 import { FileCard } from '../files/file-card';
 import { FileIcon } from '../files/file-label';
@@ -18,7 +18,7 @@ interface ReceivedCardProps {
 
 export function ReceivedCard({ views: all, ...rest }: ReceivedCardProps): ReactNode {
   // Nobody can be asked again for a file that came by a code, so a lost one must not get a Download button.
-  const views = all.filter(({ status, attachment }) => status !== 'lost' || attachment.uploaderPeerId !== CODE_SENDER);
+  const views = all.filter(({ status, attachment }) => status !== 'lost' || attachment.cameBy !== 'code');
   const [first = all[0]] = views;
   if (!first) return null;
   const { name, size, messageId } = first.attachment;

@@ -39,7 +39,9 @@ export function FilesPanel({ conversationId }: { conversationId: string }): Reac
       ) : (
         <FileList
           views={views ?? []}
-          noteOf={(file) => `${nameOf(file.uploaderPeerId)} · ${briefTime(file.createdAt)}`}
+          noteOf={(file) =>
+            [file.uploaderPeerId && nameOf(file.uploaderPeerId), briefTime(file.createdAt)].filter(Boolean).join(' · ')
+          }
         />
       )}
     </Panel>

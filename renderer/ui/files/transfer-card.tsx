@@ -84,8 +84,8 @@ export function TransferCard({
   const ferry = useFerry();
   const nameOf = useNameOf();
   const { status, received, size, uploads } = progress;
-  const uploader = files[0]?.uploaderPeerId ?? ferry.me.id;
-  const sender = uploader === ferry.me.id ? undefined : nameOf(uploader);
+  const uploader = files[0]?.uploaderPeerId;
+  const sender = uploader === ferry.me.id ? undefined : uploader ? nameOf(uploader) : 'someone who has it';
   const [amount = '', state] = count ? setLines(progress, count, sender) : statusLines(progress, sender);
   const hasProgress = CONTROLS_FOR[status].includes('Cancel') && (received > 0 || status === 'receiving');
 

@@ -40,7 +40,7 @@ export type Phase =
 
 export interface Download {
   size: number;
-  uploader: PeerId;
+  uploader: PeerId | null;
   phase: Phase;
   have: PieceSet;
   tried: ReadonlyMap<PeerId, Tried>;

@@ -8,9 +8,9 @@ import { MIB } from '../../../../shared-kernel/limits';
 import type { RateLimiter } from '../../../../shared-kernel/scheduling/rate-limiter';
 import type { Attachment } from '../../../../shared-kernel/records';
 import { SerialQueue } from '../../../../shared-kernel/scheduling/serial-queue';
+import type { PlannedRow } from '../../attachment/attachment-row';
 import type { Timers } from '../../runtime/timers';
 import { quoted } from '../offer';
-import type { PlannedRow } from './received-row';
 
 /** Each call to the store crosses to another process, so chunks gather until there are this many, or for this long. */
 const CHUNKS_PER_BATCH = 8;

@@ -3,6 +3,7 @@ import { describeError } from '../../../../shared-kernel/errors/describe';
 import { randomHex } from '../../../../shared-kernel/ids';
 import type { FileStoreApi } from '../../../../shared-kernel/ipc/file-store-contract';
 import type { Attachment } from '../../../../shared-kernel/records';
+import { receivedRow } from '../../attachment/attachment-row';
 import type { Log } from '../../runtime/log';
 import type { CodeStage } from '../code-transfer-view';
 import { failure, isEnding } from '../ending';
@@ -12,7 +13,6 @@ import type { Channel } from '../ports';
 import { RunningTransfer, type Snapshot, type TransferIdentity } from '../running-transfer';
 import { FileWriter, type FileWriterOptions } from './file-writer';
 import type { ReceivedFiles } from './received-files';
-import { planRows } from './received-row';
 import { stepReceiver } from './receiver';
 import { NEW_RECEIVER, type Receiver, type ReceiverEffect, type ReceiverEvent } from './receiver-state';
 
@@ -66,7 +66,8 @@ export class Receiving extends RunningTransfer {
     const { id, files, size } = this.view$.value;
     await store['ensure-room']({ bytes: size });
     if (this.state.phase.status !== 'deciding' || this.writer) return;
-    const rows = planRows(id, files, this.timers.now());
+    const arrival = { cameBy: 'code', createdAt: timers.now(), state: 'complete' } as const;
+    const rows = files.map(({ name, size }, position) => receivedRow(id, { name, size }, { ...arrival, position }));
     const onFailure = (error: unknown): void => this.onStoreFailure(error);
     const onWritten = (chunks: number): void => this.dispatch({ type: 'written', chunks });
     this.writer = new FileWriter(rows, { store, limiter, timers, onWritten, onFailure });

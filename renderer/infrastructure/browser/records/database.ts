@@ -1,11 +1,21 @@
-import { openDB, type DBSchema, type IDBPDatabase } from 'idb';
+import { openDB, type DBSchema, type IDBPDatabase, type IDBPTransaction, type StoreNames } from 'idb';
 import { FerryError } from '../../../../shared-kernel/errors/ferry-error';
 import { describeError } from '../../../../shared-kernel/errors/describe';
+import { NO_CONVERSATION } from '../../../../shared-kernel/files/attachment-path';
 import type { Attachment, Conversation, EventRecord, Message } from '../../../../shared-kernel/records';
 import { isDomError, storageFull } from '../storage-errors';
 
 const DATABASE_NAME = 'ferry';
-const DATABASE_VERSION = 1;
+const DATABASE_VERSION = 2;
+
+/** What each of these indexes of attachments is keyed by, ahead of the order of a page. */
+const PAGED_INDEXES = {
+  'message-page': ['messageId'],
+  'state-page': ['state'],
+  'conversation-page': ['conversationId'],
+  'bucket-page': ['conversationId', 'bucket'],
+};
+export type PagedIndex = keyof typeof PAGED_INDEXES;
 
 /** Kept apart from its message, so that a search reads no thumbnails. */
 export interface SearchEntry {
@@ -24,7 +34,7 @@ export interface Schema extends DBSchema {
   attachments: {
     key: string;
     value: Attachment;
-    indexes: { message: string; conversation: string; state: string; root: string };
+    indexes: { message: string; conversation: string; state: string; root: string } & Record<PagedIndex, IDBValidKey>;
   };
 }
 export type Database = IDBPDatabase<Schema>;
@@ -44,9 +54,28 @@ function createStores(database: Database): void {
   attachments.createIndex('state', 'state');
 }
 
+type Upgrade = IDBPTransaction<Schema, StoreNames<Schema>[], 'versionchange'>;
+
+async function upgradeTo2(transaction: Upgrade): Promise<void> {
+  const attachments = transaction.objectStore('attachments');
+  for (const [name, scope] of Object.entries(PAGED_INDEXES))
+    attachments.createIndex(name as PagedIndex, [...scope, 'createdAt', 'messageId', 'position']);
+  // Version 1 gave a made-up uploader to each file that came with no message.
+  for await (const cursor of attachments.index('conversation').iterate(NO_CONVERSATION)) {
+    const cameBy = cursor.value.uploaderPeerId === 'c0de'.repeat(16) ? 'code' : 'share-link';
+    await cursor.update({ ...cursor.value, uploaderPeerId: null, cameBy });
+  }
+}
+
+function upgrade(database: Database, from: number, _to: number | null, transaction: Upgrade): void {
+  if (from < 1) createStores(database);
+  // A failed request aborts the upgrade, and opening then fails with its reason.
+  if (from < 2) upgradeTo2(transaction).catch(() => undefined);
+}
+
 export async function openDatabase(): Promise<Database> {
   try {
-    return await openDB<Schema>(DATABASE_NAME, DATABASE_VERSION, { upgrade: createStores });
+    return await openDB<Schema>(DATABASE_NAME, DATABASE_VERSION, { upgrade });
   } catch (error) {
     if (isDomError(error, 'QuotaExceededError')) throw storageFull();
     if (isDomError(error, 'VersionError')) {

@@ -2,6 +2,7 @@ import type { IDBPTransaction, StoreNames } from 'idb';
 import type { Records } from '../../../../shared-kernel/ipc/records-contract';
 import type { Attachment, Message } from '../../../../shared-kernel/records';
 import { explainQuota } from '../storage-errors';
+import { attachmentPage } from './attachment-page';
 import { keysUnder, type Database, type Schema } from './database';
 import { searchMessageIds } from './message-search';
 
@@ -98,6 +99,17 @@ export function indexedDbRecords(database: Database): Records {
         Promise.all(attachments.map((row) => tx.objectStore('attachments').put(row))),
       ),
 
+    'update-attachments': ({ changes }) =>
+      write(database, ['attachments'], 'default', (tx) => {
+        const store = tx.objectStore('attachments');
+        return Promise.all(
+          changes.map(async ({ id, change }) => {
+            const row = await store.get(id);
+            if (row) await store.put({ ...row, ...change });
+          }),
+        );
+      }),
+
     'delete-attachments-for-message': ({ messageId }) =>
       write(database, ['attachments'], 'default', async (tx) => {
         const store = tx.objectStore('attachments');
@@ -126,6 +138,7 @@ export function indexedDbRecords(database: Database): Records {
 
     'get-attachment': ({ id }) => database.get('attachments', id),
     'get-all-attachments': (filter) => allAttachments(database, filter),
+    'get-attachment-page': (query) => attachmentPage(database, query),
     'get-attachments-for-message': async ({ messageId }) =>
       (await database.getAllFromIndex('attachments', 'message', messageId)).sort((a, b) => a.position - b.position),
   };
