@@ -48,7 +48,7 @@ async function exported(messages, views = [], { title = 'Club', name = 'Ana' } =
     watchConversation: () => of(views),
     read: (file) => new Blob([file.name]).stream(),
     async inspect(file) {
-      if (file.name === 'deleted by hand') throw new FerryError('lost', 'Lost.');
+      if (file.name === 'deleted by hand') throw new FerryError({ code: 'lost' });
     },
   };
   await exportConversation({ chat, files, timers: new Timers(systemClock) }, 'room', zip);

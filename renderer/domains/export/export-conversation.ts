@@ -27,7 +27,7 @@ async function readBack(timeline: Timeline, scheduler: Timers): Promise<Timeline
   try {
     // A timeline whose first page can't be read stays unloaded, and reports nothing.
     const giveUp = (): never => {
-      throw new FerryError('unreadable', 'The conversation’s history could not be read, so nothing was exported.');
+      throw new FerryError('unreadable.export-history');
     };
     await firstValueFrom(
       state$.pipe(
@@ -144,7 +144,7 @@ export async function exportConversation(
   destination: Destination,
 ): Promise<boolean> {
   const conversation = sources.chat.conversations$.value.find(({ id }) => id === conversationId);
-  if (!conversation) throw new FerryError('not-found', 'That conversation is no longer on this computer.');
+  if (!conversation) throw new FerryError('not-found.export-conversation');
   const name = safeFileName(`${conversation.title}.zip`);
   return destination.saveStream(name, (sink) => writeZip(sink, entriesOf(sources, conversation)));
 }

@@ -21,7 +21,7 @@ it('holds every file under a safe name of its own, and the empty folders', async
 });
 
 it('fails with advice when a file has been lost', async () => {
-  const lost = () => new ReadableStream({ pull: (controller) => controller.error(new FerryError('lost', 'Lost.')) });
+  const lost = () => new ReadableStream({ pull: (controller) => controller.error(new FerryError({ code: 'lost' })) });
   const tree = { name: 'Trip', files: [file('a.txt', 'a')], emptyFolders: [] };
   await expect(saveZip({ read: lost }, tree, zipOnDisk())).rejects.toFailSaying('Download it again');
 });

@@ -1,6 +1,6 @@
 import type { StoredFile } from '../../../shared-kernel/files/attachment-path';
 import { errorKind, FerryError } from '../../../shared-kernel/errors/ferry-error';
-import { displayFileName, safeFileName, TreeNamer } from '../../../shared-kernel/files/safe-file-name';
+import { safeFileName, TreeNamer } from '../../../shared-kernel/files/safe-file-name';
 import type { Destination } from './destination';
 import type { FileTree } from './file-tree';
 import { writeZip, type ZipEntry } from './write-zip';
@@ -27,7 +27,6 @@ export async function saveZip(files: Reader, tree: FileTree, destination: Destin
     );
   } catch (error) {
     if (errorKind(error) !== 'lost') throw error;
-    const name = displayFileName(tree.name);
-    throw new FerryError('lost', `A file of “${name}” is missing or has changed. Download it again, then save.`);
+    throw new FerryError('lost.in-zip', { name: tree.name });
   }
 }

@@ -27,7 +27,7 @@ describe('a composition', () => {
 
   it('gets back what could not be sent, ahead of what was typed since', async () => {
     const { chat, composition } = setUp('first');
-    chat.send.mockRejectedValue(new FerryError('disk-full', 'No room.'));
+    chat.send.mockRejectedValue(new FerryError('verbatim', { text: 'No room.' }));
     await composition.attach(Promise.resolve({ files: [file], folders: [folder] }));
     const sending = composition.submit();
     composition.type('second');
@@ -38,7 +38,7 @@ describe('a composition', () => {
 
   it('keeps the words but not the files of a message that was cancelled', async () => {
     const { chat, composition } = setUp('words');
-    chat.send.mockRejectedValue(new FerryError('cancelled', ''));
+    chat.send.mockRejectedValue(new FerryError({ code: 'cancelled' }));
     await composition.attach(Promise.resolve({ files: [file], folders: [] }));
     await composition.submit();
     expect(composition.state$.value).toMatchObject({ text: 'words', files: [] });

@@ -81,8 +81,7 @@ export class Composition {
       const picked = await picking;
       const count = this.state$.value.files.length + picked.files.length;
       if (count > MAX_FILES_PER_MESSAGE) {
-        const limit = MAX_FILES_PER_MESSAGE.toLocaleString('en');
-        throw new FerryError('too-many-files', `One message can hold at most ${limit} files.`);
+        throw new FerryError('too-many-files.composer', { most: MAX_FILES_PER_MESSAGE });
       }
       const examined: ExaminedFile[] = [];
       for (const file of picked.files) examined.push(await examine(file, count <= MAX_PREVIEWS));

@@ -1,7 +1,6 @@
 import { FerryError } from '../../../shared-kernel/errors/ferry-error';
 import { sniff, SNIFF_BYTES } from '../../../shared-kernel/files/inline-type';
 import { MAX_COPIED_FILE_BYTES } from '../../../shared-kernel/limits';
-import { displayFileName } from '../../../shared-kernel/files/safe-file-name';
 import type { OutgoingFile, PickedFile } from '../../domains/ferry';
 import { makePreview } from './make-preview';
 import { eraseLocation, hasLocation } from './photo-location';
@@ -15,10 +14,7 @@ async function bytesOf(file: PickedFile, part: Blob): Promise<Uint8Array<ArrayBu
   try {
     return new Uint8Array(await part.arrayBuffer());
   } catch {
-    throw new FerryError(
-      'unreadable',
-      `Ferry can’t read “${displayFileName(file.name)}”. It may have been moved or locked.`,
-    );
+    throw new FerryError('unreadable.attached-file', { name: file.name });
   }
 }
 

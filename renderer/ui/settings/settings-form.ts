@@ -1,5 +1,4 @@
 import { FerryError } from '../../../shared-kernel/errors/ferry-error';
-import { formatBytes } from '../../../shared-kernel/format-bytes';
 import { MIB, MIN_RATE_LIMIT_BYTES } from '../../../shared-kernel/limits';
 import { parseServerAddress } from '../../../shared-kernel/addresses/server-address';
 import { visibleName } from '../../../shared-kernel/chat/visible-name';
@@ -14,19 +13,16 @@ export type SettingsForm = Pick<Settings, Kept> & { uploadLimit: string; downloa
 
 export function checkedName(typed: string): string {
   const name = typed.trim();
-  if (!visibleName(name)) throw new FerryError('bad-name', 'Enter a display name, so that people know who you are.');
+  if (!visibleName(name)) throw new FerryError('bad-name.invisible');
   return name;
 }
 
-function rateOf(label: string, typed: string): number {
+function rateOf(direction: 'upload' | 'download', typed: string): number {
   const number = typed.trim() ? readNumber(typed) : 0;
   const bytes = Math.round(number * MIB);
-  if (!Number.isSafeInteger(bytes)) {
-    throw new FerryError('bad-limit', `${label} must be a number of MiB/s, such as 2.5, or empty for no limit.`);
-  }
+  if (!Number.isSafeInteger(bytes)) throw new FerryError('bad-limit.rate-not-a-number', { direction });
   if (number > 0 && bytes < MIN_RATE_LIMIT_BYTES) {
-    const least = `${MIN_RATE_LIMIT_BYTES / MIB} MiB/s (${formatBytes(MIN_RATE_LIMIT_BYTES)}/s)`;
-    throw new FerryError('bad-limit', `${label} must be at least ${least}.`);
+    throw new FerryError('bad-limit.rate-too-low', { direction, least: MIN_RATE_LIMIT_BYTES });
   }
   return bytes;
 }
@@ -46,8 +42,8 @@ export function changesOf(form: SettingsForm, before: Settings): Partial<Setting
     ...form,
     ...serverOf(form),
     displayName: checkedName(form.displayName),
-    uploadLimit: rateOf('Upload limit', form.uploadLimit),
-    downloadLimit: rateOf('Download limit', form.downloadLimit),
+    uploadLimit: rateOf('upload', form.uploadLimit),
+    downloadLimit: rateOf('download', form.downloadLimit),
   };
   return Object.fromEntries(Object.entries(after).filter(([key, value]) => value !== before[key]));
 }
