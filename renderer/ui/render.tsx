@@ -11,7 +11,7 @@ import { StartupError } from './first-run/startup-error';
 export function renderApp(root: HTMLElement, ferry: Ferry, shell: Shell): void {
   const reactRoot = createRoot(root, {
     onUncaughtError(error) {
-      shell.log('The interface failed', error);
+      reportError(error);
       const message = 'Ferry could not draw its window. Your messages and files are safe.';
       queueMicrotask(() => reactRoot.render(<StartupError title="Something went wrong" message={message} />));
     },
