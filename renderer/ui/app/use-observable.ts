@@ -27,7 +27,12 @@ export function useObservable<T>(source$: Observable<T> | undefined): T | undefi
   return useSyncExternalStore(store.subscribe, store.read);
 }
 
-export function useLive<T>(source$: Live<T>): T {
+/** Renders again only when the part that `select` picks changes. It must pick a part, and not make a new object. */
+export function useLivePart<T, Part>(source$: Live<T>, select: (value: T) => Part): Part {
   const store = useMemo(() => storeOf(source$, source$.value), [source$]);
-  return useSyncExternalStore(store.subscribe, store.read) as T;
+  return useSyncExternalStore(store.subscribe, () => select(store.read() as T));
+}
+
+export function useLive<T>(source$: Live<T>): T {
+  return useLivePart(source$, (value) => value);
 }

@@ -18,7 +18,7 @@ import { useFerry } from './ferry-context';
 import { LinkDialog } from './link-dialog';
 import { NavigationContext, type Navigation, type PanelName } from './navigation';
 import { useAttention } from './use-attention';
-import { useLive } from './use-observable';
+import { useLivePart } from './use-observable';
 import { useShellEvents } from './use-shell-events';
 import './workspace.css';
 
@@ -28,11 +28,12 @@ const PANEL_COVERS = '(max-width: 1040px)';
 
 export function Workspace({ opened }: { opened?: OpenedLink }): ReactNode {
   const ferry = useFerry();
-  const conversations = useLive(ferry.chat.conversations$);
+  const { conversations$ } = ferry.chat;
   const [compositions] = useState(() => new Compositions(ferry));
-  const [visit, setVisit] = useState<Visit | undefined>(() =>
-    conversations[0] && !matchMedia(LIST_COVERS).matches ? { conversationId: conversations[0].id } : undefined,
-  );
+  const [visit, setVisit] = useState<Visit | undefined>(() => {
+    const [newest] = conversations$.value;
+    return newest && !matchMedia(LIST_COVERS).matches ? { conversationId: newest.id } : undefined;
+  });
   const [chosenPanel, setPanel] = useState<PanelName>();
   const [dialog, setDialog] = useState<{ key: number; element?: ReactElement }>({
     key: 0,
@@ -41,7 +42,8 @@ export function Workspace({ opened }: { opened?: OpenedLink }): ReactNode {
   const searchInput = useRef<HTMLInputElement>(null);
   const fileInput = useRef<HTMLInputElement>(null);
 
-  const open = conversations.find(({ id }) => id === visit?.conversationId);
+  const open = useLivePart(conversations$, (all) => all.find(({ id }) => id === visit?.conversationId));
+  const hasAny = useLivePart(conversations$, (all) => all.length > 0);
   const panel = open || chosenPanel === 'transfers' || chosenPanel === 'received' ? chosenPanel : undefined;
   useAttention(open);
 
@@ -61,7 +63,8 @@ export function Workspace({ opened }: { opened?: OpenedLink }): ReactNode {
   );
 
   function step(by: number): void {
-    const from = open ? conversations.indexOf(open) : Math.min(0, -by);
+    const conversations = conversations$.value;
+    const from = open ? conversations.findIndex(({ id }) => id === open.id) : Math.min(0, -by);
     const next = conversations.at((from + by) % conversations.length);
     if (next) navigation.openConversation(next.id);
   }
@@ -102,7 +105,7 @@ export function Workspace({ opened }: { opened?: OpenedLink }): ReactNode {
         aria-hidden={dialog.element && true}
         data-showing={panel ? 'panel' : open ? 'conversation' : 'list'}
       >
-        <Sidebar conversations={conversations} openId={open?.id} panel={panel} searchRef={searchInput} />
+        <Sidebar openId={open?.id} panel={panel} searchRef={searchInput} />
         {open && visit ? (
           <ConversationPane
             key={open.id}
@@ -115,7 +118,7 @@ export function Workspace({ opened }: { opened?: OpenedLink }): ReactNode {
         ) : (
           <main className="conversation">
             <EmptyState icon={MessageCircle} title="Welcome to Ferry">
-              {conversations.length > 0
+              {hasAny
                 ? 'Choose a conversation from the list.'
                 : 'Chat and send files of any size, straight from your computer to theirs. Start a room and invite people, or join one with a link that you were sent.'}
             </EmptyState>

@@ -3,10 +3,10 @@ import { merge, switchMap, timer } from 'rxjs';
 import { describeError } from '../../../shared-kernel/errors/describe';
 import { foldForSearch, type Message } from '../../../shared-kernel/records';
 import { displayFileName } from '../../../shared-kernel/files/safe-file-name';
-import type { ConversationView } from '../../domains/ferry';
 import { useFerry } from '../app/ferry-context';
 import { useNavigation } from '../app/navigation';
 import { useNameOf } from '../app/people';
+import { useLive } from '../app/use-observable';
 import { Notice } from '../controls/notice';
 import { ConversationAvatar, useTitleOf } from '../conversation/presence';
 import { describeMessage } from '../timeline/describe-message';
@@ -30,9 +30,9 @@ function Match({ message, query }: { message: Message; query: string }): ReactNo
   );
 }
 
-export function SearchResults(props: { query: string; conversations: readonly ConversationView[] }): ReactNode {
-  const { query, conversations } = props;
+export function SearchResults({ query }: { query: string }): ReactNode {
   const { chat } = useFerry();
+  const conversations = useLive(chat.conversations$);
   const { openConversation } = useNavigation();
   const nameOf = useNameOf();
   const titleOf = useTitleOf();

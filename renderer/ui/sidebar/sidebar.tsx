@@ -1,6 +1,5 @@
 import { LogIn, Plus, Search, Settings } from 'lucide-react';
-import { useState, type ReactNode, type Ref } from 'react';
-import type { ConversationView } from '../../domains/ferry';
+import { memo, useState, type ReactNode, type Ref } from 'react';
 import { useFerry, useShell } from '../app/ferry-context';
 import { useNavigation, type PanelName } from '../app/navigation';
 import { useLive } from '../app/use-observable';
@@ -20,13 +19,12 @@ import { SearchResults } from './search-results';
 import './sidebar.css';
 
 interface SidebarProps {
-  conversations: readonly ConversationView[];
   openId?: string;
   panel?: PanelName;
   searchRef: Ref<HTMLInputElement>;
 }
 
-export function Sidebar({ conversations, openId, panel, searchRef }: SidebarProps): ReactNode {
+export const Sidebar = memo(function Sidebar({ openId, panel, searchRef }: SidebarProps): ReactNode {
   const { me, settings$ } = useFerry();
   const shell = useShell();
   const { displayName } = useLive(settings$);
@@ -64,11 +62,7 @@ export function Sidebar({ conversations, openId, panel, searchRef }: SidebarProp
         </Button>
         <CodeButtons />
       </div>
-      {query.trim() ? (
-        <SearchResults query={query.trim()} conversations={conversations} />
-      ) : (
-        <ConversationList conversations={conversations} openId={openId} />
-      )}
+      {query.trim() ? <SearchResults query={query.trim()} /> : <ConversationList openId={openId} />}
       <StorageNotices />
       {shell.notices.map((notice) => (
         <Notice key={notice} tone="warning">
@@ -82,4 +76,4 @@ export function Sidebar({ conversations, openId, panel, searchRef }: SidebarProp
       </div>
     </section>
   );
-}
+});
