@@ -1,12 +1,27 @@
-import { defineConfig } from 'vitest/config';
+import { configDefaults, defineConfig } from 'vitest/config';
+
+const FOLDERS =
+  '{shared-kernel,renderer,node-platform,electron,signaling-server,relay-server,scripts,bench,fuzz,fixtures,simulation}';
+/** Tests that need a system service, or that are slow by nature. `npm run test:system` runs them. */
+const SYSTEM_TESTS = `${FOLDERS}/**/*.system.test.ts`;
 
 export default defineConfig({
   test: {
-    include: [
-      '{shared-kernel,renderer,node-platform,electron,signaling-server,relay-server,scripts,bench,fuzz,fixtures,simulation}/**/*.test.{ts,tsx}',
-    ],
     setupFiles: ['shared-kernel/errors/testing/matchers.ts'],
     testTimeout: 30_000,
     allowOnly: false,
+    // By default one processor is left idle, which on a small machine is half of them.
+    maxWorkers: '100%',
+    projects: [
+      {
+        extends: true,
+        test: {
+          name: 'unit',
+          include: [`${FOLDERS}/**/*.test.{ts,tsx}`],
+          exclude: [...configDefaults.exclude, SYSTEM_TESTS],
+        },
+      },
+      { extends: true, test: { name: 'system', include: [SYSTEM_TESTS] } },
+    ],
   },
 });

@@ -1,5 +1,6 @@
 import { parseArgs } from 'node:util';
 import { main, tool } from './lib/commands';
+import { TEST_NEEDS } from './lib/system-packages';
 import { runOnTestRig } from './lib/test-rig';
 
 await main((args) => {
@@ -9,5 +10,5 @@ await main((args) => {
   });
   if (!/^\d+$/.test(values.faults)) throw new Error('--faults takes a whole number.');
   Object.assign(process.env, { FERRY_SOAK_SEED: values.seed, FERRY_SOAK_FAULTS: values.faults });
-  return runOnTestRig(tool('@playwright/test', 'playwright', 'test', 'soak.spec.ts'));
+  return runOnTestRig(tool('@playwright/test', 'playwright', 'test', 'system/soak.spec.ts'), { needs: TEST_NEEDS });
 });

@@ -9,11 +9,15 @@ import { waitUntil, type RunningProcess } from './processes';
 
 const NOT_IN_A_CLONE = ['.git', 'node_modules', 'dist', 'release', 'test-results'];
 const SET_BY_NPM = /^(INIT_CWD|NODE|npm_(?!config_).*|npm_config_(local_|global_)?prefix)$/;
+/** These change after this module has loaded, so a program inherits them when it starts. */
+const SET_BY_SEAT = ['DISPLAY', 'XAUTHORITY'];
 
 /** A terminal's environment: the system's own Node, and nothing of the npm script that runs the tests. */
 export const terminalEnv: NodeJS.ProcessEnv = {
   ...Object.fromEntries(
-    Object.entries(process.env).map(([key, value]) => [key, SET_BY_NPM.test(key) ? undefined : value]),
+    Object.entries(process.env)
+      .filter(([key]) => !SET_BY_SEAT.includes(key))
+      .map(([key, value]) => [key, SET_BY_NPM.test(key) ? undefined : value]),
   ),
   PATH: process.env.PATH?.split(path.delimiter)
     .filter((folder) => !folder.includes('node_modules'))

@@ -5,6 +5,7 @@ import type { Client } from './client';
 import { launchDesktop, type Desktop, type DesktopOptions } from './desktop';
 import { createScratch, type Scratch } from './files';
 import { startProcess, type ProcessOptions, type RunningProcess } from './processes';
+import { openDisplay } from './seat';
 import { startServer, type Server, type ServerOptions } from './server';
 
 type Started = Client | RunningProcess;
@@ -40,7 +41,15 @@ function pageErrorsOf(running: Map<string, Started>): string[] {
   );
 }
 
-export const test = base.extend<Fixtures>({
+export const test = base.extend<Fixtures, { display: void }>({
+  display: [
+    async ({}, use) => {
+      const close = await openDisplay();
+      await use();
+      await close();
+    },
+    { scope: 'worker', auto: true },
+  ],
   scratch: async ({}, use) => {
     const scratch = createScratch();
     await use(scratch);

@@ -49,7 +49,7 @@ export async function waitUntil(
   }
 }
 
-export { freePort } from '../../scripts/lib/ports';
+export { portForTest as freePort } from './seat';
 
 export interface ProcessOptions {
   /** Added to this process's environment; `undefined` removes a variable. */

@@ -15,29 +15,42 @@ export const ELECTRON_NEEDS: Needs = {
   libgbm1: library('libgbm.so.1'),
 };
 
-export const TEST_NEEDS: Needs = {
-  ...ELECTRON_NEEDS,
-  xvfb: program('xvfb-run'),
-  xauth: program('xauth'),
-  'fonts-dejavu-core': () => existsSync('/usr/share/fonts/truetype/dejavu') || !findProgram('apt-get'),
-  chromium: () => findChromium() !== undefined,
-  coturn: program('turnserver'),
-  'redis-server': program('redis-server'),
-  nftables: program('nft'),
-  iproute2: program('ip'),
-  procps: program('ps'),
-  ffmpeg: program('ffmpeg'),
-  unzip: program('unzip'),
+/** To build the released version, and to compile SQLite for the fallback runtime. */
+export const PREPARATION_NEEDS: Needs = {
   git: program('git'),
-  'xdg-utils': program('xdg-open'),
-  // To compile SQLite for the fallback runtime.
   'g++': program('g++'),
   make: program('make'),
   python3: program('python3'),
 };
 
-export const BENCH_NEEDS: Needs = {
+export const UNIT_NEEDS: Needs = {
+  git: program('git'),
+  iproute2: program('ip'),
+  unzip: program('unzip'),
+};
+
+export const TEST_NEEDS: Needs = {
+  ...UNIT_NEEDS,
+  ...PREPARATION_NEEDS,
+  ...ELECTRON_NEEDS,
+  xvfb: program('xvfb-run'),
+  xauth: program('xauth'),
+  'fonts-dejavu-core': () => existsSync('/usr/share/fonts/truetype/dejavu') || !findProgram('apt-get'),
+  chromium: () => findChromium() !== undefined,
+  nftables: program('nft'),
+  procps: program('ps'),
+  ffmpeg: program('ffmpeg'),
+};
+
+export const SYSTEM_NEEDS: Needs = {
   ...TEST_NEEDS,
+  coturn: program('turnserver'),
+  'redis-server': program('redis-server'),
+  'xdg-utils': program('xdg-open'),
+};
+
+export const BENCH_NEEDS: Needs = {
+  ...SYSTEM_NEEDS,
   'vde-switch': program('vde_switch'),
   'vde-wirefilter': program('wirefilter'),
   ethtool: program('ethtool'),

@@ -2,35 +2,43 @@ import { run, succeeds, type Command } from './commands';
 import { findElectron } from './electron-runtime';
 import { build } from './incremental-build';
 import { inCheckout } from './locations';
-import { ensurePackages, TEST_NEEDS, type Needs } from './system-packages';
+import { prepareReleasedBuild } from './released-build';
+import { ensurePackages, missingPackages, PREPARATION_NEEDS, type Needs } from './system-packages';
 import { utf8Locale } from './utf8-locale';
+import { onVirtualDisplay } from './virtual-display';
 
-/** Each of several runs at once has a `seat`, from 0, so that they do not reach for the same display. */
-export type TestRig = (command: Command, options?: { seat?: number; env?: NodeJS.ProcessEnv }) => Promise<number>;
+/** Runs a command that drives the real app, on a virtual display and cut off from the network. Gives its exit code. */
+export type TestRig = (command: Command, env?: NodeJS.ProcessEnv) => Promise<number>;
 
-/** Builds, and gives a way to run commands that drive the real app: on a virtual display and cut off from the network. */
-export async function prepareTestRig(needs: Needs = TEST_NEEDS): Promise<TestRig> {
-  await ensurePackages(needs);
-  if (!(await build())) throw new Error('The build failed.');
-  const electron = await findElectron({ allowFallback: process.env.FERRY_ELECTRON_FALLBACK !== '0' });
+export interface RigOptions {
+  needs: Needs;
+  /** Whether to build the released version too. */
+  released?: boolean;
+}
+
+/** Installs, downloads and builds all at once, since on a fresh machine each of them is slow. */
+export async function prepareTestRig({ needs, released = false }: RigOptions): Promise<TestRig> {
+  const hasTools = (await missingPackages(PREPARATION_NEEDS)).length === 0;
+  const packages = ensurePackages(needs);
+  const tools = hasTools ? Promise.resolve() : packages;
+  const [electron, releasedBuild, built] = await Promise.all([
+    tools.then(() => findElectron({ allowFallback: process.env.FERRY_ELECTRON_FALLBACK !== '0' })),
+    released ? tools.then(prepareReleasedBuild) : undefined,
+    build(),
+    packages,
+  ]);
+  if (!built) throw new Error('The build failed.');
   if (electron.kind === 'unavailable') throw new Error(electron.reason);
 
-  return async (command, { seat = 0, env } = {}) =>
-    run(await isolated(onVirtualDisplay(command, seat)), {
-      env: { ...process.env, ...utf8Locale(process.env), ...env, FERRY_TEST_ELECTRON: electron.executable },
+  const provided = { FERRY_TEST_ELECTRON: electron.executable, FERRY_TEST_RELEASED: releasedBuild };
+  return async (command, env) =>
+    run(await isolated(onVirtualDisplay(command)), {
+      env: { ...process.env, ...utf8Locale(process.env), ...env, ...provided },
     });
 }
 
-export async function runOnTestRig(command: Command, needs?: Needs): Promise<number> {
-  return (await prepareTestRig(needs))(command);
-}
-
-function onVirtualDisplay(command: Command, seat: number): Command {
-  if (process.platform !== 'linux') return command;
-  // Electron would prefer the desktop's Wayland session to the virtual display.
-  const x11Only = ['-u', 'WAYLAND_DISPLAY', 'XDG_SESSION_TYPE=x11'];
-  const display = [`--server-num=${99 + 50 * seat}`, '--auto-servernum', '--server-args=-screen 0 1920x1080x24'];
-  return ['env', ...x11Only, 'xvfb-run', ...display, ...command];
+export async function runOnTestRig(command: Command, options: RigOptions): Promise<number> {
+  return (await prepareTestRig(options))(command);
 }
 
 /** In a network of its own where that is permitted, so that no packet can leave this computer. */

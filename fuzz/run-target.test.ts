@@ -1,12 +1,5 @@
 import { expect, it } from 'vitest';
 import { runTarget } from './run-target';
-import { targets } from './targets';
-
-it.each(Object.entries(targets))('%s survives a second of mutations', async (name, parser) => {
-  const { accepted } = await runTarget(name, parser, { seed: 1, seconds: 1 });
-  // Mutations that are all refused at the door would test nothing behind it.
-  expect(accepted).toBeGreaterThan(0);
-});
 
 it('names a failing case, which fails again by itself', async () => {
   const faulty = { invariant: '', generate: (random) => random(50), check: (n) => n > 0 || JSON.parse('{') };
