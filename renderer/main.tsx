@@ -1,4 +1,5 @@
 import './infrastructure/no-eval';
+import { fromEvent } from 'rxjs';
 import { describeError } from '../shared-kernel/errors/describe';
 import type { DesktopBridge } from '../shared-kernel/ipc/desktop-bridge';
 import { startFerry } from './domains/start-ferry';
@@ -22,9 +23,10 @@ async function start(root: HTMLElement): Promise<void> {
     if (!message.startsWith('ResizeObserver loop')) shell.log('Uncaught error', error ?? message);
   });
   addEventListener('unhandledrejection', ({ reason }) => shell.log('Unhandled rejection', reason));
+  const realtime = createRealtime({ online$: fromEvent(window, 'online') });
   const { ferry, stop } = await startFerry(
     { ...platform, log: (message, error) => shell.log(message, error) },
-    createRealtime(),
+    realtime,
     createCodeNetwork(),
     openRelayEngine,
   );

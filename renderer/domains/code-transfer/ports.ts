@@ -1,5 +1,5 @@
 import type { Observable } from 'rxjs';
-import type { ConnectionPath, ServerAccess } from '../network/ports';
+import type { ConnectionPath, Fingerprints, ServerAccess } from '../network/ports';
 
 /** An open, reliable, ordered data channel to the other end. */
 export interface Channel {
@@ -9,7 +9,7 @@ export interface Channel {
   send(frame: Uint8Array<ArrayBuffer>): void;
   /** Resolves when the channel can take another chunk, by its water marks, or has closed. */
   room(): Promise<void>;
-  fingerprints(): { local: string; remote: string };
+  fingerprints(): Fingerprints;
   health(): Promise<ConnectionPath & { connected: boolean; bufferedBytes: number }>;
   /** Gives what has been sent a grace period to arrive. */
   close(): void;

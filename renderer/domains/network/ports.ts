@@ -30,6 +30,12 @@ export interface ConnectionPath {
   roundTripMs?: number;
 }
 
+/** Of a connection's two DTLS certificates. Each is empty until it is known, and never changes after that. */
+export interface Fingerprints {
+  local: string;
+  remote: string;
+}
+
 export interface ConnectionHandlers {
   onSignal(signal: RtcSignal): void;
   onOpen(): void;
@@ -40,18 +46,19 @@ export interface ConnectionHandlers {
 export interface Connection {
   readonly text$: Observable<string>;
   readonly chunks$: Observable<Uint8Array>;
+  /** Only the first offer or answer counts: a connection is never renegotiated. */
   acceptSignal(signal: RtcSignal): void;
   sendText(text: string): void;
   /** Resolves when the channel can take another, by its water marks, or has closed. `frame` is then free again. */
   sendChunk(frame: Uint8Array<ArrayBuffer>): Promise<void>;
-  /** Of the two DTLS certificates. */
-  fingerprints(): { local: string; remote: string };
+  fingerprints(): Fingerprints;
   path(): Promise<ConnectionPath>;
   close(): void;
 }
 
 export interface Realtime {
   joinTopic(access: ServerAccess, topic: string, onEvent: (event: TopicEvent) => void): Topic;
+  /** Throws if the system will not make another connection. */
   connect(role: 'offer' | 'answer', iceServers: readonly IceServer[], handlers: ConnectionHandlers): Connection;
   testConnection(access: ServerAccess): Promise<ConnectionReport>;
 }

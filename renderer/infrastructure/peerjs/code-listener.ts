@@ -1,21 +1,23 @@
-import type { DataConnection, Peer } from 'peerjs';
+import type { Peer } from 'peerjs';
 import { BehaviorSubject, Subject } from 'rxjs';
 import { MAX_CONNECTION_ATTEMPTS, REDIAL_MS } from '../../../shared-kernel/dgdtp/limits';
 import type { Channel, Listener } from '../../domains/code-transfer/ports';
+import type { FrameConnection } from './frame-connection';
 import { CONNECT_TIMEOUT_MS, SERVER_TIMEOUT_MS } from './open-peer';
 import { PeerJsChannel } from './peerjs-channel';
 
 /** The sender's machine limits the connections that open. This bounds those that never do. */
 const MAX_OPENING = 2 * MAX_CONNECTION_ATTEMPTS;
 
+/** Holds a code on the server, and answers those who call it. `Sending` owns it, until its transfer ends. */
 export class CodeListener implements Listener {
   readonly channels$ = new Subject<Channel>();
   readonly online$ = new BehaviorSubject(true);
-  private readonly opening = new Set<DataConnection>();
+  private readonly opening = new Set<FrameConnection>();
   private retry?: ReturnType<typeof setTimeout>;
 
   constructor(private readonly peer: Peer) {
-    peer.on('connection', (connection) => this.answer(connection));
+    peer.on('connection', (connection) => this.answer(connection as FrameConnection));
     peer.on('open', () => {
       clearTimeout(this.retry);
       this.online$.next(true);
@@ -49,8 +51,8 @@ export class CodeListener implements Listener {
     this.retry = setTimeout(action, delayMs);
   }
 
-  private answer(connection: DataConnection): void {
-    const giveUp = (one: DataConnection): void => void (this.opening.delete(one) && one.close());
+  private answer(connection: FrameConnection): void {
+    const giveUp = (one: FrameConnection): void => void (this.opening.delete(one) && one.close());
     const [oldest] = this.opening;
     if (oldest && this.opening.size >= MAX_OPENING) giveUp(oldest);
     this.opening.add(connection);

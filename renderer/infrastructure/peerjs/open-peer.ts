@@ -2,7 +2,7 @@ import { Peer, type PeerError } from 'peerjs';
 import { brokerToken, iceNoticeSchema } from '../../../shared-kernel/dgdtp/broker';
 import { FerryError } from '../../../shared-kernel/errors/ferry-error';
 import { randomHex } from '../../../shared-kernel/ids';
-import { FrameConnection } from './peerjs-channel';
+import { FrameConnection } from './frame-connection';
 import type { Broker } from './server-info';
 
 export const SERVER_TIMEOUT_MS = 10_000;

@@ -1,9 +1,10 @@
-import { BufferedConnection, type DataConnection } from 'peerjs';
 import { Subject } from 'rxjs';
 import { CLOSE_GRACE_MS, HIGH_WATER_BYTES, LOW_WATER_BYTES } from '../../../shared-kernel/dgdtp/limits';
 import { KIB } from '../../../shared-kernel/limits';
 import type { Channel } from '../../domains/code-transfer/ports';
-import { fingerprintsOf, pathOf } from '../realtime/connection-facts';
+import type { Fingerprints } from '../../domains/network/ports';
+import { pathOf } from '../realtime/connection-path';
+import type { FrameConnection } from './frame-connection';
 
 const MAX_FRAME_BYTES = 256 * KIB;
 /** Firefox and Chromium have always been able to exchange this much. */
@@ -13,32 +14,22 @@ const MAX_GRACE_PERIODS = 8;
 /** How long the answering end waits for the caller to speak first. */
 const HOLD_MS = 2000;
 
-/** Speaks PeerJS's default serialization, but leaves the packing and unpacking to Ferry's bounded codec. */
-export class FrameConnection extends BufferedConnection {
-  readonly serialization = 'binary';
-
-  protected override _handleDataMessage({ data }: MessageEvent): void {
-    this.emit('data', data);
-  }
-
-  protected override _send(frame: ArrayBuffer): void {
-    this._bufferedSend(frame);
-  }
-}
-
-/** For a connection that has just opened. */
+/** Made for a connection that has just opened. One transfer owns it, until either end closes it. */
 export class PeerJsChannel implements Channel {
   readonly frames$ = new Subject<Uint8Array>();
   readonly maxFrameBytes: number;
+  readonly fingerprints: () => Fingerprints;
   private readonly pc: RTCPeerConnection;
   private readonly dataChannel: RTCDataChannel;
   private readonly waiting: (() => void)[] = [];
   private held?: Uint8Array<ArrayBuffer>[];
 
   constructor(
-    private readonly connection: DataConnection,
+    private readonly connection: FrameConnection,
     role: 'caller' | 'answerer',
   ) {
+    const fingerprints = connection.fingerprints();
+    this.fingerprints = () => fingerprints;
     this.pc = connection.peerConnection;
     this.dataChannel = connection.dataChannel;
     this.maxFrameBytes = Math.min(MAX_FRAME_BYTES, this.pc.sctp?.maxMessageSize ?? MIN_FRAME_BYTES);
@@ -67,10 +58,6 @@ export class PeerJsChannel implements Channel {
     if (this.connection.open && this.dataChannel.bufferedAmount >= HIGH_WATER_BYTES) {
       await new Promise<void>((resolve) => this.waiting.push(resolve));
     }
-  }
-
-  fingerprints(): { local: string; remote: string } {
-    return fingerprintsOf(this.pc);
   }
 
   async health(): ReturnType<Channel['health']> {

@@ -3,6 +3,7 @@ import { randomHex } from '../../../shared-kernel/ids';
 import type { Channel, Listener } from '../../domains/code-transfer/ports';
 import type { ServerAccess } from '../../domains/network/ports';
 import { CodeListener } from './code-listener';
+import type { FrameConnection } from './frame-connection';
 import { CONNECT_TIMEOUT_MS, explain, openPeer } from './open-peer';
 import { PeerJsChannel } from './peerjs-channel';
 import { findBroker } from './server-info';
@@ -17,7 +18,7 @@ export async function listen({ servers, token }: ServerAccess, code: string): Pr
 export async function dial({ servers, token }: ServerAccess, code: string): Promise<Channel> {
   const broker = await findBroker(servers);
   const peer = await openPeer(broker, randomHex(16), token);
-  const connection = peer.connect(code, { reliable: true });
+  const connection = peer.connect(code, { reliable: true }) as FrameConnection;
   return new Promise((resolve, reject) => {
     const fail = (error: FerryError): void => {
       clearTimeout(timeout);

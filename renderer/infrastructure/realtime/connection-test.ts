@@ -2,6 +2,7 @@ import { randomHex } from '../../../shared-kernel/ids';
 import type { IceServer } from '../../../shared-kernel/wire/signaling';
 import type { CheckResult, ConnectionReport, RoomStatus } from '../../domains/network/connection-status';
 import type { ServerAccess } from '../../domains/network/ports';
+import type { WebRtc } from './rtc-connection';
 import { SignalingClient } from './signaling-client';
 
 const GATHER_TIMEOUT_MS = 6000;
@@ -25,8 +26,8 @@ function reach(access: ServerAccess): Promise<{ outcome: Outcome; iceServers: re
 }
 
 /** Whether these servers yield a candidate of this type. */
-async function gathers(iceServers: IceServer[], type: 'srflx' | 'relay'): Promise<boolean> {
-  const pc = new RTCPeerConnection({ iceServers });
+async function gathers(webRtc: WebRtc, iceServers: IceServer[], type: 'srflx' | 'relay'): Promise<boolean> {
+  const pc = new webRtc.RTCPeerConnection({ iceServers });
   let failed = false;
   try {
     return await new Promise<boolean>((resolve, reject) => {
@@ -61,20 +62,20 @@ const CHECKS = {
   },
 } as const;
 
-async function check(kind: keyof typeof CHECKS, offered: readonly IceServer[]): Promise<CheckResult> {
+async function check(webRtc: WebRtc, kind: keyof typeof CHECKS, offered: readonly IceServer[]): Promise<CheckResult> {
   const servers = offered
     .map((server) => ({ ...server, urls: server.urls.filter((url) => url.startsWith(kind)) }))
     .filter(({ urls }) => urls.length > 0);
-  const works = servers.length > 0 && (await gathers(servers, CHECKS[kind].type).catch(() => false));
+  const works = servers.length > 0 && (await gathers(webRtc, servers, CHECKS[kind].type).catch(() => false));
   const outcome = servers.length === 0 ? 'absent' : works ? 'ok' : 'failed';
   return { outcome, detail: CHECKS[kind][outcome] };
 }
 
-export async function testConnection(access: ServerAccess): Promise<ConnectionReport> {
+export async function testConnection(webRtc: WebRtc, access: ServerAccess): Promise<ConnectionReport> {
   const { outcome, iceServers } = await reach(access);
   const address = access.servers[0];
   if (outcome === 'online') {
-    const [stun, turn] = await Promise.all([check('stun', iceServers), check('turn', iceServers)]);
+    const [stun, turn] = await Promise.all([check(webRtc, 'stun', iceServers), check(webRtc, 'turn', iceServers)]);
     return { server: { outcome: 'ok', detail: `The server at ${address} is answering.` }, stun, turn };
   }
   const detail =

@@ -1,11 +1,18 @@
+import type { Observable } from 'rxjs';
 import type { Realtime } from '../../domains/network/ports';
 import { testConnection } from './connection-test';
-import { RtcConnection } from './rtc-connection';
+import { RtcConnection, type WebRtc } from './rtc-connection';
 import { SignalingClient } from './signaling-client';
 
-export function createRealtime(): Realtime {
+export interface RealtimeOptions {
+  webRtc?: WebRtc;
+  /** Emits when the network has come back, which cuts short any wait to reach a server again. */
+  online$?: Observable<unknown>;
+}
+
+export function createRealtime({ webRtc = globalThis, online$ }: RealtimeOptions = {}): Realtime {
   const clients = new Map<string, SignalingClient>();
-  addEventListener('online', () => clients.forEach((client) => client.retryNow()));
+  online$?.subscribe(() => clients.forEach((client) => client.retryNow()));
   return {
     joinTopic(access, topic, onEvent) {
       const key = JSON.stringify([access.servers, access.token]);
@@ -21,7 +28,7 @@ export function createRealtime(): Realtime {
         },
       };
     },
-    connect: (role, iceServers, handlers) => new RtcConnection(role, iceServers, handlers),
-    testConnection,
+    connect: (role, iceServers, handlers) => new RtcConnection(webRtc, role, iceServers, handlers),
+    testConnection: (access) => testConnection(webRtc, access),
   };
 }

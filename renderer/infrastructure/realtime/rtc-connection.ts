@@ -3,22 +3,27 @@ import SimplePeer from 'simple-peer';
 import { CHANNEL_HIGH_WATER_BYTES, CHANNEL_LOW_WATER_BYTES, MIB } from '../../../shared-kernel/limits';
 import { rtcSignalSchema, type RtcSignal } from '../../../shared-kernel/wire/peer-messages';
 import type { IceServer } from '../../../shared-kernel/wire/signaling';
-import type { Connection, ConnectionHandlers, ConnectionPath } from '../../domains/network/ports';
-import { fingerprintsOf, pathOf } from './connection-facts';
+import type { Connection, ConnectionHandlers, ConnectionPath, Fingerprints } from '../../domains/network/ports';
+import { pathOf } from './connection-path';
+import { PinnedCertificates } from './pinned-certificates';
 
 /** A peer that leaves this much text unread is dropped rather than buffered for. */
 const MAX_UNSENT_TEXT = 64 * MIB;
 const CHANNEL_IDS = { own: 0, text: 1, chunks: 2 };
 
+/** A WebRTC implementation: a page's own, or a library's. */
+export type WebRtc = Pick<typeof globalThis, 'RTCPeerConnection' | 'RTCSessionDescription' | 'RTCIceCandidate'>;
+
 /**
  * The one place that knows simple-peer. It does the negotiation; the data goes over channels of our own, because
- * its stream has no back-pressure in either direction.
+ * its stream has no back-pressure in either direction. Whoever asked for it owns it, until either end closes it.
  */
 export class RtcConnection implements Connection {
   readonly text$ = new Subject<string>();
   readonly chunks$ = new Subject<Uint8Array>();
   private readonly peer: SimplePeer.Instance;
   private readonly pc: RTCPeerConnection;
+  private readonly pinned: PinnedCertificates;
   private readonly text: RTCDataChannel;
   private readonly chunks: RTCDataChannel;
   private readonly unsentText: string[] = [];
@@ -27,17 +32,25 @@ export class RtcConnection implements Connection {
   private closed = false;
 
   constructor(
+    webRtc: WebRtc,
     role: 'offer' | 'answer',
     iceServers: readonly IceServer[],
     private readonly handlers: ConnectionHandlers,
   ) {
+    this.pinned = new PinnedCertificates(role === 'offer' ? 'answer' : 'offer');
     this.peer = new SimplePeer({
+      wrtc: webRtc,
       initiator: role === 'offer',
       // Without a list, even an empty one, simple-peer would contact public STUN servers.
       config: { iceServers: [...iceServers] },
       channelConfig: { negotiated: true, id: CHANNEL_IDS.own },
     });
-    const own = this.peer as unknown as { _pc: RTCPeerConnection; _channel: RTCDataChannel };
+    this.peer.on('error', () => this.close());
+    const own = this.peer as unknown as { _pc?: RTCPeerConnection; _channel: RTCDataChannel };
+    if (!own._pc) {
+      this.closed = true;
+      throw new Error('WebRTC refused to make a connection.');
+    }
     this.pc = own._pc;
     // It would keep all that a peer sent here, for a reader who never comes.
     own._channel.onmessage = null;
@@ -56,12 +69,16 @@ export class RtcConnection implements Connection {
       const signal = rtcSignalSchema.safeParse(data).data;
       if (signal) handlers.onSignal(signal);
     });
-    this.peer.on('error', () => this.close());
     this.peer.on('close', () => this.close());
   }
 
   acceptSignal(signal: RtcSignal): void {
-    if (!this.closed && !this.peer.destroyed) this.peer.signal(signal as SimplePeer.SignalData);
+    if (this.closed || this.peer.destroyed) return;
+    if (signal.type === 'candidate') return this.peer.signal(signal as SimplePeer.SignalData);
+    const description = this.pinned.admit(signal);
+    if (description) this.peer.signal(description);
+    // A later description is only ignored, so that a server can't end a connection by replaying one.
+    else if (!this.pinned.isPinned) this.close();
   }
 
   sendText(text: string): void {
@@ -79,8 +96,8 @@ export class RtcConnection implements Connection {
     if (!this.closed) this.send(() => this.chunks.send(frame));
   }
 
-  fingerprints(): { local: string; remote: string } {
-    return fingerprintsOf(this.pc);
+  fingerprints(): Fingerprints {
+    return this.pinned.fingerprints(this.pc);
   }
 
   path(): Promise<ConnectionPath> {

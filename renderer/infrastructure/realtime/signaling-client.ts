@@ -27,7 +27,10 @@ interface Seat {
   sockets?: Set<string>;
 }
 
-/** One WebSocket to a signaling server, shared by all its rooms, and reopened with back-off for as long as any remain. */
+/**
+ * One WebSocket to a signaling server, shared by all its rooms, and reopened with back-off for as long as any remain.
+ * `createRealtime` owns one for each server.
+ */
 export class SignalingClient {
   iceServers: readonly IceServer[] = [];
   private readonly seats = new Map<string, Seat>();

@@ -1,10 +1,5 @@
 import type { ConnectionPath } from '../../domains/network/ports';
 
-function fingerprintIn(description: RTCSessionDescription | null): string {
-  const lines = description?.sdp.toLowerCase().match(/^a=fingerprint:.*\S/gm) ?? [];
-  return [...new Set(lines.map((line) => line.slice('a=fingerprint:'.length)))].sort().join(',');
-}
-
 interface Stat {
   type: string;
   selected?: boolean;
@@ -15,11 +10,8 @@ interface Stat {
   candidateType?: string;
   relayProtocol?: string;
   address?: string;
-}
-
-/** Of the two DTLS certificates. */
-export function fingerprintsOf(pc: RTCPeerConnection): { local: string; remote: string } {
-  return { local: fingerprintIn(pc.localDescription), remote: fingerprintIn(pc.remoteDescription) };
+  /** The older name for `address`, which WebRTC for Node still uses. */
+  ip?: string;
 }
 
 export async function pathOf(pc: RTCPeerConnection): Promise<ConnectionPath> {
@@ -32,7 +24,8 @@ export async function pathOf(pc: RTCPeerConnection): Promise<ConnectionPath> {
     all.find((stat) => stat.selected);
   const [local, remote] = [stats.get(pair?.localCandidateId), stats.get(pair?.remoteCandidateId)];
   const relayed = [local, remote].some((end) => end?.candidateType === 'relay' || end?.relayProtocol !== undefined);
-  const address = relayed || remote?.address?.endsWith('.local') ? undefined : remote?.address?.replace(/^\[|\]$/g, '');
+  const host = remote?.address ?? remote?.ip;
+  const address = relayed || host?.endsWith('.local') ? undefined : host?.replace(/^\[|\]$/g, '');
   const seconds = pair?.currentRoundTripTime;
   return { address: address || undefined, relayed, roundTripMs: seconds === undefined ? undefined : seconds * 1000 };
 }
