@@ -6,47 +6,47 @@ import { FerryError } from '../../shared-kernel/errors/ferry-error';
 import { AttachmentEntity } from './entities/attachment-entity';
 import { ConversationEntity } from './entities/conversation-entity';
 import { EventEntity } from './entities/event-entity';
+import { FolderEntity, InventoryEntity } from './entities/inventory-entities';
 import { MessageEntity } from './entities/message-entity';
 import { SettingEntity } from './entities/setting-entity';
 import { FirstSchema } from './migrations/1797724800000-first-schema';
 import { AttachmentPages } from './migrations/1797800000000-attachment-pages';
+import { Inventory } from './migrations/1797810000000-inventory';
 
-const MIGRATIONS = [FirstSchema, AttachmentPages];
+const MIGRATIONS = [FirstSchema, AttachmentPages, Inventory];
+
+/** For every connection that writes. */
+export const CONNECTION_PRAGMAS = [
+  // An event that has been sent must never be forgotten, or its number would be used again.
+  'synchronous = FULL',
+  'secure_delete = ON',
+];
 
 function refuseIfNewer(database: Database): void {
   const known = MIGRATIONS.map((Migration) => new Migration().name as string);
   const hasRun = database.prepare(`SELECT 1 FROM sqlite_schema WHERE name = 'migrations'`).get();
   const applied = hasRun ? database.prepare<[], string>('SELECT name FROM migrations').pluck().all() : [];
   if (applied.every((name) => known.includes(name))) return;
-  throw new FerryError(
-    'newer-profile',
-    'This profile was last used by a newer version of Ferry. Update Ferry to open it. Nothing has been changed.',
-  );
+  throw new FerryError('newer-profile.database');
 }
 
 function prepare(database: Database): void {
   try {
     refuseIfNewer(database);
     database.pragma('journal_mode = WAL');
-    // An event that has been sent must never be forgotten, or its number would be used again.
-    database.pragma('synchronous = FULL');
-    database.pragma('secure_delete = ON');
+    for (const pragma of CONNECTION_PRAGMAS) database.pragma(pragma);
   } catch (error) {
     database.close();
     throw error;
   }
 }
 
-/** SQLite's failures, in words for the person. */
+/** SQLite's failures, as Ferry's own. */
 export function explained(error: unknown): unknown {
   const { code } = (error ?? {}) as { code?: unknown };
-  if (code === 'SQLITE_FULL')
-    return new FerryError('disk-full', 'The disk is full, so this could not be saved. Free some space and try again.');
+  if (code === 'SQLITE_FULL') return new FerryError('disk-full.database');
   if (typeof code !== 'string' || !/^SQLITE_(CORRUPT|NOTADB)/.test(code)) return error;
-  return new FerryError(
-    'damaged-profile',
-    "Ferry's database, ferry.sqlite in the profile folder, is damaged. Nothing has been changed. Restore it from a backup, or move it away to start afresh.",
-  );
+  return new FerryError('damaged-profile.database');
 }
 
 /** `nativeBinding` replaces better-sqlite3's own build, for a runtime that can't load that. */
@@ -57,22 +57,16 @@ export function openDatabase(profileDir: string, nativeBinding?: string): Promis
     nativeBinding,
     database: join(profileDir, 'ferry.sqlite'),
     prepareDatabase: prepare,
-    entities: [AttachmentEntity, ConversationEntity, EventEntity, MessageEntity, SettingEntity],
+    entities: [
+      AttachmentEntity,
+      ConversationEntity,
+      EventEntity,
+      FolderEntity,
+      InventoryEntity,
+      MessageEntity,
+      SettingEntity,
+    ],
     migrations: MIGRATIONS,
     migrationsRun: true,
   }).initialize();
-}
-
-/** What was deleted would otherwise stay readable in the write-ahead log. */
-export async function emptyLog(database: DataSource): Promise<void> {
-  await database.query('PRAGMA wal_checkpoint(TRUNCATE)');
-}
-
-/** `secure_delete` misses the copies that a row leaves behind when pages are rearranged, so the file is rebuilt. */
-export async function scrub(database: DataSource): Promise<void> {
-  await database.query('VACUUM').catch((error: unknown) => {
-    // Deleting is how a full disk is freed, so it must not need room.
-    if ((error as { code?: unknown }).code !== 'SQLITE_FULL') throw error;
-  });
-  await emptyLog(database);
 }

@@ -9,6 +9,7 @@ import {
   messageSchema,
 } from '../records';
 import type { Attachment, Conversation, EventRecord, Message } from '../records';
+import { inventoryContract } from './inventory-contract';
 import { takes, type Api } from './rpc';
 
 const key = z.enum([
@@ -42,7 +43,7 @@ export type AttachmentPageQuery = z.infer<typeof attachmentPageSchema>;
 export const recordCommands = {
   'save-setting': takes(z.object({ key, value: z.string() })).returns(),
   'save-conversation': takes(conversationSchema).returns(),
-  /** Removes it with its events, messages, search entries and attachment rows. */
+  /** Removes it with its events, messages, search entries, attachment rows and inventory. */
   'delete-conversation': takes(z.object({ conversationId })).returns(),
   /** Inserts or replaces all of these in one transaction, which is durable when the call returns. */
   'commit-events': takes(
@@ -96,6 +97,6 @@ export const recordQueries = {
   'get-attachments-for-message': takes(z.object({ messageId: idSchema })).returns<Attachment[]>(),
 };
 
-export const recordsContract = { ...recordCommands, ...recordQueries };
+export const recordsContract = { ...recordCommands, ...recordQueries, ...inventoryContract };
 /** The rows of a profile: SQLite on the desktop, IndexedDB in a browser. Calls take effect in the order made. */
 export type Records = Api<typeof recordsContract>;

@@ -1,24 +1,31 @@
-import type { DataSource, EntityManager } from 'typeorm';
+import { In, type DataSource, type EntityManager } from 'typeorm';
 import type { recordCommands } from '../../../shared-kernel/ipc/records-contract';
 import type { Api } from '../../../shared-kernel/ipc/rpc';
-import type { Conversation, Message } from '../../../shared-kernel/records';
-import { emptyLog, scrub } from '../database';
+import type { Attachment, Conversation, Message } from '../../../shared-kernel/records';
 import { AttachmentEntity } from '../entities/attachment-entity';
 import { ConversationEntity } from '../entities/conversation-entity';
 import { EventEntity } from '../entities/event-entity';
 import { MessageEntity } from '../entities/message-entity';
 import { SettingEntity } from '../entities/setting-entity';
-import { batchesOf } from './batches';
+import { emptyLog, eraseConversation } from '../erasing';
+import { eachBatch } from './batches';
 import type { SealedPreviews } from './sealed-previews';
 
 async function saveConversation(rows: EntityManager, record: Conversation): Promise<void> {
   await rows.upsert(ConversationEntity, { id: record.id, record }, ['id']);
 }
 
-async function saveAttachments(rows: EntityManager, attachments: AttachmentEntity[]): Promise<void> {
-  // A row that was read while the vault was locked has no thumbnail, and must not overwrite the sealed one.
-  const groups = [attachments.filter((row) => 'sealed' in row), attachments.filter((row) => !('sealed' in row))];
-  for (const batch of groups.flatMap(batchesOf)) await rows.upsert(AttachmentEntity, batch, ['id']);
+async function saveAttachments(
+  rows: EntityManager,
+  attachments: Attachment[],
+  previews: SealedPreviews,
+): Promise<void> {
+  await eachBatch(attachments, async (batch) => {
+    const all = batch.map((row) => previews.attachmentRow(row));
+    // A row that was read while the vault was locked has no thumbnail, and must not overwrite the sealed one.
+    for (const group of [all.filter((row) => 'sealed' in row), all.filter((row) => !('sealed' in row))])
+      if (group.length > 0) await rows.upsert(AttachmentEntity, group, ['id']);
+  });
 }
 
 async function saveMessage(rows: EntityManager, record: Message, searchText: string): Promise<void> {
@@ -36,47 +43,38 @@ export function commands(database: DataSource, previews: SealedPreviews): Api<ty
       await database.manager.upsert(SettingEntity, setting, ['key']);
     },
     'save-conversation': (conversation) => saveConversation(database.manager, conversation),
-    async 'delete-conversation'({ conversationId }) {
-      await database.transaction(async (rows) => {
-        await rows.query(
-          'DELETE FROM message_search WHERE rowid IN (SELECT key FROM messages WHERE conversationId = ?)',
-          [conversationId],
-        );
-        for (const entity of [MessageEntity, EventEntity, AttachmentEntity])
-          await rows.delete(entity, { conversationId });
-        await rows.delete(ConversationEntity, { id: conversationId });
-        // Merges the search index anew, so that no page of it is still keyed by a deleted word.
-        await rows.query(`INSERT INTO message_search (message_search) VALUES ('optimize')`);
-      });
-      await scrub(database);
-    },
+    'delete-conversation': ({ conversationId }) => eraseConversation(database, conversationId),
     async 'commit-events'({ conversation, events, messages, attachments }) {
       await database.transaction(async (rows) => {
         await saveConversation(rows, conversation);
-        for (const batch of batchesOf(events.map((event) => previews.eventRow(event))))
-          await rows.upsert(EventEntity, batch, ['conversationId', 'logId', 'seq']);
-        for (const { message, searchText } of messages)
-          await saveMessage(rows, previews.messageRecord(message), searchText);
-        await saveAttachments(
-          rows,
-          attachments.map((row) => previews.attachmentRow(row)),
+        await eachBatch(events, (batch) =>
+          rows.upsert(
+            EventEntity,
+            batch.map((event) => previews.eventRow(event)),
+            ['conversationId', 'logId', 'seq'],
+          ),
         );
+        await eachBatch(messages, async (batch) => {
+          for (const { message, searchText } of batch)
+            await saveMessage(rows, previews.messageRecord(message), searchText);
+        });
+        await saveAttachments(rows, attachments, previews);
       });
       if (messages.some(({ message }) => message.deleted)) await emptyLog(database);
     },
     'save-attachment': ({ attachments }) =>
-      database.transaction((rows) =>
-        saveAttachments(
-          rows,
-          attachments.map((row) => previews.attachmentRow(row)),
-        ),
-      ),
+      database.transaction((rows) => saveAttachments(rows, attachments, previews)),
     'update-attachments': ({ changes }) =>
       database.transaction(async (rows) => {
-        for (const { id, change } of changes) await rows.update(AttachmentEntity, { id }, change);
+        await eachBatch(changes, async (batch) => {
+          for (const { id, change } of batch) await rows.update(AttachmentEntity, { id }, change);
+        });
       }),
     async 'delete-attachments-for-message'({ messageId }) {
-      await database.manager.delete(AttachmentEntity, { messageId });
+      await database.transaction(async (rows) => {
+        const found = await rows.query<{ id: string }[]>('SELECT id FROM attachments WHERE messageId = ?', [messageId]);
+        await eachBatch(found, (batch) => rows.delete(AttachmentEntity, { id: In(batch.map(({ id }) => id)) }));
+      });
       await emptyLog(database);
     },
   };

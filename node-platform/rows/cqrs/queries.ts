@@ -8,7 +8,7 @@ import { EventEntity } from '../entities/event-entity';
 import { MessageEntity } from '../entities/message-entity';
 import { SettingEntity } from '../entities/setting-entity';
 import { attachmentPage } from './attachment-page';
-import { batchesOf } from './batches';
+import { eachBatch } from './batches';
 import type { SealedPreviews } from './sealed-previews';
 
 function eventRecord({ subject, sealed: _, ...row }: EventEntity, content = row.event.content): EventRecord {
@@ -20,7 +20,7 @@ function eventRecord({ subject, sealed: _, ...row }: EventEntity, content = row.
 }
 
 async function inBatches<Key, Row>(keys: readonly Key[], find: (batch: Key[]) => Promise<Row[]>): Promise<Row[]> {
-  return (await Promise.all(batchesOf(keys).map(find))).flat();
+  return (await eachBatch(keys, find)).flat();
 }
 
 /** A term too short to have a trigram is found by reading. Each term is quoted, so none is taken for FTS syntax. */

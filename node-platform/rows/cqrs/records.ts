@@ -1,9 +1,11 @@
 import type { DataSource } from 'typeorm';
 import { recordsContract, type Records } from '../../../shared-kernel/ipc/records-contract';
 import { SerialQueue } from '../../../shared-kernel/scheduling/serial-queue';
-import { explained, openDatabase, scrub } from '../database';
+import { explained, openDatabase } from '../database';
+import { scrub, scrubIfOwed } from '../erasing';
 import type { PreviewBox } from '../../file-engine/vault/preview-box';
 import { commands } from './commands';
+import { inventory } from './inventory';
 import { queries } from './queries';
 import { SealedPreviews } from './sealed-previews';
 
@@ -26,6 +28,7 @@ export function openRecords(
   const handlers = opening.then((database): Records => ({
     ...commands(database, previews),
     ...queries(database, previews),
+    ...inventory(database),
   }));
   handlers.catch(() => undefined);
   // There is one connection, so calls take turns: otherwise one would land inside another's transaction.
@@ -36,6 +39,8 @@ export function openRecords(
       .catch((error: unknown) => {
         throw explained(error);
       });
+  // If this fails, the scrub is still owed at the next start, and a damaged database fails the next call too.
+  inTurn(scrubIfOwed).catch(() => undefined);
   const call = (name: keyof Records) => (input: never) => inTurn<unknown>(async () => (await handlers)[name](input));
   const names = Object.keys(recordsContract) as (keyof Records)[];
 
@@ -56,7 +61,7 @@ export function openRecords(
         return rewrite(plain, async (database) => {
           // Those that arrived meanwhile, in the same turn as the box goes.
           const rest = previews.rewrite(database, plain);
-          while (!(await rest.next()).done);
+          while (!(await rest.next()).done) await new Promise(setImmediate);
           previews.box = undefined;
         });
       },

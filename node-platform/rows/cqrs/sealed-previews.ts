@@ -9,6 +9,8 @@ import { MessageEntity } from '../entities/message-entity';
 import type { PreviewBox } from '../../file-engine/vault/preview-box';
 
 const ROWS_AT_ONCE = 50;
+/** The most rows that one step reads in search of those. */
+const ROWS_SEARCHED = 1000;
 const contentSchema = z.looseObject({ files: z.array(z.looseObject({ preview: z.unknown().optional() })) });
 
 function withoutThumbnail({ thumbnail: _, ...rest }: Preview): Preview {
@@ -93,11 +95,12 @@ async function* rewriteRows<Row extends object>(
   change: (row: Row) => Row,
 ): AsyncGenerator<void> {
   const { tableName } = database.getMetadata(entity);
+  const pending = `SELECT rowid AS id, (${condition}) AS matches FROM ${tableName} WHERE rowid > ? ORDER BY rowid LIMIT ?`;
   for (let after: number | undefined = 0; after !== undefined; yield) {
-    const query = `SELECT rowid AS id FROM ${tableName} WHERE rowid > ? AND ${condition} ORDER BY rowid LIMIT ?`;
-    const ids: number[] = (await database.query<{ id: number }[]>(query, [after, ROWS_AT_ONCE])).map(({ id }) => id);
+    const searched: { id: number; matches: number }[] = await database.query(pending, [after, ROWS_SEARCHED]);
+    const ids = searched.flatMap(({ id, matches }) => (matches ? id : [])).slice(0, ROWS_AT_ONCE);
     const rows = await database.createQueryBuilder(entity, 'row').where('rowid IN (:...ids)', { ids }).getMany();
     await database.manager.save(entity, rows.map(change));
-    after = ids.at(-1);
+    after = ids[ROWS_AT_ONCE - 1] ?? searched.at(-1)?.id;
   }
 }

@@ -8,6 +8,12 @@ const emptyForNull: ValueTransformer = { to: (id: string | null) => id ?? '', fr
 @Index('attachments_by_message', ['messageId', 'createdAt', 'position'])
 @Index('attachments_by_conversation', ['conversationId', 'createdAt', 'messageId', 'position', 'bucket'])
 @Index('attachments_by_state', ['state', 'createdAt', 'messageId', 'position'])
+@Index('attachments_by_use', ['state', 'usedAt', 'id'], { where: 'usedAt IS NOT NULL' })
+@Index('attachments_by_use_in_conversation', ['conversationId', 'state', 'usedAt', 'id'], {
+  where: 'usedAt IS NOT NULL',
+})
+@Index('attachments_by_keep', ['keep', 'state', 'usedAt', 'id'], { where: 'keep IS NOT NULL' })
+@Index('attachments_by_continues', ['continues'], { where: 'continues IS NOT NULL' })
 export class AttachmentEntity implements Attachment {
   @PrimaryColumn('text') id!: string;
   @Column('text') messageId!: string;

@@ -1,12 +1,12 @@
 import { openDB, type DBSchema, type IDBPDatabase, type IDBPTransaction, type StoreNames } from 'idb';
-import { FerryError } from '../../../../shared-kernel/errors/ferry-error';
-import { describeError } from '../../../../shared-kernel/errors/describe';
+import { FerryError, problemOf } from '../../../../shared-kernel/errors/ferry-error';
 import { NO_CONVERSATION } from '../../../../shared-kernel/files/attachment-path';
+import type { FolderRecord, InventoryEntry } from '../../../../shared-kernel/ipc/inventory-contract';
 import type { Attachment, Conversation, EventRecord, Message } from '../../../../shared-kernel/records';
 import { isDomError, storageFull } from '../storage-errors';
 
 const DATABASE_NAME = 'ferry';
-const DATABASE_VERSION = 2;
+const DATABASE_VERSION = 3;
 
 /** What each of these indexes of attachments is keyed by, ahead of the order of a page. */
 const PAGED_INDEXES = {
@@ -25,6 +25,12 @@ export interface SearchEntry {
   text: string;
 }
 
+/** What each of these indexes of attachments is keyed by, ahead of the order of use. */
+const USE_INDEXES = { use: [], 'use-by-keep': ['keep'], 'use-by-conversation': ['conversationId'] };
+
+/** A boolean can't be a key, so an unclaimed entry has its path twice. */
+export type IndexedEntry = Omit<InventoryEntry, 'unclaimed'> & { unclaimedPath?: string };
+
 export interface Schema extends DBSchema {
   settings: { key: string; value: string };
   conversations: { key: string; value: Conversation };
@@ -34,8 +40,13 @@ export interface Schema extends DBSchema {
   attachments: {
     key: string;
     value: Attachment;
-    indexes: { message: string; conversation: string; state: string; root: string } & Record<PagedIndex, IDBValidKey>;
+    indexes: { message: string; conversation: string; state: string; root: string; continues: string } & Record<
+      PagedIndex | keyof typeof USE_INDEXES,
+      IDBValidKey
+    >;
   };
+  inventory: { key: string; value: IndexedEntry; indexes: { family: string; unclaimed: string } };
+  folders: { key: string; value: FolderRecord };
 }
 export type Database = IDBPDatabase<Schema>;
 
@@ -67,10 +78,22 @@ async function upgradeTo2(transaction: Upgrade): Promise<void> {
   }
 }
 
+function upgradeTo3(database: Database, transaction: Upgrade): void {
+  const attachments = transaction.objectStore('attachments');
+  attachments.createIndex('continues', 'continues');
+  for (const [name, scope] of Object.entries(USE_INDEXES))
+    attachments.createIndex(name as keyof typeof USE_INDEXES, [...scope, 'state', 'usedAt', 'id']);
+  const inventory = database.createObjectStore('inventory', { keyPath: 'path' });
+  inventory.createIndex('family', 'family');
+  inventory.createIndex('unclaimed', 'unclaimedPath');
+  database.createObjectStore('folders', { keyPath: 'conversationId' });
+}
+
 function upgrade(database: Database, from: number, _to: number | null, transaction: Upgrade): void {
   if (from < 1) createStores(database);
   // A failed request aborts the upgrade, and opening then fails with its reason.
   if (from < 2) upgradeTo2(transaction).catch(() => undefined);
+  if (from < 3) upgradeTo3(database, transaction);
 }
 
 export async function openDatabase(): Promise<Database> {
@@ -78,18 +101,8 @@ export async function openDatabase(): Promise<Database> {
     return await openDB<Schema>(DATABASE_NAME, DATABASE_VERSION, { upgrade });
   } catch (error) {
     if (isDomError(error, 'QuotaExceededError')) throw storageFull();
-    if (isDomError(error, 'VersionError')) {
-      throw new FerryError(
-        'newer-version',
-        'The history in this browser was saved by a newer version of Ferry, and has been left as it is. ' +
-          'Ask whoever runs this server to update it.',
-      );
-    }
-    throw new FerryError(
-      'no-storage',
-      `This browser does not let Ferry keep its history (${describeError(error)}). ` +
-        'Allow this site to store data, or leave private browsing, then reload.',
-    );
+    if (isDomError(error, 'VersionError')) throw new FerryError('newer-version.history');
+    throw new FerryError('no-storage.history', { cause: problemOf(error) });
   }
 }
 

@@ -1,28 +1,12 @@
-import type { IDBPTransaction, StoreNames } from 'idb';
 import type { Records } from '../../../../shared-kernel/ipc/records-contract';
 import type { Attachment, Message } from '../../../../shared-kernel/records';
-import { explainQuota } from '../storage-errors';
 import { attachmentPage } from './attachment-page';
-import { keysUnder, type Database, type Schema } from './database';
+import { keysUnder, type Database } from './database';
+import { indexedDbInventory, pathsIn } from './inventory';
 import { searchMessageIds } from './message-search';
+import { write, type Stores } from './write';
 
-type Stores = StoreNames<Schema>[];
 const HISTORY: Stores = ['conversations', 'events', 'messages', 'search', 'attachments'];
-
-async function write(
-  database: Database,
-  stores: Stores,
-  durability: IDBTransactionDurability,
-  change: (transaction: IDBPTransaction<Schema, Stores, 'readwrite'>) => Promise<unknown>,
-): Promise<void> {
-  const transaction = database.transaction(stores, 'readwrite', { durability });
-  try {
-    await Promise.all([change(transaction), transaction.done]);
-  } catch (error) {
-    // Requests of an aborted transaction say only that it was aborted; the transaction knows why.
-    throw explainQuota(transaction.error ?? error);
-  }
-}
 
 async function messagePage(
   database: Database,
@@ -60,6 +44,8 @@ async function allAttachments(
 /** Every call begins its transaction before it first waits, which is what keeps calls in the order made. */
 export function indexedDbRecords(database: Database): Records {
   return {
+    ...indexedDbInventory(database),
+
     'save-setting': ({ key, value }) =>
       write(database, ['settings'], 'strict', (tx) => tx.objectStore('settings').put(value, key)),
 
@@ -67,7 +53,8 @@ export function indexedDbRecords(database: Database): Records {
       write(database, ['conversations'], 'default', (tx) => tx.objectStore('conversations').put(conversation)),
 
     'delete-conversation': ({ conversationId }) =>
-      write(database, HISTORY, 'strict', async (tx) => {
+      write(database, [...HISTORY, 'inventory', 'folders'], 'strict', async (tx) => {
+        const folder = (await tx.objectStore('folders').get(conversationId))?.folder;
         const messages = tx.objectStore('messages');
         const attachments = tx.objectStore('attachments');
         const messageIds = await messages.index('order').getAllKeys(keysUnder(conversationId));
@@ -76,6 +63,8 @@ export function indexedDbRecords(database: Database): Records {
           tx.objectStore('conversations').delete(conversationId),
           tx.objectStore('events').delete(keysUnder(conversationId)),
           tx.objectStore('search').delete(keysUnder(conversationId)),
+          tx.objectStore('folders').delete(conversationId),
+          ...(folder ? [tx.objectStore('inventory').delete(pathsIn(folder))] : []),
           ...messageIds.map((id) => messages.delete(id)),
           ...fileIds.map((id) => attachments.delete(id)),
         ]);
