@@ -1,7 +1,7 @@
 import * as fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { FerryError } from '../errors/ferry-error';
-import { logEntry } from './log-entry';
+import { FerryError, problemOf } from '../errors/ferry-error';
+import { logEntry, loggedError } from './log-entry';
 
 const withoutTime = (message, error?) => logEntry(message, error).replace(/^\S+ /, '');
 
@@ -40,9 +40,14 @@ describe('logEntry', () => {
     );
   });
 
-  it('keeps only the code of an error that was worded for the person', () => {
-    const [first] = withoutTime('Saving', new FerryError('lost', 'Ana has left Book club')).split('\n');
-    expect(first).toBe('Saving: FerryError lost');
+  it.each([
+    [new FerryError('lost.while-saving', { name: 'Book club' }), 'lost while-saving'],
+    [new FerryError('cannot-save.destination', { name: 'Plan', systemCode: 'EIO' }), 'cannot-save destination EIO'],
+    [new FerryError(problemOf(new Error('x is null in /home/ana'))), 'unexpected x is null in <path>'],
+    [new FerryError('no-picker', { cause: problemOf(new Error('No gesture')) }), 'no-picker unexpected No gesture'],
+  ])('keeps the codes and causes of %s but no names, also when it comes from the page', (error, expected) => {
+    for (const thrown of [error, structuredClone(loggedError(error))])
+      expect(withoutTime('Saving', thrown).split('\n')[0]).toBe(`Saving: FerryError ${expected}`);
   });
 
   it('keeps where an error was thrown, without the folders', () => {

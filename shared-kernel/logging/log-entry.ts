@@ -1,4 +1,6 @@
 import * as z from 'zod';
+import { FerryError } from '../errors/ferry-error';
+import { problemSchema, type Problem } from '../errors/problem';
 import { KIB } from '../limits';
 import { scrub } from './scrub';
 
@@ -12,6 +14,7 @@ const errorSchema = z.object({
   code: z.string().optional().catch(undefined),
   stack: z.string().catch(''),
 });
+type LoggedError = z.infer<typeof errorSchema>;
 
 function clean(text: string): string {
   // The last word of a clipped text could be too short a piece of a secret to be recognised.
@@ -27,13 +30,28 @@ function frames(stack: string): string[] {
     .map(([, caller = '<anonymous>', place]) => `\n    at ${caller} (${place})`);
 }
 
+/** The codes of a problem and its causes. Other parameters name people's files, rooms and friends, and are left out. */
+function causes({ code, params = {} }: Problem): string[] {
+  const detail = code === 'unexpected' ? params.detail : params.systemCode;
+  const nested = Object.values(params).flatMap((value) => problemSchema.safeParse(value).data ?? []);
+  // The scrubber would take `kind.detail` for the name of a file.
+  return [code.replaceAll('.', ' '), ...(typeof detail === 'string' ? [detail] : []), ...nested.flatMap(causes)];
+}
+
+/** What the log file keeps of anything thrown, as plain data that can go to the process that writes it. */
+export function loggedError(thrown: unknown): LoggedError {
+  const error = errorSchema.safeParse(thrown).data ?? { name: '', message: String(thrown), stack: '' };
+  const clip = (text: string): string => text.slice(0, MAX_LOG_TEXT_LENGTH);
+  const said =
+    thrown instanceof FerryError
+      ? { message: clip(causes(thrown.problem).join(' ')) }
+      : { code: error.code && clip(error.code), message: clip(error.message) };
+  return { name: clip(error.name), ...said, stack: clip(error.stack.replace(error.message, '')) };
+}
+
 function describe(thrown: unknown): string {
-  const error = errorSchema.safeParse(thrown).data;
-  if (!error) return clean(String(thrown));
-  // A FerryError's message is written for the person, and names their files, rooms and friends.
-  const detail = error.name === 'FerryError' ? [error.code] : [error.code, error.message];
-  const stack = error.stack.replace(error.message, '').slice(0, MAX_LOG_TEXT_LENGTH);
-  return clean([error.name, ...detail].filter(Boolean).join(' ')) + frames(stack).join('');
+  const { name, code, message, stack } = loggedError(thrown);
+  return clean([name, code, message].filter(Boolean).join(' ')) + frames(stack).join('');
 }
 
 /** A time-stamped entry with no secret or content in it: one line, then one for each frame of the error's stack. */
