@@ -224,7 +224,11 @@ test('folders keep their structure, in and out', async ({ launchBrowser, scratch
     const { files, folders } = await drop.evaluate(({ picked }) => picked);
     expect(files).toMatchObject([{ name: 'top.txt', size: 7 }]);
     expect(folders).toMatchObject([
-      { name: 'Trip', emptyFolders: [['a', 'empty']], skipped: [{ reason: 'it is more than 64 folders deep' }] },
+      {
+        name: 'Trip',
+        emptyFolders: [['a', 'empty']],
+        skipped: [{ reason: { code: 'skipped.too-deep', params: { limit: 64 } } }],
+      },
     ]);
     expect(folders[0]?.files.map(({ folder, name }) => [...folder, name].join('/'))).toEqual(paths);
   });

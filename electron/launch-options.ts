@@ -15,7 +15,7 @@ export function parseLaunchOptions(args: string[]): LaunchOptions {
   const value = (name: keyof typeof options): string | undefined => {
     const given = values[name];
     if (given === undefined || (typeof given === 'string' && given !== '' && !given.startsWith('--'))) return given;
-    throw new FerryError('bad-option', `--${name} needs a value.`);
+    throw new FerryError('bad-option', { flag: name });
   };
   const [profile, server] = [value('profile'), value('server')];
   return { profile: profile && resolve(profile), server: server && parseServerAddress(server) };

@@ -2,6 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { chmodSync, mkdirSync, symlinkSync, utimesSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { describe, expect, it } from 'vitest';
+import { describeProblem } from '../../shared-kernel/errors/describe';
 import { readPicked } from './folder-walk';
 import { temporaryFolder } from '../testing/temporary-folder';
 
@@ -75,7 +76,7 @@ describe.runIf(process.platform === 'linux')('what cannot be sent', () => {
     expect(pathsOf(folder)).toEqual(['a.txt', 'alias']);
     expect(folder.files.map(({ grant }) => grant.path)).toEqual([join(root, 'a.txt'), join(root, 'a.txt')]);
     expect(folder.emptyFolders).toEqual([['sub']]);
-    expect(folder.skipped.map(({ path, reason }) => `${path}: ${reason}`)).toEqual([
+    expect(folder.skipped.map(({ path, reason }) => `${path}: ${describeProblem(reason)}`)).toEqual([
       'dangling: It is a link to something that is not there.',
       'outside-file: It is a link to something outside the folder.',
       'outside-folder: It is a link to something outside the folder.',
@@ -97,7 +98,7 @@ describe.runIf(process.platform === 'linux')('what cannot be sent', () => {
     chmodSync(join(root, 'private'), 0o700);
 
     expect(pathsOf(folder)).toEqual(['a.txt']);
-    expect(folder.skipped).toEqual([
+    expect(folder.skipped.map(({ path, reason }) => ({ path, reason: describeProblem(reason) }))).toEqual([
       { path: 'private', reason: 'Permission was denied.' },
       { path: 'locked.txt', reason: 'Permission was denied.' },
     ]);

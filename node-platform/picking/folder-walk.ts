@@ -2,14 +2,15 @@ import type { Dirent } from 'node:fs';
 import { open, opendir, realpath, stat } from 'node:fs/promises';
 import { basename, join, sep } from 'node:path';
 import { from, lastValueFrom, mergeMap, toArray } from 'rxjs';
-import { FerryError } from '../../shared-kernel/errors/ferry-error';
+import { FerryError, problem, problemOf } from '../../shared-kernel/errors/ferry-error';
+import type { Problem } from '../../shared-kernel/errors/problem';
+import { systemCodeOf } from '../../shared-kernel/errors/system-code';
 import type { Grant } from '../../shared-kernel/ipc/file-store-contract';
 import type { WalkedFolder } from '../../shared-kernel/ipc/shell-contract';
 import { MAX_FILES_PER_MESSAGE, MAX_FOLDER_DEPTH } from '../../shared-kernel/limits';
-import { diskError, diskReason, quoted, systemCode } from '../disk-errors';
+import { diskError } from '../disk-errors';
 
 const FILES_OPEN_AT_ONCE = 16;
-const NOT_A_FILE = 'it is a device, a pipe or a socket';
 
 interface Entry {
   path: string;
@@ -23,22 +24,21 @@ class Listing {
   readonly files: Entry[] = [];
   readonly folders: string[][] = [];
   readonly skipped: WalkedFolder['skipped'] = [];
-  private readonly counts = { files: 0, 'folders that hold no files': 0 };
+  private readonly counts = { files: 0, bareFolders: 0 };
   private readonly byName = new Intl.Collator('en', { numeric: true });
 
   constructor(private readonly rootName: string) {}
 
   async add(path: string, folder: string[]): Promise<void> {
     if (folder.length > MAX_FOLDER_DEPTH) {
-      const message = `${quoted(this.rootName)} has folders nested more than ${MAX_FOLDER_DEPTH} deep, which is the limit.`;
-      throw new FerryError('too-deep', message);
+      throw new FerryError('too-deep.picked-folder', { name: this.rootName, limit: MAX_FOLDER_DEPTH });
     }
     const children: Dirent[] = [];
     for await (const child of await opendir(path, { bufferSize: 256 })) {
       if (!child.isDirectory()) this.count('files');
       children.push(child);
     }
-    if (children.length === 0) this.count('folders that hold no files');
+    if (children.length === 0) this.count('bareFolders');
     this.folders.push(folder);
 
     for (const child of children.sort((a, b) => this.byName.compare(a.name, b.name))) {
@@ -47,40 +47,41 @@ class Listing {
       else {
         await this.add(entry.path, [...folder, entry.name]).catch((error: unknown) => {
           if (error instanceof FerryError) throw error;
-          this.count('folders that hold no files');
+          this.count('bareFolders');
           this.skip(entry, reasonFor(entry, error));
         });
       }
     }
   }
 
-  skip({ folder, name }: Entry, reason: string): void {
-    const sentence = `${reason.charAt(0).toUpperCase()}${reason.slice(1)}.`;
-    this.skipped.push({ path: [...folder, name].join('/'), reason: sentence });
+  skip({ folder, name }: Entry, reason: Problem): void {
+    this.skipped.push({ path: [...folder, name].join('/'), reason });
   }
 
   private count(kind: keyof Listing['counts']): void {
     if (++this.counts[kind] <= MAX_FILES_PER_MESSAGE) return;
-    const limit = MAX_FILES_PER_MESSAGE.toLocaleString('en');
-    const message = `${quoted(this.rootName)} has more than ${limit} ${kind}, which is the limit. Send it in parts, or as a ZIP file.`;
-    throw new FerryError('too-many-files', message);
+    const limit = { name: this.rootName, limit: MAX_FILES_PER_MESSAGE };
+    throw kind === 'files'
+      ? new FerryError('too-many-files.in-folder', limit)
+      : new FerryError('too-many-files.bare-folders', limit);
   }
 }
 
-function reasonFor({ name, isLink }: Entry, error: unknown): string {
-  if (systemCode(error) !== 'ENOENT') return diskReason(error);
-  if (name.includes('\ufffd')) return 'its name is not valid Unicode';
-  return isLink ? 'it is a link to something that is not there' : diskReason(error);
+function reasonFor({ name, isLink }: Entry, error: unknown): Problem {
+  const systemCode = systemCodeOf(error);
+  if (systemCode === 'ENOENT' && name.includes('\ufffd')) return problem('skipped.bad-name');
+  if (systemCode === 'ENOENT' && isLink) return problem('skipped.dangling-link');
+  return systemCode ? problem('skipped.refused', { systemCode }) : problemOf(error);
 }
 
 /** Where its bytes are, or why it is left out. A link is followed only to a file inside the folder. */
-async function examine(root: string, entry: Entry): Promise<{ path: string; size: number } | string> {
+async function examine(root: string, entry: Entry): Promise<{ path: string; size: number } | Problem> {
   try {
     const path = entry.isLink ? await realpath(entry.path) : entry.path;
-    if (!join(path, sep).startsWith(join(root, sep))) return 'it is a link to something outside the folder';
+    if (!join(path, sep).startsWith(join(root, sep))) return problem('skipped.link-outside');
     const stats = await stat(path);
-    if (stats.isDirectory()) return 'it is a link to a folder that is already included';
-    if (!stats.isFile()) return NOT_A_FILE;
+    if (stats.isDirectory()) return problem('skipped.link-to-folder');
+    if (!stats.isFile()) return problem('skipped.special-file');
     // Only opening it tells for sure that it can be read.
     await (await open(path)).close();
     return { path, size: stats.size };
@@ -108,7 +109,7 @@ async function walk(name: string, root: string, grant: (path: string) => Grant):
   );
   const files: WalkedFolder['files'] = [];
   for (const { entry, found } of examined.sort((a, b) => a.index - b.index)) {
-    if (typeof found === 'string') listing.skip(entry, found);
+    if ('code' in found) listing.skip(entry, found);
     else files.push({ name: entry.name, folder: entry.folder, size: found.size, grant: grant(found.path) });
   }
   return { name, files, emptyFolders: emptyAmong(listing.folders, files), skipped: listing.skipped };
@@ -122,7 +123,7 @@ export async function readPicked(path: string, grant: (path: string) => Grant): 
     const stats = await stat(path);
     if (stats.isDirectory()) return await walk(name, await realpath(path), grant);
     if (stats.isFile()) return undefined;
-    throw new FerryError('cannot-read', `Ferry could not read ${quoted(name)}: ${NOT_A_FILE}.`);
+    throw new FerryError('cannot-read.special-file', { name });
   } catch (error) {
     throw diskError('read', name, error);
   }

@@ -13,6 +13,6 @@ export class Grants {
   verify({ path, proof }: Grant): string {
     const [expected, given] = [Buffer.from(this.issue(path).proof), Buffer.from(proof)];
     if (expected.length === given.length && timingSafeEqual(expected, given)) return path;
-    throw new FerryError('not-granted', 'Ferry reads only files that you have picked.');
+    throw new FerryError('not-granted');
   }
 }

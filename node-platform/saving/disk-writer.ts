@@ -5,7 +5,7 @@ import type { FileStoreApi } from '../../shared-kernel/ipc/file-store-contract';
 import type { FileToSave, TreeToSave } from '../../shared-kernel/ipc/shell-contract';
 import { MIB } from '../../shared-kernel/limits';
 import { TreeNamer } from '../../shared-kernel/files/safe-file-name';
-import { diskError, quoted } from '../disk-errors';
+import { diskError } from '../disk-errors';
 import { markAsDownloaded } from './download-mark';
 import type { Destination, Staging } from './staging';
 
@@ -21,9 +21,8 @@ async function checkRoom({ path }: Destination, needed: number): Promise<void> {
   const disk = await statfs(dirname(path)).catch(() => undefined);
   // Some network disks report no size at all.
   if (!disk || disk.blocks === 0 || needed <= disk.bavail * disk.bsize) return;
-  const missing = Math.ceil((needed - disk.bavail * disk.bsize) / MIB).toLocaleString('en');
-  const message = `Ferry could not save ${quoted(basename(path))}: that disk needs ${missing} MiB more free space.`;
-  throw new FerryError('disk-full', message);
+  const missingMib = Math.ceil((needed - disk.bavail * disk.bsize) / MIB);
+  throw new FerryError('disk-full.destination-short', { name: basename(path), missingMib });
 }
 
 /** Writes attachments and streams to places outside the profile. After a failure, nothing is left there. */
@@ -117,8 +116,7 @@ export class DiskWriter {
       }
     } catch (error) {
       if (!['lost', 'not-yet'].includes(errorKind(error))) throw error;
-      const message = `${quoted(name)} is missing or has changed on this computer. Download it again, then save it.`;
-      throw new FerryError('lost', message);
+      throw new FerryError('lost.while-saving', { name });
     }
   }
 }

@@ -1,6 +1,7 @@
 import * as z from 'zod';
 import { bucketSchema, conversationFolderSchema, storedFileSchema } from '../files/attachment-path';
 import { folderPathSchema } from '../chat/chat-events';
+import type { Problem } from '../errors/problem';
 import { idSchema } from '../ids';
 import { KIB, MAX_EVENT_CONTENT_LENGTH, MAX_FILE_NAME_LENGTH, MAX_FILES_PER_MESSAGE } from '../limits';
 import { MAX_LOG_TEXT_LENGTH } from '../logging/log-entry';
@@ -40,7 +41,7 @@ export interface WalkedFolder {
   name: string;
   files: { name: string; size: number; folder: string[]; grant: Grant }[];
   emptyFolders: string[][];
-  skipped: { path: string; reason: string }[];
+  skipped: { path: string; reason: Problem }[];
 }
 
 export type MenuCommand =

@@ -6,7 +6,7 @@ import { FerryError } from '../../../shared-kernel/errors/ferry-error';
 import { SNIFF_BYTES } from '../../../shared-kernel/files/inline-type';
 import type { FileStoreApi } from '../../../shared-kernel/ipc/file-store-contract';
 import type { FileToSave } from '../../../shared-kernel/ipc/shell-contract';
-import { quoted } from '../../../node-platform/disk-errors';
+import { displayFileName } from '../../../shared-kernel/files/safe-file-name';
 import { markAsDownloaded } from '../../../node-platform/saving/download-mark';
 import { isProgram } from '../../../node-platform/saving/program-check';
 
@@ -22,7 +22,7 @@ const LAUNCH_WAIT_MS = 2000;
 async function confirmProgram(window: BrowserWindow, name: string): Promise<boolean> {
   const { response } = await dialog.showMessageBox(window, {
     type: 'warning',
-    message: `${quoted(name)} is a program, or can start one`,
+    message: `“${displayFileName(name)}” is a program, or can start one`,
     detail: 'It could read, change or delete your files. Open it only if you trust the sender and were expecting it.',
     buttons: ['Cancel', 'Open anyway'],
     defaultId: 0,
@@ -50,10 +50,7 @@ export async function openFile(window: BrowserWindow, files: StoredFiles, file: 
 
   // On Linux the answer may not come until the other program exits.
   const problem = await Promise.race([shell.openPath(path), setTimeout(LAUNCH_WAIT_MS, '')]);
-  if (problem) {
-    const message = `No app on this computer could open ${quoted(file.name)}. Save it, then choose an app for it.`;
-    throw new FerryError('cannot-open', message);
-  }
+  if (problem) throw new FerryError('cannot-open', { name: file.name });
 }
 
 export async function showInFolder(files: StoredFiles, file: StoredFile): Promise<void> {

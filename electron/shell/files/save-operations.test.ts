@@ -16,7 +16,7 @@ function setUp() {
   const staging = new Staging();
   const writer = new DiskWriter(async ({ file, offset, length }) => {
     const bytes = stored.get(file.relativePath).subarray(offset, offset + length);
-    if (bytes.length < length) throw new FerryError('lost', 'Lost.');
+    if (bytes.length < length) throw new FerryError({ code: 'lost' });
     return bytes;
   }, staging);
   const dialogs = {

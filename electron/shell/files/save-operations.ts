@@ -16,7 +16,7 @@ export function saveOperations(
 
   const stream = (id: number): OpenSave => {
     const found = streams.get(id);
-    if (!found) throw new FerryError('cancelled', 'That save has already ended.');
+    if (!found) throw new FerryError('cancelled.save-ended');
     return found;
   };
   const abort = async (id: number): Promise<void> => {

@@ -8,7 +8,7 @@ export function isOpenable(url: string): boolean {
 }
 
 export async function openLink(url: string): Promise<void> {
-  if (!isOpenable(url)) throw new FerryError('unsafe-link', 'Ferry opens only web and email links.');
+  if (!isOpenable(url)) throw new FerryError('unsafe-link');
   await shell.openExternal(new URL(url).href);
 }
 

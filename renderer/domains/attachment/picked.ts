@@ -1,3 +1,4 @@
+import type { Problem } from '../../../shared-kernel/errors/problem';
 import type { Grant } from '../../../shared-kernel/ipc/file-store-contract';
 
 export interface PickedFile {
@@ -15,5 +16,5 @@ export interface PickedFolder {
   name: string;
   files: PickedFile[];
   emptyFolders: string[][];
-  skipped: { path: string; reason: string }[];
+  skipped: { path: string; reason: Problem }[];
 }

@@ -25,23 +25,8 @@ const NO_STREAMING_NOTICE =
   `${MAX_BROWSER_MEMORY_FILE_BYTES / MIB} MiB here, and save up to ${MAX_BLOB_BYTES / MIB} MiB at a time.`;
 
 function requireCapableBrowser(): void {
-  if (!isSecureContext) {
-    const withApp = addressHasInvite()
-      ? 'Copy the link from the address bar into the Ferry desktop app (“Join room” for an invite, “Receive by code” for a code, “Links” for a shared file)'
-      : 'Use the Ferry desktop app';
-    throw new FerryError(
-      'insecure-origin',
-      'This address is not secure, so the browser withholds the encryption and storage that Ferry needs. ' +
-        `${withApp}, or ask whoever runs this server for an HTTPS address.`,
-    );
-  }
-  if (!('locks' in navigator) || !('RTCPeerConnection' in globalThis)) {
-    throw new FerryError(
-      'unsupported-browser',
-      'Ferry needs WebRTC and Web Locks, and this browser lacks one or has it turned off. ' +
-        'Use a current browser, or the Ferry desktop app.',
-    );
-  }
+  if (!isSecureContext) throw new FerryError('insecure-origin', { invited: addressHasInvite() });
+  if (!('locks' in navigator) || !('RTCPeerConnection' in globalThis)) throw new FerryError('unsupported-browser');
 }
 
 /** Two tabs on one profile would sign different events with the same sequence number. */
@@ -49,13 +34,10 @@ async function claimProfile(): Promise<void> {
   try {
     await holdForLife(PROFILE_LOCK, AbortSignal.timeout(PROFILE_WAIT_MS));
   } catch (error) {
-    if (isDomError(error, 'SecurityError')) {
-      throw new FerryError('no-storage', 'This browser blocks the data of this site. Allow it, then reload.');
-    }
+    if (isDomError(error, 'SecurityError')) throw new FerryError('no-storage.site-blocked');
     const invited = addressHasInvite();
     if (invited) handInviteToOpenTab();
-    const advice = invited ? 'Your invite is waiting there.' : 'Use that one, or close it and reload this page.';
-    throw new FerryError('second-tab', `Ferry is already open in another tab of this browser. ${advice}`);
+    throw new FerryError('second-tab', { invited });
   }
 }
 

@@ -1,12 +1,7 @@
 import { FerryError } from '../../../shared-kernel/errors/ferry-error';
-import { formatBytes } from '../../../shared-kernel/format-bytes';
 
 export function storageFull(neededBytes?: number): FerryError {
-  const room = neededBytes ? `no room for another ${formatBytes(neededBytes)}` : 'no room left';
-  return new FerryError(
-    'disk-full',
-    `This browser's storage for Ferry has ${room}. Free some disk space or delete a conversation, then try again.`,
-  );
+  return new FerryError('disk-full.browser', { neededBytes });
 }
 
 export function isDomError(error: unknown, ...names: string[]): boolean {

@@ -31,8 +31,9 @@ it('passes on writes of any size whole and in order, in few calls', async () => 
 });
 
 it('gives up the save, with the reason, when a write fails', async () => {
-  const { shell, ends } = await shellThatSaves(() => Promise.reject(new FerryError('disk-full', 'The disk is full.')));
+  const full = new FerryError('disk-full.destination', { name: 'a.zip', systemCode: 'ENOSPC' });
+  const { shell, ends } = await shellThatSaves(() => Promise.reject(full));
   const saving = shell.saveStream('a.zip', (sink) => new Blob(['few bytes']).stream().pipeTo(sink));
-  await expect(saving).rejects.toMatchObject({ code: 'disk-full', message: 'The disk is full.' });
+  await expect(saving).rejects.toFailSaying('Ferry could not save “a.zip”: the disk is full.');
   expect(ends).toEqual(['aborted']);
 });

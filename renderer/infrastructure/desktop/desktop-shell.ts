@@ -1,13 +1,11 @@
 import { Observable } from 'rxjs';
 import { storedFileOf } from '../../../shared-kernel/files/attachment-path';
 import { FerryError } from '../../../shared-kernel/errors/ferry-error';
-import { describeError } from '../../../shared-kernel/errors/describe';
 import type { Grant } from '../../../shared-kernel/ipc/file-store-contract';
 import { connect, type RpcPort } from '../../../shared-kernel/ipc/rpc';
 import { shellContract, type DesktopEvent, type ShellApi } from '../../../shared-kernel/ipc/shell-contract';
 import { MAX_FILES_PER_MESSAGE, MIB } from '../../../shared-kernel/limits';
-import { MAX_LOG_TEXT_LENGTH } from '../../../shared-kernel/logging/log-entry';
-import { displayFileName } from '../../../shared-kernel/files/safe-file-name';
+import { loggedError, MAX_LOG_TEXT_LENGTH } from '../../../shared-kernel/logging/log-entry';
 import type { Picked, Shell, ShellEvent } from '../../shell/shell';
 
 type GrantFiles = (files: readonly File[]) => Promise<(Grant | undefined)[]>;
@@ -35,8 +33,7 @@ function batchingSink(send: (bytes: Uint8Array) => Promise<void>): WritableStrea
 
 async function take(api: ShellApi, grantFiles: GrantFiles, blobs: readonly File[]): Promise<Picked> {
   if (blobs.length > MAX_FILES_PER_MESSAGE) {
-    const limit = MAX_FILES_PER_MESSAGE.toLocaleString('en');
-    throw new FerryError('too-many-files', `One message can hold at most ${limit} files.`);
+    throw new FerryError('too-many-files.picked', { limit: MAX_FILES_PER_MESSAGE });
   }
   const grants = await grantFiles(blobs);
   const folders = await Promise.all(grants.map(async (grant) => grant && api['read-picked']({ grant })));
@@ -49,12 +46,9 @@ async function take(api: ShellApi, grantFiles: GrantFiles, blobs: readonly File[
 }
 
 function writeLog(api: ShellApi, message: string, cause?: unknown): void {
-  const clip = (text = ''): string => text.slice(0, MAX_LOG_TEXT_LENGTH);
-  const { name, stack } = cause instanceof Error ? cause : { name: 'Thrown', stack: '' };
-  const code = cause instanceof FerryError ? cause.code : undefined;
-  const error = { name: clip(name), message: clip(describeError(cause)), code, stack: clip(stack) };
+  const error = cause === undefined ? undefined : loggedError(cause);
   // When the log can't be reached there is nowhere left to report that.
-  api.log({ message: clip(message), error: cause === undefined ? undefined : error }).catch(() => undefined);
+  api.log({ message: message.slice(0, MAX_LOG_TEXT_LENGTH), error }).catch(() => undefined);
 }
 
 export async function openDesktopShell(port: RpcPort, grantFiles: GrantFiles): Promise<Shell> {
@@ -75,8 +69,7 @@ export async function openDesktopShell(port: RpcPort, grantFiles: GrantFiles): P
     async takeFiles(blobs) {
       const { files, folders } = await take(api, grantFiles, blobs);
       if (!folders[0]) return files;
-      const name = displayFileName(folders[0].name);
-      throw new FerryError('is-folder', `“${name}” is a folder. To send it, drag it into the conversation.`);
+      throw new FerryError('is-folder', { name: folders[0].name });
     },
     takeDrop: (data) => take(api, grantFiles, [...data.files]),
     pickFolder: () => api['pick-folder']({}),

@@ -1,5 +1,6 @@
 import { Files, Folder, MapPin, MapPinOff, X } from 'lucide-react';
 import { memo, type ReactNode } from 'react';
+import { describeProblem } from '../../../shared-kernel/errors/describe';
 import { formatBytes } from '../../../shared-kernel/format-bytes';
 import { displayFileName } from '../../../shared-kernel/files/safe-file-name';
 import type { PickedFolder } from '../../domains/ferry';
@@ -42,7 +43,7 @@ function Skipped({ folder: { name, skipped } }: { folder: PickedFolder }): React
         <ul className="skipped" tabIndex={0}>
           {skipped.slice(0, MAX_LISTED).map(({ path, reason }, index) => (
             <li key={index}>
-              <strong>{displayFileName(path)}</strong>: {reason}
+              <strong>{displayFileName(path)}</strong>: {describeProblem(reason)}
             </li>
           ))}
           {skipped.length > MAX_LISTED && <li>…and {skipped.length - MAX_LISTED} more</li>}

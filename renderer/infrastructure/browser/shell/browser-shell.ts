@@ -34,7 +34,7 @@ async function copyText(text: string): Promise<void> {
   try {
     await navigator.clipboard.writeText(text);
   } catch {
-    throw new FerryError('no-clipboard', 'The browser did not let Ferry copy. Select the text and copy it yourself.');
+    throw new FerryError('no-clipboard');
   }
 }
 

@@ -1,5 +1,4 @@
-import { FerryError } from '../../../../shared-kernel/errors/ferry-error';
-import { describeError } from '../../../../shared-kernel/errors/describe';
+import { FerryError, problemOf } from '../../../../shared-kernel/errors/ferry-error';
 import { isDomError } from '../storage-errors';
 
 type Mode = 'read' | 'readwrite';
@@ -16,6 +15,6 @@ export async function pickDirectory(mode: Mode): Promise<FileSystemDirectoryHand
     return await showDirectoryPicker({ mode });
   } catch (error) {
     if (isDomError(error, 'AbortError')) return undefined;
-    throw new FerryError('no-picker', `The browser did not let Ferry ask for a folder (${describeError(error)}).`);
+    throw new FerryError('no-picker', { cause: problemOf(error) });
   }
 }

@@ -1,5 +1,4 @@
-import { FerryError } from '../../../../shared-kernel/errors/ferry-error';
-import { describeError } from '../../../../shared-kernel/errors/describe';
+import { FerryError, problemOf } from '../../../../shared-kernel/errors/ferry-error';
 import { streamFile } from '../../../../shared-kernel/files/file-response';
 import type { FileStoreApi } from '../../../../shared-kernel/ipc/file-store-contract';
 import { numberedName, safeFileName, TreeNamer } from '../../../../shared-kernel/files/safe-file-name';
@@ -40,6 +39,6 @@ export async function saveFolder(tree: FileTree, read: FileStoreApi['read-file-c
     await parent.removeEntry(rootName, { recursive: true }).catch(() => undefined);
     if (error instanceof FerryError) throw error;
     // Chromium refuses to write some kinds of file, such as shortcuts, into a folder.
-    throw new FerryError('save-failed', `The folder could not be saved (${describeError(error)}). Try it as a ZIP.`);
+    throw new FerryError('save-failed.folder', { cause: problemOf(error) });
   }
 }

@@ -1,4 +1,5 @@
 import { expect, it } from 'vitest';
+import { describeProblem } from '../../../../shared-kernel/errors/describe';
 import { walkFolder, type FolderNode, type TreeNode } from './folder-walk';
 
 const file = (name: string): TreeNode => ({ name, file: async () => new File([name], name) });
@@ -23,5 +24,6 @@ it('names the limit on files', async () => {
 
 it('stops at the depth limit in a folder that contains itself', async () => {
   const loop: FolderNode = { name: 'loop', children: async () => [loop] };
-  expect((await walkFolder(loop)).skipped).toMatchObject([{ reason: 'it is more than 64 folders deep' }]);
+  const { skipped } = await walkFolder(loop);
+  expect(skipped.map(({ reason }) => describeProblem(reason))).toEqual(['it is more than 64 folders deep']);
 });

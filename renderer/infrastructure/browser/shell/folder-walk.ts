@@ -1,4 +1,5 @@
-import { FerryError } from '../../../../shared-kernel/errors/ferry-error';
+import { FerryError, problem } from '../../../../shared-kernel/errors/ferry-error';
+import type { Problem } from '../../../../shared-kernel/errors/problem';
 import { MAX_FILES_PER_MESSAGE, MAX_FOLDER_DEPTH } from '../../../../shared-kernel/limits';
 import type { PickedFile, PickedFolder } from '../../../domains/attachment/picked';
 
@@ -9,15 +10,16 @@ export interface FolderNode {
   children(): Promise<TreeNode[]>;
 }
 
-const MAX_COUNT = MAX_FILES_PER_MESSAGE.toLocaleString('en');
-
 export function pickedFile(file: File, folder: string[] = []): PickedFile {
   return { name: file.name, size: file.size, folder, blob: file };
 }
 
 export function refuseTooMany(count: number, what: 'files' | 'empty folders'): void {
   if (count <= MAX_FILES_PER_MESSAGE) return;
-  throw new FerryError('too-many-files', `One message can hold up to ${MAX_COUNT} ${what}. Send these in parts.`);
+  const limit = { limit: MAX_FILES_PER_MESSAGE };
+  throw what === 'files'
+    ? new FerryError('too-many-files.browser', limit)
+    : new FerryError('too-many-files.browser-folders', limit);
 }
 
 /** A browser hands over a File that it has no right to read, and fails only at the first byte. */
@@ -29,13 +31,13 @@ async function readable(file: File): Promise<File> {
 /** Lists a folder in name order. What can't be read, or lies too deep, is left out and listed in `skipped`. */
 export async function walkFolder(root: FolderNode): Promise<PickedFolder> {
   const picked: PickedFolder = { name: root.name, files: [], emptyFolders: [], skipped: [] };
-  const skip = (path: string[], reason: string): undefined => {
+  const skip = (path: string[], reason: Problem): undefined => {
     picked.skipped.push({ path: path.join('/') || root.name, reason });
   };
-  const unreadable = (path: string[]) => (): undefined => skip(path, 'it could not be read');
+  const unreadable = (path: string[]) => (): undefined => skip(path, problem('skipped.unreadable'));
 
   async function visit(folder: FolderNode, path: string[]): Promise<void> {
-    if (path.length > MAX_FOLDER_DEPTH) return skip(path, `it is more than ${MAX_FOLDER_DEPTH} folders deep`);
+    if (path.length > MAX_FOLDER_DEPTH) return skip(path, problem('skipped.too-deep', { limit: MAX_FOLDER_DEPTH }));
     const children = await folder.children().catch(unreadable(path));
     if (children?.length === 0 && path.length > 0) refuseTooMany(picked.emptyFolders.push(path), 'empty folders');
     const sorted = children?.toSorted((a, b) => (a.name < b.name ? -1 : 1)) ?? [];

@@ -42,6 +42,6 @@ export async function pickFolder(): Promise<PickedFolder | undefined> {
     return folder && walkFolder(handleFolder(folder));
   }
   const files = await askWithInput();
-  if (files?.length === 0) throw new FerryError('empty-folder', 'That folder has no files in it.');
+  if (files?.length === 0) throw new FerryError('empty-folder.browser');
   return files && walkFolder(listedFolder(files));
 }

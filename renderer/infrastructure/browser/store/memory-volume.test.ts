@@ -27,7 +27,7 @@ it('refuses past either limit, and has room again once a folder is removed', asy
   const volume = new MemoryVolume({ fileBytes: 10, totalBytes: 15 });
   const first = await volume.openToWrite('a/1');
   await expect(volume.ensureRoom(11)).rejects.toFailSaying('each');
-  await expect(first.write(new Uint8Array(2), 9)).rejects.toMatchObject({ code: 'disk-full' });
+  await expect(first.write(new Uint8Array(2), 9)).rejects.toMatchObject({ code: 'disk-full.memory-file' });
   await first.write(new Uint8Array(10), 0);
   await (await volume.openToWrite('ab/1')).write(new Uint8Array(5), 0);
   await expect(volume.ensureRoom(1)).rejects.toFailSaying('in all');

@@ -43,7 +43,7 @@ export class MemoryVolume implements Volume {
 
   async rename(from: string, to: string): Promise<void> {
     const file = this.files.get(from);
-    if (!file) throw new FerryError('lost', 'The file is no longer in this browser.');
+    if (!file) throw new FerryError('lost.from-browser');
     this.files.delete(from);
     this.forget(to);
     this.files.set(to, file);
@@ -96,18 +96,7 @@ export class MemoryVolume implements Volume {
 
   private checkLimits(fileSize: number, growth: number): void {
     const { fileBytes, totalBytes } = this.limits;
-    if (fileSize > fileBytes) {
-      throw new FerryError(
-        'disk-full',
-        `This browser keeps files only in memory, up to ${fileBytes / MIB} MiB each. Use the desktop app for this one.`,
-      );
-    }
-    if (this.used + growth > totalBytes) {
-      throw new FerryError(
-        'disk-full',
-        `This browser keeps files only in memory, up to ${totalBytes / MIB} MiB in all. ` +
-          'Save the ones that you need, then reload to make room.',
-      );
-    }
+    if (fileSize > fileBytes) throw new FerryError('disk-full.memory-file', { limit: fileBytes });
+    if (this.used + growth > totalBytes) throw new FerryError('disk-full.memory-total', { limit: totalBytes });
   }
 }

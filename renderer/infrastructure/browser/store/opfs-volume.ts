@@ -111,7 +111,7 @@ export class OpfsVolume implements Volume {
 
   private use<T>(file: SharedFile, action: (handle: SyncAccessHandle) => T): Promise<T> {
     return this.inTurn(async () => {
-      if (file.path === undefined) throw new FerryError('lost', 'The file is no longer in this browser.');
+      if (file.path === undefined) throw new FerryError('lost.from-browser');
       file.handle ??= await this.tree.lock(file.path, false);
       return action(file.handle);
     });

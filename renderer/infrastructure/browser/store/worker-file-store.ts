@@ -16,12 +16,7 @@ export async function startFileStore(): Promise<{ store: FileStore; volume: Stor
     worker.onerror = resolve;
   });
   const ready = storeReadySchema.safeParse(message).data;
-  if (!ready) {
-    throw new FerryError(
-      'no-file-store',
-      'The part of Ferry that keeps files did not start. Check your connection and reload, or update this browser.',
-    );
-  }
+  if (!ready) throw new FerryError('no-file-store');
   const store = connect<typeof fileStoreContract, FileStoreEvent>(rpcPort(ready.port), fileStoreContract);
   return { store, volume: ready.volume };
 }

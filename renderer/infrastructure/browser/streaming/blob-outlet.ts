@@ -12,13 +12,8 @@ export const MAX_BLOB_BYTES = 250 * MIB;
 const SAVED_URL_LIFE_MS = 60_000;
 const OPAQUE_TYPE = 'application/octet-stream';
 
-function refuseOver(limit: number, size: number, action: string): void {
-  if (size <= limit) return;
-  throw new FerryError(
-    'too-large',
-    `This browser can't ${action} more than ${limit / MIB} MiB, because it has no service worker. ` +
-      'Use a window that is not private, or the desktop app.',
-  );
+function refuseToSave(size: number): void {
+  if (size > MAX_BLOB_BYTES) throw new FerryError('too-large.to-save', { limit: MAX_BLOB_BYTES });
 }
 
 async function collect(write: WriteBytes): Promise<Blob> {
@@ -27,7 +22,7 @@ async function collect(write: WriteBytes): Promise<Blob> {
   await write(
     new WritableStream({
       write(bytes) {
-        refuseOver(MAX_BLOB_BYTES, (size += bytes.length), 'save');
+        refuseToSave((size += bytes.length));
         parts.push(new Blob([bytes as Uint8Array<ArrayBuffer>]));
       },
     }),
@@ -43,7 +38,8 @@ export class BlobOutlet implements FileOutlet {
   constructor(private readonly read: PageApi['read-file-chunk']) {}
 
   async fileUrl(file: StoredFile): Promise<string> {
-    refuseOver(MAX_BROWSER_MEMORY_FILE_BYTES, file.size, 'show a file of');
+    const limit = MAX_BROWSER_MEMORY_FILE_BYTES;
+    if (file.size > limit) throw new FerryError('too-large.to-show', { limit });
     const entry = this.shown.get(file.relativePath) ?? { size: file.size, url: this.load(file) };
     this.shown.delete(file.relativePath);
     this.shown.set(file.relativePath, entry);
@@ -52,7 +48,7 @@ export class BlobOutlet implements FileOutlet {
   }
 
   async save({ name, size = 0 }: SaveHead, write: WriteBytes): Promise<boolean> {
-    refuseOver(MAX_BLOB_BYTES, size, 'save');
+    refuseToSave(size);
     const href = URL.createObjectURL(await collect(write));
     Object.assign(document.createElement('a'), { href, download: name }).click();
     setTimeout(() => URL.revokeObjectURL(href), SAVED_URL_LIFE_MS);

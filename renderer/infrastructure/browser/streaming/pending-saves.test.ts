@@ -1,4 +1,5 @@
 import { afterEach, expect, it, vi } from 'vitest';
+import { describeError } from '../../../../shared-kernel/errors/describe';
 import { PendingSaves, type WriteBytes } from './pending-saves';
 import { contentDisposition } from './save-response';
 
@@ -7,7 +8,7 @@ afterEach(() => void vi.useRealTimers());
 function begin(write: WriteBytes) {
   const saves = new PendingSaves();
   const save = { id: '' };
-  const outcome = saves.run({ name: 'a.zip' }, write, (id) => (save.id = id)).catch((error: Error) => error.message);
+  const outcome = saves.run({ name: 'a.zip' }, write, (id) => (save.id = id)).catch(describeError);
   return { save, outcome, ...saves.connection() };
 }
 
@@ -26,7 +27,7 @@ it('lets the writer run only as fast as the download reads', async () => {
 
 it('fails a read that is waiting when the writer fails, rather than ending the file', async () => {
   const { save, api, outcome } = begin(() => Promise.reject(new Error('gone')));
-  await expect(api['read-save'](save)).rejects.toMatchObject({ code: 'save-failed' });
+  await expect(api['read-save'](save)).rejects.toMatchObject({ code: 'save-failed.download-stopped' });
   expect(await outcome).toBe('gone');
 });
 
@@ -36,14 +37,14 @@ it('fails when the writer closes its stream and only then reports a failure', as
     await new Promise((resolve) => setTimeout(resolve));
     throw new Error('gone');
   });
-  await expect(api['read-save'](save)).rejects.toMatchObject({ code: 'save-failed' });
+  await expect(api['read-save'](save)).rejects.toMatchObject({ code: 'save-failed.download-stopped' });
   expect(await outcome).toBe('gone');
 });
 
 it('refuses a second download of the same stream', async () => {
   const { save, api } = begin((sink) => sink.close());
   await api['open-save'](save);
-  await expect(api['open-save'](save)).rejects.toMatchObject({ code: 'save-failed' });
+  await expect(api['open-save'](save)).rejects.toMatchObject({ code: 'save-failed.download-stopped' });
 });
 
 it('gives up on a download that the browser never starts', async () => {

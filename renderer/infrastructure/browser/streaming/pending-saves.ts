@@ -19,7 +19,7 @@ interface Save {
 }
 
 function interrupted(): FerryError {
-  return new FerryError('save-failed', 'The browser stopped the download before it was complete. Try saving again.');
+  return new FerryError('save-failed.download-stopped');
 }
 
 /** Streams that the page is writing, from when a download is asked for until the service worker has read them. */
@@ -39,7 +39,7 @@ export class PendingSaves {
       const end = (outcome: boolean | Error): void => {
         if (!this.saves.delete(id)) return;
         clearTimeout(unclaimed);
-        reader.cancel(new FerryError('cancelled', 'The download has ended.')).catch(() => undefined);
+        reader.cancel(new FerryError('cancelled.download-ended')).catch(() => undefined);
         if (typeof outcome === 'boolean') resolve(outcome);
         else reject(outcome);
       };

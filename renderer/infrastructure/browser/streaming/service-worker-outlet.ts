@@ -85,8 +85,7 @@ export class ServiceWorkerOutlet implements FileOutlet {
     tell(this.registration.active, { v: 1, type: 'claim' });
     await new Promise((resolve, reject) => {
       navigator.serviceWorker.addEventListener('controllerchange', resolve, { once: true });
-      const message = 'This browser has not let Ferry show or save files in this tab. Reload the page.';
-      setTimeout(() => reject(new FerryError('no-service-worker', message)), CONTROL_MS);
+      setTimeout(() => reject(new FerryError('no-service-worker')), CONTROL_MS);
     });
   }
 }
