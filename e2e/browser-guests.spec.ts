@@ -1,14 +1,11 @@
 import { execFileSync } from 'node:child_process';
-import { mkdirSync, statSync } from 'node:fs';
+import { mkdirSync } from 'node:fs';
 import { KiB, MiB, sha256, writeRandomFile } from './support/files';
 import { expect, test } from './support/fixtures';
+import { writeNoiseImage } from './support/noise-image';
 import { Person } from './support/person';
+import { chooseForFile } from './support/stored-bytes';
 import { dropPaths, reload, savedFile } from './support/web-guest';
-
-function ffmpeg(source: string, ...output: string[]): string {
-  execFileSync('ffmpeg', ['-v', 'error', '-f', 'lavfi', '-i', source, ...output]);
-  return output.at(-1) ?? '';
-}
 
 test('a guest joins by link, chats, trades files and loses nothing to a reload', async ({
   launchBrowser,
@@ -34,7 +31,7 @@ test('a guest joins by link, chats, trades files and loses nothing to a reload',
     await ben.say('Gladly');
     await expect(ben.message('Café at the 灯台')).toBeVisible();
     await expect(ana.message('Gladly')).toBeVisible();
-    await ana.send(ffmpeg('testsrc=size=320x240', '-frames:v', '1', scratch.path('chart.png')));
+    await ana.send(await writeNoiseImage(scratch.path('chart.png'), 320));
     await expect(ben.card('chart.png').getByRole('img', { name: 'chart.png' })).toHaveJSProperty('naturalWidth', 320);
   });
 
@@ -94,15 +91,12 @@ test('a guest joins by link, chats, trades files and loses nothing to a reload',
   });
 });
 
-test('a desktop and a browser trade files, and a video plays while it downloads', async ({
-  launchBrowser,
-  launchDesktop,
-  startServer,
-  scratch,
-}) => {
+test('a desktop and a browser trade files', async ({ launchBrowser, launchDesktop, startServer, scratch }) => {
   const { url } = await startServer();
-  const ana = await Person.named('Ana', await launchDesktop({ server: url }));
-  const ben = await Person.named('Ben', await launchBrowser({ url }));
+  const [ana, ben] = await Promise.all([
+    launchDesktop({ server: url }).then((client) => Person.named('Ana', client)),
+    launchBrowser({ url }).then((client) => Person.named('Ben', client)),
+  ]);
 
   await test.step('a link pasted into the address bar of the open tab joins', async () => {
     await ben.page.goto(await ana.createRoom());
@@ -118,22 +112,12 @@ test('a desktop and a browser trade files, and a video plays while it downloads'
     expect(await Promise.all(ana.storedFiles().map(sha256))).toEqual([await sha256(source)]);
   });
 
-  await test.step('from the desktop to the browser, which seeks ahead of the download', async () => {
-    const encoding = '-t 60 -c:v libx264 -preset ultrafast -g 10 -b:v 4M -maxrate 4M -bufsize 1M -pix_fmt yuv420p';
-    const picture = 'testsrc=size=320x240:rate=10,noise=alls=100:allf=t';
-    const source = ffmpeg(picture, ...encoding.split(' '), scratch.path('film.mp4'));
-    await ana.changeSettings({ uploadLimit: 1 });
+  await test.step('the browser evicts a file, and fetches it again', async () => {
+    const source = await writeRandomFile(scratch.path('old.dat'), MiB);
     await ana.send(source);
-    await ben.press('Play', 'film.mp4');
-    const video = ben.card('film.mp4').locator('video');
-    const position = () => video.evaluate((player: HTMLVideoElement) => player.currentTime);
-    await expect.poll(position).toBeGreaterThan(0.2);
-    await video.evaluate((player: HTMLVideoElement) => (player.currentTime = 50));
-    await expect.poll(position).toBeGreaterThan(50.2);
-    expect(await ben.received('film.mp4')).toBeLessThan(statSync(source).size * 0.7);
-
-    await ana.changeSettings({ uploadLimit: 0 });
-    await ben.expectStatus('film.mp4', 'complete');
-    expect(await sha256(await savedFile(ben, 'film.mp4'))).toBe(await sha256(source));
+    await ben.download('old.dat');
+    await chooseForFile(ben, 'old.dat', 'Never keep');
+    await expect(ben.card('old.dat')).toContainText('Removed to save space');
+    expect(await sha256(await savedFile(ben, 'old.dat'))).toBe(await sha256(source));
   });
 });

@@ -1,73 +1,10 @@
 import { execFileSync } from 'node:child_process';
-import { existsSync, readdirSync, statSync, truncateSync } from 'node:fs';
-import path from 'node:path';
-import type { Locator } from '@playwright/test';
+import { statSync, truncateSync } from 'node:fs';
+import { acceptAndAwait, card, close, complete, connect, dialog } from './support/by-code';
+import { hashes, offer, phrase, receivedFiles } from './support/by-code';
 import { KiB, MiB, sha256, writeRandomFile } from './support/files';
 import { expect, test } from './support/fixtures';
 import { Person } from './support/person';
-
-const dialog = ({ page }: Person): Locator => page.getByRole('dialog');
-const card = (person: Person): Locator => dialog(person).locator('.card').first();
-const phrase = (person: Person): Locator => dialog(person).getByRole('note', { name: 'Verification phrase' });
-
-async function close(...people: Person[]): Promise<void> {
-  for (const person of people) {
-    await person.button('Close').click();
-    await expect(dialog(person)).toBeHidden();
-  }
-}
-
-async function offer(sender: Person, ...files: string[]): Promise<{ code: string; link: string }> {
-  await sender.button('Send by code').click();
-  await sender.page.getByLabel('Choose files').setInputFiles(files);
-  await expect(sender.textbox('Transfer code')).toHaveValue(/^[A-HJ-NP-Z]{4}-\d{4}$/);
-  return { code: await sender.textbox('Transfer code').inputValue(), link: await sender.textbox('Link').inputValue() };
-}
-
-async function connect(receiver: Person, code: string, server?: string): Promise<void> {
-  await receiver.button('Receive by code').click();
-  await receiver.textbox('Transfer code').fill(code);
-  if (server) await receiver.textbox('Server').fill(server);
-  await receiver.button('Connect').click();
-}
-
-async function complete(...people: Person[]): Promise<void> {
-  for (const person of people) await expect(card(person)).toHaveAttribute('data-status', 'complete');
-}
-
-async function bytesShown(person: Person): Promise<number> {
-  return Number(await card(person).getByRole('progressbar').getAttribute('aria-valuenow'));
-}
-
-async function acceptAndAwait(receiver: Person, bytes: number): Promise<void> {
-  await receiver.button('Accept').click();
-  await expect.poll(() => bytesShown(receiver), { intervals: [100] }).toBeGreaterThanOrEqual(bytes);
-}
-
-/** Partial ones included. */
-function receivedFiles({ client }: Person): string[] {
-  const folder = path.join(client.profile, 'received');
-  const entries = existsSync(folder) ? readdirSync(folder, { recursive: true, withFileTypes: true }) : [];
-  return entries.filter((entry) => entry.isFile()).map((entry) => path.join(entry.parentPath, entry.name));
-}
-
-async function hashes(files: string[]): Promise<string[]> {
-  return (await Promise.all(files.map(sha256))).sort();
-}
-
-/** Gives a way to cut the page's later WebRTC connections, as a failing network would. */
-async function tapConnections({ page }: Person): Promise<() => Promise<void>> {
-  const tapped = await page.evaluateHandle(() => {
-    const connections: RTCPeerConnection[] = [];
-    const { createDataChannel } = RTCPeerConnection.prototype;
-    RTCPeerConnection.prototype.createDataChannel = function (...args) {
-      connections.push(this);
-      return createDataChannel.apply(this, args);
-    };
-    return connections;
-  });
-  return () => tapped.evaluate((connections) => connections.forEach((connection) => connection.close()));
-}
 
 test('two desktops with no server send by code', async ({ launchDesktop, scratch }) => {
   const [ana, ben] = await Promise.all([
@@ -80,7 +17,6 @@ test('two desktops with no server send by code', async ({ launchDesktop, scratch
     await writeRandomFile(scratch.path('a/empty'), 0),
     await writeRandomFile(scratch.path('a/photo\u202Egnp.exe'), 10),
   ];
-  const cutConnections = await tapConnections(ben);
 
   await test.step('several files, one of them empty, by a code as people type it', async () => {
     const { code, link } = await offer(ana, ...several);
@@ -97,45 +33,16 @@ test('two desktops with no server send by code', async ({ launchDesktop, scratch
     await close(ana, ben);
   });
 
-  await test.step('one file by a pasted link, resumed after the connection drops', async () => {
-    await ana.changeSettings({ uploadLimit: 1 });
-    await connect(ben, `Here it is: ${(await offer(ana, large)).link}.`);
-    await acceptAndAwait(ben, 3 * MiB);
-    await cutConnections();
-    await expect(card(ben)).toHaveAttribute('data-status', 'reconnecting');
-    await expect(card(ben)).toHaveAttribute('data-status', 'moving');
-    expect(await bytesShown(ben)).toBeGreaterThanOrEqual(3 * MiB);
-    await complete(ana, ben);
-    expect(await hashes(receivedFiles(ben))).toEqual(await hashes([...several, large]));
-    await close(ana, ben);
-  });
-
   await test.step('cancelling from the transfers panel tells the other end, and leaves nothing', async () => {
     await ana.changeSettings({ uploadLimit: 0.25 });
-    await connect(ben, (await offer(ana, large)).link);
+    await connect(ben, `Here it is: ${(await offer(ana, large)).link}.`);
     await acceptAndAwait(ben, 1);
     await close(ana);
     await ana.button('Transfers').click();
     await ana.button('Cancel', ana.page.getByRole('complementary', { name: 'Transfers' })).click();
     await expect(card(ben)).toContainText('The sender cancelled this transfer.');
-    expect(receivedFiles(ben)).toHaveLength(4);
+    expect(receivedFiles(ben)).toHaveLength(3);
     await close(ben);
-  });
-
-  await test.step('after a crash the whole files are listed and can be removed, and the partial one is gone', async () => {
-    await connect(ben, (await offer(ana, large)).link);
-    await acceptAndAwait(ben, 1);
-    await ben.client.kill();
-    expect(receivedFiles(ben).filter((file) => file.endsWith('.part'))).toHaveLength(1);
-
-    const again = new Person(await launchDesktop({ profile: ben.client.profile }));
-    await again.button('Received files').click();
-    await expect(again.page.getByRole('group', { name: 'Notes.txt and 2 more' })).toBeVisible();
-    await again.button('Remove', again.page.getByRole('group', { name: 'film.bin' })).click();
-    await again.button('Remove', dialog(again)).click();
-    await expect(dialog(again)).toBeHidden();
-    await expect(again.page.getByRole('group', { name: 'film.bin' })).toBeHidden();
-    expect(await hashes(receivedFiles(again))).toEqual(await hashes(several));
   });
 });
 

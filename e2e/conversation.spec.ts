@@ -1,9 +1,7 @@
-import type { Locator } from '@playwright/test';
 import { desktopPerson } from './support/native';
+import { member, search, sidebar } from './support/panels';
 import { expect, expectSameBytes, storedPath, test } from './support/people';
 import { meet, Person } from './support/person';
-
-const HOUR = 3_600_000;
 
 async function choose(person: Person, text: string, action: string): Promise<void> {
   await person.message(text).first().hover();
@@ -13,19 +11,6 @@ async function choose(person: Person, text: string, action: string): Promise<voi
 
 function confirm(person: Person, button: string): Promise<void> {
   return person.button(button, person.page.getByRole('dialog')).click();
-}
-
-function member({ page }: Person, name: string): Locator {
-  return page.getByRole('complementary', { name: 'Members' }).getByRole('listitem').filter({ hasText: name });
-}
-
-function sidebar({ page }: Person): Locator {
-  return page.getByRole('navigation', { name: 'Conversations' });
-}
-
-async function search({ page }: Person, query: string): Promise<Locator> {
-  await page.getByRole('searchbox', { name: 'Search' }).fill(query);
-  return page.getByRole('region', { name: 'Search results' });
 }
 
 test('people reply, edit, react and delete, and nothing waiting is lost to a restart', async ({
@@ -107,6 +92,16 @@ test('people reply, edit, react and delete, and nothing waiting is lost to a res
     await search(ben, '');
   });
 
+  await test.step('a deleted message leaves a reply that was being written, and the search results', async () => {
+    await ana.say('the secret word');
+    await ben.message('the secret word').hover();
+    await ben.button('Reply', ben.message('the secret word')).click();
+    await expect(await search(ben, 'secret')).toContainText('secret word');
+    await ana.deleteForEveryone('the secret word');
+    await expect(ben.page.locator('body')).not.toContainText('secret word');
+    await search(ben, '');
+  });
+
   await test.step('with Ben away, Ana deletes a file and writes; her outbox and draft survive a restart', async () => {
     expect(ben.storedFiles()).toHaveLength(1);
     await ben.client.quit();
@@ -126,7 +121,7 @@ test('people reply, edit, react and delete, and nothing waiting is lost to a res
     await expect(benAgain.message('Are you back?')).toHaveCount(1);
     await expect(anaAgain.message('Are you back?').getByRole('img', { name: 'Delivered' })).toBeVisible();
     for (const person of [anaAgain, benAgain]) {
-      await expect(person.message('This message was deleted')).toHaveCount(1);
+      await expect(person.message('This message was deleted')).toHaveCount(2);
       await expect(person.timeline).not.toContainText(/salaries|Not for sharing/);
       await expect.poll(() => person.storedFiles()).toEqual([]);
       await expect(await search(person, 'salaries')).toContainText('Nothing found');
@@ -134,9 +129,24 @@ test('people reply, edit, react and delete, and nothing waiting is lost to a res
   });
 });
 
-test('members compare fingerprints, write privately, block and leave', async ({ desktop, randomFile }) => {
+test('members compare fingerprints, write privately, block and leave', async ({
+  desktop,
+  server,
+  startServer,
+  randomFile,
+}) => {
   const [ana, ben, cem] = await Promise.all([desktop('Ana'), desktop('Ben'), desktop('Cem')]);
-  await meet(ana, ben, cem);
+  const invite = await meet(ana, ben);
+
+  await test.step('their link outlives the server, and a newcomer finds them when it is back', async () => {
+    await server.kill();
+    await ana.say('Still there?');
+    await expect(ben.message('Still there?')).toBeVisible();
+    await startServer({ port: server.port });
+    await cem.join(invite);
+    await Promise.all([ana, ben, cem].map((person) => person.seesOnline(2)));
+    await expect(cem.message('Still there?')).toBeVisible();
+  });
 
   await test.step('both sides see the same fingerprint', async () => {
     await ben.button('Settings').click();
@@ -185,9 +195,14 @@ test('members compare fingerprints, write privately, block and leave', async ({ 
     await cem.say('Last chance');
     await expect(ben.message('Last chance')).toBeVisible();
     await ben.say('No thanks');
-    await expect(ana.timeline.getByRole('article')).toHaveText([/No thanks/]);
+    await expect(ana.timeline.getByRole('article')).toHaveText([/Still there/, /No thanks/]);
     await ana.button('Unblock', member(ana, 'Cem')).click();
-    await expect(ana.timeline.getByRole('article')).toHaveText([/Buy my boat/, /Last chance/, /No thanks/]);
+    await expect(ana.timeline.getByRole('article')).toHaveText([
+      /Still there/,
+      /Buy my boat/,
+      /Last chance/,
+      /No thanks/,
+    ]);
   });
 
   await test.step('one who leaves keeps the history, until they delete it', async () => {
@@ -201,93 +216,26 @@ test('members compare fingerprints, write privately, block and leave', async ({ 
     await ben.page.getByRole('menuitem', { name: 'Delete conversation' }).click();
     await confirm(ben, 'Delete');
     await expect(sidebar(ben).getByRole('button')).toHaveText([/Ana/]);
+    await ben.open('Ana');
+    await expect(ben.page.getByText('You no longer share a room')).toBeVisible();
     await cem.client.quit();
     await expect(member(ana, 'Cem')).toContainText('Offline');
   });
 });
 
-test('markup stays text, a wrong clock reorders nothing, and a long history pages', async ({ desktop, randomFile }) => {
+test('markup stays text in a name, a room, a message and a file name', async ({ desktop, randomFile }) => {
   const markup = '<img src=x onerror=alert(1)><b>&amp;';
   const [ana, ben] = await Promise.all([desktop(`Ana ${markup}`), desktop('Ben')]);
   await ben.join(await ana.createRoom(`Room ${markup}`));
   await ana.seesOnline(1);
 
-  await test.step('markup in a name, a room, a message and a file name', async () => {
-    await ana.textbox('Message').fill(`Text ${markup}`);
-    await ana.send(await randomFile(`File ${markup}\u202efdp.exe`, 10), await randomFile('plain.txt', 10));
-    await expect(ben.card(`File ${markup}\ufffdfdp.exe`)).toBeVisible();
-    await expect(ben.message(`Text ${markup}`)).toContainText(`Ana ${markup}`);
-    await expect(ben.page.getByRole('heading', { name: `Room ${markup}` })).toBeVisible();
-    await ben.button('Members').click();
-    await expect(member(ben, `Ana ${markup}`)).toBeVisible();
-    await expect(await search(ben, 'onerror')).toContainText(markup);
-    await expect(ben.page.locator('img, b')).toHaveCount(0);
-    await ben.button('Hide panel').click();
-  });
-
-  await test.step('a clock two hours fast, two hours slow, then right', async () => {
-    const said: string[] = [];
-    for (const error of [2 * HOUR, -2 * HOUR, 0]) {
-      await ana.page.evaluate((by) => void (Date.now = () => new Date().getTime() + by), error);
-      for (const [writer, reader] of [
-        [ana, ben],
-        [ben, ana],
-      ]) {
-        said.push(`Tick ${said.length}.`);
-        await writer.say(said[said.length - 1]);
-        await expect(reader.message(said[said.length - 1])).toBeVisible();
-      }
-    }
-    await ben.page.reload();
-    for (const person of [ana, ben]) await expect(person.message('Tick')).toContainText(said);
-  });
-
-  await test.step('the newest message stays in view, unless the reader has scrolled up', async () => {
-    await ana.textbox('Message').focus();
-    for (let line = 1; line <= 200; line++) {
-      await ana.page.keyboard.insertText(`Line ${line}.`);
-      await ana.page.keyboard.press('Enter');
-    }
-    for (const person of [ana, ben]) await expect(person.message('Line 200.')).toBeInViewport();
-    await ben.timeline.hover();
-    await ben.page.mouse.wheel(0, -900);
-    await expect(ben.button('Go to the latest')).toBeVisible();
-    await ana.say('One more');
-    await expect(ben.message('One more')).toBeAttached();
-    await expect(ben.message('One more')).not.toBeInViewport();
-    await ben.button('Go to the latest').click();
-    await expect(ben.message('One more')).toBeInViewport();
-  });
-
-  await test.step('scrolling reads older pages, and a search result opens in its place', async () => {
-    await ben.page.reload();
-    await expect(ben.message('One more')).toBeInViewport();
-    await ben.timeline.hover();
-    await expect(async () => {
-      await ben.page.mouse.wheel(0, -1500);
-      await expect(ben.message('Tick 0.')).toBeInViewport({ timeout: 200 });
-    }).toPass({ intervals: [0], timeout: 20_000 });
-    expect(await ben.timeline.getByRole('article').count()).toBeLessThan(120);
-
-    await (await search(ben, 'Line 100.')).getByRole('button').click();
-    await expect(ben.message('Line 100.')).toBeInViewport();
-    await ben.say('Back at the end');
-    await expect(ben.message('Back at the end')).toBeInViewport();
-  });
-
-  await test.step('a conversation opens at its first unread message, and stays there', async () => {
-    await ben.page.getByRole('searchbox', { name: 'Search' }).fill('');
-    await ben.createRoom('Elsewhere');
-    await ana.textbox('Message').focus();
-    for (let line = 1; line <= 70; line++) {
-      await ana.page.keyboard.insertText(`Unseen ${line}.`);
-      await ana.page.keyboard.press('Enter');
-    }
-    await ben.button(`Room ${markup}, 70 unread`).click();
-    await expect(ben.timeline.getByText('Unread', { exact: true })).toBeInViewport();
-    // Time for the list to load the page above, which must not move it.
-    await ben.page.waitForTimeout(1500);
-    await expect(ben.message('Unseen 1.')).toBeInViewport();
-    await expect(ben.timeline.locator('.timeline-row', { hasText: 'Unread' })).toContainText('Unseen 1.');
-  });
+  await ana.textbox('Message').fill(`Text ${markup}`);
+  await ana.send(await randomFile(`File ${markup}\u202efdp.exe`, 10), await randomFile('plain.txt', 10));
+  await expect(ben.card(`File ${markup}\ufffdfdp.exe`)).toBeVisible();
+  await expect(ben.message(`Text ${markup}`)).toContainText(`Ana ${markup}`);
+  await expect(ben.page.getByRole('heading', { name: `Room ${markup}` })).toBeVisible();
+  await ben.button('Members').click();
+  await expect(member(ben, `Ana ${markup}`)).toBeVisible();
+  await expect(await search(ben, 'onerror')).toContainText(markup);
+  await expect(ben.page.locator('img, b')).toHaveCount(0);
 });

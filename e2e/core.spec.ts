@@ -7,6 +7,7 @@ import { KiB, MiB } from './support/files';
 import { writeNoiseImage } from './support/noise-image';
 import { expect, expectSameBytes, query, storedPath, test } from './support/people';
 import { meet } from './support/person';
+import { deleteConversation } from './support/stored-bytes';
 
 const PIECE = 256 * KiB;
 
@@ -90,38 +91,13 @@ test('two desktops with no server chat and send files, and have it all after a r
     await ana.leaveRoom();
     await expect.poll(() => isListening(port)).toBe(false);
   });
-});
 
-test('history reaches a newcomer from any member, and links outlive the server', async ({
-  desktop,
-  reopen,
-  server,
-  startServer,
-}) => {
-  const [ana, ben, cleo] = await Promise.all(['Ana', 'Ben', 'Cleo'].map((name) => desktop(name)));
-  const invite = await meet(ana, ben);
-
-  await server.kill();
-  await ana.say('line 1');
-  await expect(ben.message('line 1')).toBeVisible();
-  await startServer({ port: server.port });
-  await Promise.all([ana.say('line 2'), ben.say('line 3')]);
-  await expect(ben.message('line 2')).toBeVisible();
-
-  await ana.client.kill();
-  await cleo.join(invite);
-  await expect(cleo.message('line 2')).toBeVisible({ timeout: 30_000 });
-  await cleo.say('line 4');
-  const returned = await reopen(ana);
-  await expect(returned.message('line 4')).toBeVisible();
-
-  const histories = await Promise.all(
-    [returned, ben, cleo].map(async ({ timeline }) =>
-      (await timeline.getByRole('article').allInnerTexts()).map((text) => /line \d/.exec(text)?.[0]),
-    ),
-  );
-  expect(histories[0].toSorted()).toEqual(['line 1', 'line 2', 'line 3', 'line 4']);
-  expect(histories).toEqual([histories[0], histories[0], histories[0]]);
+  await test.step('a host who deleted the room hosts it again from its invite, quoted by a mail program', async () => {
+    await deleteConversation(ana);
+    await ana.join(invite.replace(/.{40}/g, '$&\n> '));
+    await ana.seesOnline(1);
+    await expect(ana.card(path.basename(edges[5]))).toBeVisible();
+  });
 });
 
 test('the page is confined, and a profile has one instance', async ({ desktop, scratch, randomFile }) => {

@@ -41,8 +41,15 @@ test('the window answers shortcuts and menus, outlives a crash and remembers its
 
   await test.step('the menu opens the file chooser', async () => {
     const chooser = page.waitForEvent('filechooser');
-    // Chromium credits the page with the last key press for five seconds.
-    await page.waitForTimeout(5500);
+    // A page may open a chooser for five seconds after a key press or a query of Playwright's. A new page has had neither.
+    await page.reload();
+    const isReadyAndUntouched = () =>
+      client.app.evaluate(({ BrowserWindow }) =>
+        BrowserWindow.getAllWindows()[0]!.webContents.executeJavaScript(
+          `!!document.querySelector('[aria-label="Attach files"]') && !navigator.userActivation.isActive`,
+        ),
+      );
+    await expect.poll(isReadyAndUntouched, { intervals: [100] }).toBe(true);
     await native.choose('appMenu', 'Attach files');
     await (await chooser).setFiles(await writeRandomFile(scratch.path('secret plan.txt'), 10));
     await expect(page.getByRole('list', { name: 'Attachments' })).toContainText('secret plan.txt');
@@ -185,8 +192,10 @@ test('a transfer shows on the taskbar, and quitting asks first unless the system
   launchDesktop,
   scratch,
 }) => {
-  const ana = await Person.named('Ana', await launchDesktop());
-  const [ben, native] = await desktopPerson('Ben', await launchDesktop());
+  const [ana, [ben, native]] = await Promise.all([
+    launchDesktop().then((app) => Person.named('Ana', app)),
+    launchDesktop().then((app) => desktopPerson('Ben', app)),
+  ]);
   await meet(ana, ben);
   await ana.changeSettings({ uploadLimit: 1 });
   await ana.send(await writeRandomFile(scratch.path('film.bin'), 60 * MiB));

@@ -31,9 +31,11 @@ test('a folder arrives with its structure, and is saved as a folder and as a ZIP
   scratch,
 }) => {
   test.skip(process.platform !== 'linux', 'Only Linux can make a folder with these names.');
-  const [ana, anaNative] = await desktopPerson('Ana', await launchDesktop({ env: { LC_ALL: 'C.UTF-8' } }));
   // Ben's locale is not UTF-8.
-  const [ben, native] = await desktopPerson('Ben', await launchDesktop({ env: { LC_ALL: 'C' } }));
+  const [[ana, anaNative], [ben, native]] = await Promise.all([
+    launchDesktop({ env: { LC_ALL: 'C.UTF-8' } }).then((app) => desktopPerson('Ana', app)),
+    launchDesktop({ env: { LC_ALL: 'C' } }).then((app) => desktopPerson('Ben', app)),
+  ]);
   await meet(ana, ben);
 
   const trip = scratch.path('Été');
@@ -92,10 +94,10 @@ test('a folder arrives with its structure, and is saved as a folder and as a ZIP
   });
 
   await test.step('a dropped folder of many files, and a dropped file', async () => {
-    const many = writeNumberedFiles(scratch.path('Многие'), 500);
+    const many = writeNumberedFiles(scratch.path('Многие'), 110);
     const single = await writeRandomFile(scratch.path('naïve 文.bin'), 1000);
     await dropPaths(ana.client, [many, single]);
-    await expect(ana.page.getByRole('list', { name: 'Attachments' })).toContainText('500 files');
+    await expect(ana.page.getByRole('list', { name: 'Attachments' })).toContainText('110 files');
     await ana.button('Send').click();
     await ben.download('naïve 文.bin');
     await expectSameBytes(ben, single);

@@ -10,8 +10,9 @@ import { storedPath } from './support/people';
 import { meet } from './support/person';
 
 test('received files are saved, opened and exported', async ({ launchDesktop, launchBrowser, scratch }) => {
-  const [ana] = await desktopPerson('Ana <i>', await launchDesktop());
-  const [ben, native] = await desktopPerson('Ben', await launchDesktop());
+  const [[ana], [ben, native]] = await Promise.all(
+    ['Ana <i>', 'Ben'].map(async (name) => desktopPerson(name, await launchDesktop())),
+  );
   await meet(ana, ben);
   const out = scratch.path('out');
   mkdirSync(out);

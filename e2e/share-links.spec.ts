@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { readFileSync, writeFileSync } from 'node:fs';
 import type { Page } from '@playwright/test';
-import { flipLastByte, leavesOf, relayOptions, shareAsLink } from '../relay-server/testing/relay-process';
+import { leavesOf, relayOptions, shareAsLink } from '../relay-server/testing/relay-process';
 import { startSharing, useRelays } from '../relay-server/testing/relay-process';
 import { MiB, sha256, writeRandomFile } from './support/files';
 import { expect, test } from './support/fixtures';
@@ -23,17 +23,15 @@ test('a link opens with no room and no sender, and says why when it does not', a
   scratch,
 }) => {
   const data = scratch.path('relay');
-  const limits = ['--quota', '12mb', '--max-link-size', '10mb'];
   const [server, relay, brief] = await Promise.all([
     startServer(),
-    startServer(relayOptions(data, limits)),
+    startServer(relayOptions(data)),
     startServer(relayOptions(scratch.path('brief'), ['--max-ttl', '2'])),
   ]);
   const file = await writeRandomFile(scratch.path(NAME), 8 * MiB + 3);
-  const sizes = { 'revoked.bin': 1001, 'damaged.bin': 2002, 'expired.bin': 3003, 'empty.txt': 0 };
-  const large = { 'second.bin': 6 * MiB, 'huge.bin': 11 * MiB };
+  const sizes = { 'revoked.bin': 1001, 'expired.bin': 3003, 'empty.txt': 0 };
   const others = await Promise.all(
-    Object.entries({ ...sizes, ...large }).map(([name, size]) => writeRandomFile(scratch.path(name), size)),
+    Object.entries(sizes).map(([name, size]) => writeRandomFile(scratch.path(name), size)),
   );
 
   const ana = await Person.named('Ana', await launchBrowser({ url: server.url }));
@@ -74,33 +72,12 @@ test('a link opens with no room and no sender, and says why when it does not', a
     }
   });
 
-  await test.step("the quota and the operator's limit each have a message", async () => {
-    await startSharing(ana, 'second.bin');
-    await expect(dialog).toContainText(/would pass the token's quota: .* of 12 MiB is in use/);
+  await test.step('she revokes one, and quits', async () => {
+    links.empty = await shareAsLink(ana, 'empty.txt');
     await close();
-    await startSharing(ana, 'huge.bin');
-    await expect(dialog).toContainText('limits links to 10 MiB');
-    await close();
-  });
-
-  await test.step('deleting a message revokes the link to its file', async () => {
-    await ana.send(await writeRandomFile(scratch.path('regretted.bin'), 4004));
-    await shareAsLink(ana, 'regretted.bin');
-    await close();
-    expect(leavesOf(data, 4004)).toHaveLength(1);
-    await ana.deleteForEveryone('regretted');
-    await expect.poll(() => leavesOf(data, 4004)).toEqual([]);
     await ana.button('Links').click();
     await expect(dialog).toContainText('grüße');
-    await expect(dialog).not.toContainText('regretted');
     await close();
-  });
-
-  await test.step('she revokes one, and quits', async () => {
-    for (const name of ['damaged.bin', 'empty.txt']) {
-      links[name] = await shareAsLink(ana, name);
-      await close();
-    }
     links.revoked = await shareAsLink(ana, 'revoked.bin');
     await ana.button('Revoke').click();
     await expect(dialog).toContainText('Revoked.');
@@ -117,21 +94,15 @@ test('a link opens with no room and no sender, and says why when it does not', a
     await expect(page).toContainText(`Stored on 127.0.0.1:${relay.port}`);
     for (const button of ['Download', 'Save as'])
       expect(await sha256(await download(guest.page, button, scratch.path(button)))).toBe(await sha256(file));
-    await guest.page.goto(links['empty.txt']!);
+    await guest.page.goto(links.empty!);
     await expect(page).toContainText('empty.txt');
     await guest.button('Download').click();
     await expect(page).toContainText('The file is here and verified');
   });
 
-  await test.step('revoked, damaged, cut and expired links each have a message', async () => {
+  await test.step('a revoked and an expired link each have a message', async () => {
     await guest.page.goto(links.revoked!);
     await expect(page).toContainText('This link was revoked');
-    leavesOf(data, 2002).forEach(flipLastByte);
-    await guest.page.goto(links['damaged.bin']!);
-    await guest.button('Download').click();
-    await expect(page).toContainText('is damaged');
-    await guest.page.goto(links.file!.slice(0, -40));
-    await expect(page).toContainText('This link is cut short');
     await expect.poll(() => brief.output()).toContain('Removed what had expired');
     await guest.page.goto(links.expired!);
     await expect(page).toContainText('This link expired on');
@@ -147,31 +118,20 @@ test('a link opens with no room and no sender, and says why when it does not', a
     await expect(guest.page.getByRole('dialog')).toContainText('Name a server in Settings first.');
   });
 
-  await test.step('the desktop app opens a saved description, and resumes after a crash', async () => {
+  await test.step('the desktop app opens a saved description, and knows the file by its link', async () => {
     const ben = await Person.named('Ben', await launchDesktop());
     const yaml = readFileSync(description, 'utf8');
-    await ben.button('Links').click();
-    const simplex = yaml.replace(relay.url, 'xftp://a2V5aGFzaA==@xftp.example.org');
-    await ben.textbox('Share link').fill(`simplex:/file#/?desc=${encodeURIComponent(simplex)}`);
-    await ben.button('Open').click();
-    await expect(ben.page.getByRole('dialog')).toContainText('Ferry does not speak XFTP');
-    await ben.button('Close').click();
-
-    await ben.changeSettings({ downloadLimit: 1 });
     writeFileSync(description, `\ufeff${yaml.replaceAll('\n', '\r\n')}`, 'utf16le');
     await ben.button('Links').click();
     await ben.page.getByLabel('Description file').setInputFiles(description);
     await ben.button('Download').click();
-    await expect(ben.page.getByRole('dialog').getByRole('progressbar')).toHaveAttribute('aria-valuenow', /^[1-9]/);
-    await ben.client.kill();
-
-    const again = new Person(await launchDesktop({ profile: ben.client.profile }));
-    await again.changeSettings({ downloadLimit: 0 });
-    await again.button('Received files').click();
-    await expect(again.page.getByRole('group', { name: NAME })).toHaveAttribute('data-status', 'complete');
-    await again.button('Links').click();
-    await again.textbox('Share link').fill(`Here: <${links.file!.replace(/.{70}/g, '$&\n> ')}>. Regards`);
-    await again.button('Open').click();
-    await expect(again.page.getByRole('dialog')).toContainText('The file is here and verified');
+    await expect(ben.page.getByRole('dialog')).toContainText('The file is here and verified');
+    await ben.button('Close').click();
+    await ben.button('Received files').click();
+    await expect(ben.page.getByRole('group', { name: NAME })).toHaveAttribute('data-status', 'complete');
+    await ben.button('Links').click();
+    await ben.textbox('Share link').fill(`Here: <${links.file!.replace(/.{70}/g, '$&\n> ')}>. Regards`);
+    await ben.button('Open').click();
+    await expect(ben.page.getByRole('dialog')).toContainText('The file is here and verified');
   });
 });

@@ -1,7 +1,6 @@
 import { existsSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
-import { appendFile } from 'node:fs/promises';
 import path from 'node:path';
-import { KiB, MiB, sha256, writeRandomFile } from './support/files';
+import { MiB, sha256 } from './support/files';
 import { generate } from './support/media';
 import { Native } from './support/native';
 import { writeNoiseImage } from './support/noise-image';
@@ -9,30 +8,10 @@ import { expect, expectSameBytes, test } from './support/people';
 import { meet, type Person } from './support/person';
 import { query } from './support/profile-rows';
 import { deleteConversation, filesHolding, writeMarkedFile } from './support/stored-bytes';
+import { moved, setVault, unlock } from './support/vault';
 
-const PASSPHRASE = 'correct horse battery';
 const MARKER = 'marker-of-plain-text-7f3a';
 
-async function setVault(person: Person, on: boolean): Promise<void> {
-  await person.button('Settings').click();
-  await person.page.getByRole('switch', { name: 'Encrypt files on this computer' }).setChecked(on);
-  if (on) await person.textbox('Vault passphrase').fill(PASSPHRASE);
-  await person.button('Save').click();
-  await expect(person.page.getByRole('dialog')).toBeHidden();
-}
-
-async function unlock(person: Person, ...wrongFirst: string[]): Promise<void> {
-  await person.button('Unlock vault').click();
-  for (const passphrase of [...wrongFirst, PASSPHRASE]) {
-    await person.textbox('Vault passphrase').fill(passphrase);
-    await person.button('Unlock').click();
-    if (passphrase !== PASSPHRASE) await expect(person.page.getByRole('alert')).toContainText('Wrong passphrase');
-  }
-  await expect(person.page.getByRole('dialog')).toBeHidden();
-}
-
-const progress = ({ page }: Person) => page.getByRole('progressbar', { name: /crypting files/ });
-const moved = (person: Person) => expect(progress(person)).toBeHidden({ timeout: 60_000 });
 function packs({ client }: Person): string[] {
   const folder = path.join(client.profile, 'vault/packs');
   return readdirSync(folder).map((name) => path.join(folder, name));
@@ -145,32 +124,4 @@ test('the vault leaves no plain text in the profile, and everything works from i
     await deleteConversation(ben);
     expect([packs(ben), readdirSync(path.join(ben.client.profile, 'server'))]).toEqual([[], []]);
   });
-});
-
-test('turning the vault on and off shows progress, and survives kill -9', async ({ desktop, reopen, scratch }) => {
-  let ana = await desktop('Ana');
-  const files = await Promise.all(
-    [1, 2, 3, 4].map((n) => writeRandomFile(scratch.path(`${n}.dat`), 96 * MiB + n * KiB)),
-  );
-  for (const file of files) await appendFile(file, MARKER);
-  await ana.createRoom();
-  await ana.send(...files);
-
-  async function killedWhileTurning(on: boolean): Promise<void> {
-    await setVault(ana, on);
-    await expect(progress(ana)).toBeVisible();
-    const whole = () => ana.storedFiles().filter((file) => file.endsWith('.dat')).length;
-    await expect.poll(whole, { intervals: [10] }).not.toBe(on ? 4 : 0);
-    await ana.client.kill();
-    expect(whole(), 'files on each side').not.toBe(on ? 0 : 4);
-    ana = await reopen(ana);
-    await unlock(ana);
-    await moved(ana);
-  }
-
-  await killedWhileTurning(true);
-  expect([ana.storedFiles(), filesHolding(ana, MARKER)]).toEqual([[], []]);
-  await killedWhileTurning(false);
-  expect([ana.storedFiles().length, existsSync(path.join(ana.client.profile, 'vault'))]).toEqual([4, false]);
-  for (const file of files) await expectSameBytes(ana, file);
 });

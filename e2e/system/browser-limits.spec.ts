@@ -1,7 +1,7 @@
-import { MiB, sha256, writeRandomFile } from './support/files';
-import { expect, test } from './support/fixtures';
-import { meet, Person } from './support/person';
-import { reload, savedFile } from './support/web-guest';
+import { MiB, sha256, writeRandomFile } from '../support/files';
+import { expect, test } from '../support/fixtures';
+import { meet, Person } from '../support/person';
+import { reload, savedFile } from '../support/web-guest';
 
 test('a browser that lacks OPFS, room or a secure origin says so', async ({ launchBrowser, startServer, scratch }) => {
   const { url, port } = await startServer();

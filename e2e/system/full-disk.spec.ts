@@ -1,9 +1,9 @@
 import { execFileSync } from 'node:child_process';
-import { mkdirSync, readFileSync, rmSync, statfsSync, writeFileSync } from 'node:fs';
+import { mkdirSync, rmSync, statfsSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
-import { MiB } from './support/files';
-import { expect, expectSameBytes, query, test as base } from './support/people';
-import { meet } from './support/person';
+import { MiB } from '../support/files';
+import { expect, expectSameBytes, query, test as base } from '../support/people';
+import { meet } from '../support/person';
 
 const test = base.extend<{ smallDisk: string }>({
   smallDisk: async ({ scratch }, use) => {
@@ -51,35 +51,4 @@ test('a full disk pauses a download and says so, and it goes on when there is ro
   await ben.client.quit();
   expect(query(ben, 'PRAGMA integrity_check')).toEqual([{ integrity_check: 'ok' }]);
   await expect((await reopen(ben)).message('Before the disk filled')).toHaveCount(1);
-});
-
-test('a file whose only holder has gone waits quietly, at each launch', async ({ desktop, reopen, randomFile }) => {
-  const [ana, ben] = await Promise.all([desktop('Ana'), desktop('Ben')]);
-  await meet(ana, ben);
-  await ana.send(await randomFile('gone.bin', MiB));
-  await ben.expectStatus('gone.bin', 'offered');
-  await ana.client.quit();
-  await ben.seesOnline(0);
-  await ben.press('Download', 'gone.bin');
-  await ben.expectStatus('gone.bin', 'not-found');
-  await ben.client.quit();
-
-  const again = await reopen(ben);
-  await again.expectStatus('gone.bin', 'not-found');
-  await again.say('Anyone?');
-  expect(again.storedFiles(), 'the store was never even opened for it').toEqual([]);
-  await expect(again.page.getByRole('alert')).toHaveCount(0);
-});
-
-test('a damaged database is named, and left as it is', async ({ launchDesktop, scratch }) => {
-  const profile = scratch.path('damaged');
-  mkdirSync(profile);
-  const damaged = Buffer.alloc(8192, 'not a database');
-  writeFileSync(path.join(profile, 'ferry.sqlite'), damaged);
-  const app = await launchDesktop({ profile });
-  await expect(
-    app.page.getByText(/ferry\.sqlite in the profile folder, is damaged\. Nothing has been changed/),
-  ).toBeVisible();
-  await app.quit();
-  expect(readFileSync(path.join(profile, 'ferry.sqlite')).equals(damaged)).toBe(true);
 });

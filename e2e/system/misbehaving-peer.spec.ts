@@ -1,10 +1,10 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import path from 'node:path';
 import { build } from 'vite';
-import { inCheckout } from '../scripts/lib/locations';
-import { KiB } from './support/files';
-import { expect, query, storedPath, test } from './support/people';
-import type { Rogue } from './support/rogue-page';
+import { inCheckout } from '../../scripts/lib/locations';
+import { KiB } from '../support/files';
+import { expect, query, storedPath, test } from '../support/people';
+import type { Rogue } from '../support/rogue-page';
 
 declare const rogue: Rogue;
 

@@ -2,10 +2,10 @@ import { execFileSync } from 'node:child_process';
 import { mkdirSync, readdirSync, readFileSync } from 'node:fs';
 import path from 'node:path';
 import type { Locator } from '@playwright/test';
-import { filesUnder, relayOptions, shareAsLink, useRelays } from '../relay-server/testing/relay-process';
-import { Native } from './support/native';
-import { expect, test } from './support/people';
-import { meet, Person } from './support/person';
+import { filesUnder, relayOptions, shareAsLink, useRelays } from '../../relay-server/testing/relay-process';
+import { Native } from '../support/native';
+import { expect, test } from '../support/people';
+import { meet, Person } from '../support/person';
 
 const DISGUISED = { sent: 'photo\u202egpj.exe', shown: 'photo\ufffdgpj.exe', saved: 'photo_gpj.exe' };
 /** Too long for a disk, so it can only be sent from a page. */

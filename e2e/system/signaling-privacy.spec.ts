@@ -1,10 +1,10 @@
 import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { WebSocket, WebSocketServer } from 'ws';
-import { parseInvite } from '../shared-kernel/addresses/invite';
-import { RoomKeys } from '../shared-kernel/wire/room-keys';
-import { KiB } from './support/files';
-import { expect, expectSameBytes, test as base } from './support/people';
+import { parseInvite } from '../../shared-kernel/addresses/invite';
+import { RoomKeys } from '../../shared-kernel/wire/room-keys';
+import { KiB } from '../support/files';
+import { expect, expectSameBytes, test as base } from '../support/people';
 
 interface Tap {
   url: string;
