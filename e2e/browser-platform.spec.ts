@@ -93,7 +93,7 @@ test('the service worker streams files, and no interrupted save looks complete',
   await test.step('the browser stops the worker', async () => {
     const { download, outcome } = await startEndlessSave(page);
     await devtools.send('ServiceWorker.stopAllWorkers');
-    expect(await outcome()).toContain('stopped the download');
+    expect(await outcome()).toBe('save-failed.download-stopped');
     expect(await download.failure()).not.toBeNull();
   });
 

@@ -3,10 +3,11 @@ import { join } from 'node:path';
 import { protocol } from 'electron';
 import { contentType } from 'mime-types';
 import { fileResponse } from '../shared-kernel/files/file-response';
+import { DESKTOP_ORIGIN } from '../shared-kernel/ipc/desktop-bridge';
 import type { FileStoreApi } from '../shared-kernel/ipc/file-store-contract';
 import { ATTACHMENT_URL_BASE } from '../shared-kernel/ipc/shell-contract';
 
-export const PAGE_URL = 'ferry-app://app/index.html';
+export const PAGE_URL = `${DESKTOP_ORIGIN}/index.html`;
 
 /** Attachments can be shown but never run or fetched, and the only ways out are to servers and peers. */
 const CONTENT_SECURITY_POLICY = [

@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import type { RequestListener, ServerResponse } from 'node:http';
+import type { IncomingMessage, RequestListener, ServerResponse } from 'node:http';
 import sirv from 'sirv';
 import { PEERJS_PATH } from '../shared-kernel/dgdtp/broker';
 import { pathOf } from '../shared-kernel/servers/request-path';
@@ -17,6 +17,7 @@ export interface RouteOptions {
   ice: IceOptions;
   tokenRequired: boolean;
   codes: boolean;
+  refuses(request: IncomingMessage): boolean;
 }
 
 export function httpRoutes(options: RouteOptions): RequestListener {
@@ -32,6 +33,7 @@ export function httpRoutes(options: RouteOptions): RequestListener {
     const document = documents.get(path);
     const wantsPeerId = options.codes && path === PEERJS_ID_PATH;
     if (document || wantsPeerId) {
+      if (options.refuses(request)) return answer(response, 403, 'This server does not answer other web pages.');
       // The desktop app's origin is a scheme of its own, and none of these holds a secret.
       response.setHeader('Access-Control-Allow-Origin', '*').setHeader('Access-Control-Allow-Headers', '*');
       response.setHeader('Cross-Origin-Resource-Policy', 'cross-origin').setHeader('Cache-Control', 'no-store');

@@ -1,4 +1,4 @@
-import { createServer, type IncomingMessage } from 'node:http';
+import { createServer, type IncomingMessage, STATUS_CODES } from 'node:http';
 import type { BlockList } from 'node:net';
 import type { Duplex } from 'node:stream';
 import { type WebSocket, WebSocketServer } from 'ws';
@@ -11,9 +11,11 @@ import { clientAddress } from './client-address';
 import { httpRoutes } from './http-routes';
 import type { IceOptions } from './ice-servers';
 import { listen } from './listen';
+import { isFromAnotherPage } from './origin-check';
 import { PEERJS_SOCKET_PATH, PeerJsGate } from './peerjs/peerjs-gate';
 import type { ServerEvent } from './server-event';
-import { DEFAULT_LIMITS, type ServerLimits } from './server-limits';
+import { DEFAULT_LIMITS, EMBEDDED_LIMITS, type ServerLimits } from './server-limits';
+import { capSockets } from './socket-cap';
 import { type Cluster, Topics } from './topics';
 
 const CLOSE_GOING_AWAY = 1001;
@@ -32,6 +34,11 @@ export interface SignalingServerOptions {
   ice?: IceOptions;
   /** Whether the PeerJS server for transfer codes is mounted. It is unless this is false. */
   codes?: boolean;
+  /**
+   * It runs inside a desktop app, with no token, within reach of any site that a person on the network visits. So it has
+   * smaller limits and refuses other pages. A standalone server admits them, since an invite may name any server.
+   */
+  embedded?: boolean;
   limits?: Partial<ServerLimits>;
   /** Proxies whose `X-Forwarded-For` is believed. */
   trustedProxies?: BlockList;
@@ -48,7 +55,8 @@ export interface SignalingServer {
 
 export async function startSignalingServer(options: SignalingServerOptions): Promise<SignalingServer> {
   const { version, webRoot, token, ice = { stunUrls: [] }, onEvent: report = () => undefined } = options;
-  const limits = { ...DEFAULT_LIMITS, ...options.limits };
+  const limits = { ...(options.embedded ? EMBEDDED_LIMITS : DEFAULT_LIMITS), ...options.limits };
+  const refuses = options.embedded ? isFromAnotherPage : () => false;
   const topics = new Topics(limits.framesPerSecond);
   const context: ClientContext = { topics, limits, ice, token, report };
   const admission = new Admission(limits);
@@ -79,11 +87,15 @@ export async function startSignalingServer(options: SignalingServerOptions): Pro
   const sockets = new WebSocketServer(socketOptions);
   const http = createServer(
     { requestTimeout: REQUEST_TIMEOUT_MS, connectionsCheckingInterval: limits.heartbeatMs },
-    httpRoutes({ version, webRoot, ice, tokenRequired: token !== undefined, codes: peerjs !== undefined }),
+    httpRoutes({ version, webRoot, ice, tokenRequired: token !== undefined, codes: peerjs !== undefined, refuses }),
   );
+  // Behind a standalone server's proxy, every socket comes from one address.
+  if (options.embedded) capSockets(http, limits);
   http.on('upgrade', (request, stream, head) => {
+    // Before admission, or a page could use up the allowance of the address that it shares with the app.
+    if (refuses(request)) return refuseUpgrade(stream, 403);
     const path = pathOf(request);
-    if (path !== '/ws' && !(peerjs && path === PEERJS_SOCKET_PATH)) return refuseUpgrade(stream);
+    if (path !== '/ws' && !(peerjs && path === PEERJS_SOCKET_PATH)) return refuseUpgrade(stream, 404);
     sockets.handleUpgrade(request, stream, head, (socket) => accept(socket, request, stream));
   });
 
@@ -113,7 +125,8 @@ export async function startSignalingServer(options: SignalingServerOptions): Pro
   };
 }
 
-function refuseUpgrade(stream: Duplex): void {
+function refuseUpgrade(stream: Duplex, status: number): void {
   stream.on('error', () => stream.destroy());
-  stream.end('HTTP/1.1 404 Not Found\r\nConnection: close\r\nContent-Length: 0\r\n\r\n', () => stream.destroy());
+  const head = `HTTP/1.1 ${status} ${STATUS_CODES[status]}\r\nConnection: close\r\nContent-Length: 0\r\n\r\n`;
+  stream.end(head, () => stream.destroy());
 }

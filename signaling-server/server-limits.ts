@@ -21,7 +21,15 @@ export const DEFAULT_LIMITS: ServerLimits = {
   heartbeatMs: 5000,
 };
 
-/** A client that starts in 100 full rooms sends about 31,000 signals at once. */
+/** Inside someone's desktop app: four full rooms, of which one may sit behind a NAT, and 128 MiB of queues at worst. */
+export const EMBEDDED_LIMITS: ServerLimits = {
+  ...DEFAULT_LIMITS,
+  maxConnections: 4 * MAX_MEMBERS_ONLINE,
+  maxConnectionsPerAddress: 1.5 * MAX_MEMBERS_ONLINE,
+  maxBufferedBytes: MIB,
+};
+
+/** A client greets all its peers as it starts, with about ten signals for each. */
 export const CLIENT_BURST_SECONDS = 200;
 /** A full room whose members all connect together exchanges about 10,000 signals. */
 export const TOPIC_BURST_SECONDS = 100;

@@ -1,7 +1,7 @@
 import { FerryError } from '../errors/ferry-error';
 
 /** Hosts that can't have a public certificate: an address, a name with no dot, or a name for the local network. */
-const LOCAL_HOST = /^([\d.]+|\[.*\]|[^.]+|.*\.(local|localhost|lan|internal|home\.arpa))$/;
+export const LOCAL_HOST = /^([\d.]+|\[.*\]|[^.]+|.*\.(local|localhost|lan|internal|home\.arpa))$/;
 
 const MAX_ADDRESS_LENGTH = 2048;
 
