@@ -21,6 +21,7 @@ export interface DirectKeys {
   secret: string;
 }
 
+/** This profile's key. `startFerry` owns it, for the peer's life. */
 export class Identity {
   readonly id: PeerId;
   private readonly secretKey: Uint8Array;
@@ -63,7 +64,34 @@ export class Identity {
   }
 }
 
+const MAX_REMEMBERED_KEYS = 4096;
+const soundKeys = new Set<PeerId>();
+/** How every encoding of the neutral point starts. */
+const NEUTRAL = [`01${'00'.repeat(30)}`, `ee${'ff'.repeat(30)}`];
+
+/**
+ * Verifiers disagree on points outside the group of prime order: Chromium takes a key of small order, for which anyone
+ * can sign, and noble takes a point of mixed order. Members must agree on every event, so neither is let through.
+ */
+function isSoundPoint(hex: string): boolean {
+  try {
+    const point = ed25519.Point.fromHex(hex);
+    return !point.is0() && point.isTorsionFree();
+  } catch {
+    return false;
+  }
+}
+
+function isSoundKey(peerId: PeerId): boolean {
+  if (soundKeys.has(peerId)) return true;
+  if (!isSoundPoint(peerId)) return false;
+  if (soundKeys.size >= MAX_REMEMBERED_KEYS) soundKeys.clear();
+  soundKeys.add(peerId);
+  return true;
+}
+
 export function isSignedBy(peerId: PeerId, purpose: Purpose, text: string, signature: string): boolean {
+  if (!isSoundKey(peerId) || !isSoundPoint(signature.slice(0, 64))) return false;
   try {
     return ed25519.verify(hexToBytes(signature), signedBytes(purpose, text), hexToBytes(peerId), { zip215: false });
   } catch {
@@ -78,6 +106,10 @@ export async function isSignedByAsync(
   text: string,
   signature: string,
 ): Promise<boolean> {
+  // WebCrypto checks the equation without the cofactor, so under a sound key the only unsound R that it could take is the
+  // neutral point. Testing R in full would cost many times what the verifying does.
+  if (!isSoundKey(peerId)) return false;
+  if (NEUTRAL.some((start) => signature.startsWith(start))) return isSignedBy(peerId, purpose, text, signature);
   try {
     const key = await crypto.subtle.importKey('raw', new Uint8Array(hexToBytes(peerId)), 'Ed25519', false, ['verify']);
     return await crypto.subtle.verify(
@@ -110,8 +142,5 @@ export async function loadIdentity(records: Records): Promise<Identity> {
   }
   const parsed = parseJson(storedIdentitySchema, stored);
   if (parsed) return new Identity(parsed.secretKey);
-  throw new FerryError(
-    'bad-profile',
-    "This profile's key is damaged, or from a newer Ferry. Nothing has been changed.",
-  );
+  throw new FerryError('bad-profile.key');
 }
