@@ -28,8 +28,16 @@ export const MAX_THUMBNAIL_LENGTH = 24 * KIB;
 export const MAX_REACTION_LENGTH = 32;
 /** The content of one signed event: room for a folder of 10,000 files with long names. */
 export const MAX_EVENT_CONTENT_LENGTH = 8 * MIB;
-/** Each person has one log for each time that they joined a conversation. */
-export const MAX_LOGS_PER_CONVERSATION = 1000;
+/** One event as it is sent. Its content is JSON inside JSON, so escaping can double that. */
+export const MAX_SENT_EVENT_LENGTH = 2 * MAX_EVENT_CONTENT_LENGTH + 64 * KIB;
+/** A person has one log for each time that they joined a conversation afresh. */
+export const MAX_LOGS_PER_AUTHOR = 50;
+/** With this many logs a room is full, and takes only a few more from each person who is connected. */
+export const FULL_ROOM_LOGS = 1000;
+export const FULL_ROOM_LOGS_PER_AUTHOR = 4;
+export const MAX_LOGS_PER_CONVERSATION = 2000;
+/** Different events that are kept for one `seq` of a forked log. Stored rivals are numbered by it, so it can't change. */
+export const MAX_EVENTS_PER_SEQ = 64;
 
 /** Files up to this size have their own places in the download queue, and are sent ahead of larger ones. */
 export const SMALL_FILE_BYTES = 10 * MIB;

@@ -1,12 +1,14 @@
 import * as z from 'zod';
 import { bucketSchema, storedFileSchema } from './files/attachment-path';
 import {
+  checksumsSchema,
   fileAnnounceSchema,
   folderPathSchema,
   headsSchema,
   logIdSchema,
   previewSchema,
   signedEventSchema,
+  storedLogIdSchema,
 } from './chat/chat-events';
 import { hexSchema, idSchema, peerIdSchema } from './ids';
 import { relayUrlsSchema } from './relay/relay-address';
@@ -44,13 +46,31 @@ export const conversationSchema = z.object({
   /** The log that this profile writes to. */
   log: hexSchema(4),
   heads: headsSchema,
+  /** Absent in what version 1 stored. A log has none if its early events were deleted here. */
+  checksums: checksumsSchema.optional(),
+  /** The logs that have rivals. */
+  forked: z.array(logIdSchema).optional(),
+  /** Our log has events, from this `seq` on, to be repeated: those with rivals, and all up to `through`. */
+  contested: z.object({ from: count, through: count.optional() }).optional(),
+  /** Events of our log have been repeated for someone who could not show that they had them. */
+  repeated: z.boolean().optional(),
+  /** The greatest clock seen, and the greatest that could be believed. */
   clock: count,
-  members: z.record(peerIdSchema, z.object({ name: z.string(), left: z.boolean(), order: z.string() })),
+  time: count.optional(),
+  /** `order` is that of a person's last `profile` or `leave`, and `nameOrder` that of their last `profile`. */
+  members: z.record(
+    peerIdSchema,
+    z.object({ name: z.string(), left: z.boolean(), order: z.string(), nameOrder: z.string().optional() }),
+  ),
   /** The relays that each member last named. */
   relays: z.record(peerIdSchema, z.object({ urls: relayUrlsSchema, order: z.string() })).optional(),
   /** How far this profile's log has been handed to a connection, and how far someone has confirmed it. */
   sentSeq: count,
   deliveredSeq: count,
+  /** As `deliveredSeq`, for each log from before this person deleted the conversation and joined again. */
+  earlierReceipts: z.record(hexSchema(4), count).optional(),
+  /** How far our log has been read back from each member who gives no checksum for it. */
+  readBack: z.record(peerIdSchema, count).optional(),
   unread: count,
   draft: z.string(),
   /** For those of its files that have no rule of their own. */
@@ -62,13 +82,21 @@ export type Conversation = z.infer<typeof conversationSchema>;
 
 export const eventRecordSchema = z.object({
   conversationId: idSchema,
-  logId: logIdSchema,
+  /** For a rival, these are not the event's own log and `seq`, but where it is stored. */
+  logId: storedLogIdSchema,
   seq: count,
   /** The message that this event is, or is about. */
   subject: idSchema.optional(),
   event: signedEventSchema,
 });
 export type EventRecord = z.infer<typeof eventRecordSchema>;
+
+/** A stored event without its content, which may be large, or sealed in the vault. */
+export interface HeldEvent {
+  seq: number;
+  head: string;
+  erased: boolean;
+}
 
 /** A message as it now stands, worked out from the events about it. */
 export const messageSchema = z.object({

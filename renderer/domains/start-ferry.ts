@@ -3,12 +3,8 @@ import { systemClock } from '../../shared-kernel/scheduling/clock';
 import type { Capability } from '../../shared-kernel/wire/peer-messages';
 import { appStatus } from './app-status';
 import { AttachmentService } from './attachment/attachment-service';
-import { ChatService } from './chat/chat-service';
 import { Conversations } from './chat/conversations';
-import { EventLog } from './chat/event-log';
-import { HistorySync } from './chat/history-sync';
-import { RoomService } from './chat/room-service';
-import { Typing } from './chat/typing';
+import { startChat } from './chat/start-chat';
 import { CodeService } from './code-transfer/code-service';
 import type { CodeNetwork } from './code-transfer/ports';
 import { SharedHost } from './code-transfer/shared-host';
@@ -71,60 +67,17 @@ export async function startFerry(
     isBlocked,
   };
 
-  const conversations = new Conversations(records, stored, log);
+  const conversations = new Conversations(records, stored, log, timers);
   const network = new Network({ ...common, realtime, capabilities });
   const files = new AttachmentService({
     ...common,
     network,
     findConversation: (id) => conversations.find(id),
   });
-  const events = new EventLog({
-    ...common,
-    conversations,
-    now: () => timers.now(),
-    chooseDownloads: (message, rows) => files.chooseDownloads(message, rows),
-    discardFiles: (id) => files.discardMessage(id),
-  });
-  events.changes$.subscribe(({ added, attachments }) => {
-    for (const message of added) {
-      const rows = attachments.filter(({ messageId }) => messageId === message.id);
-      if (rows.length > 0) files.announced(message, rows);
-    }
-  });
   const hosts = platform.host && new SharedHost(platform.host);
   const codes = new CodeService({ ...common, network: codeNetwork, hosts, files });
-  const rooms = new RoomService({
-    ...common,
-    conversations,
-    events,
-    network,
-    realtime,
-    platform: { ...platform, host: hosts?.user() },
-    settings$,
-    discardFiles: (one) => files.discardConversation(one),
-  });
-  const sync = new HistorySync({
-    me,
-    records,
-    conversations,
-    events,
-    network,
-    log,
-    acceptDirect: (peerId, id) => rooms.acceptDirect(peerId, id),
-  });
-  const typing = new Typing(network, conversations, events);
-  const chat = new ChatService({
-    me,
-    records,
-    conversations,
-    events,
-    network,
-    typing,
-    settings$,
-    log,
-    outgoing: files.outgoing,
-  });
-
+  const chatting = startChat({ ...common, conversations, network, realtime, host: hosts?.user(), files });
+  const { chat, rooms, events } = chatting;
   const storage = new StorageService({
     ...common,
     files,
@@ -133,9 +86,6 @@ export async function startFerry(
     chat,
     vault,
   });
-  // History that holds a sealed preview can be passed on only once the vault is open.
-  void files.whenUnlocked().then(() => sync.greetAll());
-
   const { stop: stopRelay, ...relay } = await startRelay({
     ...common,
     openEngine,
@@ -154,22 +104,18 @@ export async function startFerry(
     status$: appStatus({ chat, files, codes, relays: relay.relays, settings$ }),
     async updateSettings(change) {
       await settings.update(change);
-      if (change.blocked) sync.greetAll();
-      await rooms.announceName();
+      await chatting.onSettings(change);
     },
   };
   await Promise.all([files.resume(), storage.start()]);
-  rooms
-    .enterAll()
-    .then(() => rooms.announceName())
-    .catch((error: unknown) => log('Could not go online', error));
+  chatting.goOnline().catch((error: unknown) => log('Could not go online', error));
   async function stop(): Promise<void> {
     // The goodbyes go before the first `await`, since a page that is closing runs nothing after it.
     const codesStopped = codes.stop();
     network.close();
     timers.stop();
     await Promise.all([codesStopped, stopRelay(), storage.stop(), files.stop()]);
-    await conversations.turns.idle();
+    await chatting.stop();
     await rows.close();
   }
   return { ferry, stop };

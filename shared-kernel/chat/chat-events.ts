@@ -64,6 +64,8 @@ export const contentSchemas = {
   /** Where the author leaves mail. */
   relays: z.object({ urls: relayUrlsSchema }),
   stored: storedFilesSchema,
+  /** Where the author first saw a misdated message. Those who also find it misdated sort it there. */
+  dated: z.object({ at: z.int().nonnegative() }),
 };
 export type EventType = keyof typeof contentSchemas;
 export type Content<T extends EventType> = z.infer<(typeof contentSchemas)[T]>;
@@ -77,6 +79,8 @@ export const eventHeadSchema = z.object({
   seq: z.int().positive(),
   /** Hybrid logical clock: the wall clock in ms, or one more than the latest event seen if that is greater. */
   clock: z.int().nonnegative(),
+  /** Only where a misdated event has dragged `clock` along: the same rule, with such events left out. */
+  time: z.int().nonnegative().optional().catch(undefined),
   type: z.string().max(64),
   /** On a message: the source of its id. */
   nonce: hexSchema(16).optional(),
@@ -100,6 +104,11 @@ export const signedEventSchema = signedHeadSchema.extend({
 });
 export type SignedEvent = z.infer<typeof signedEventSchema>;
 
+/** Characters that it takes on the wire. Escaping can make that six times the length of its content. */
+export function sentLength(event: SignedEvent): number {
+  return JSON.stringify(event).length;
+}
+
 /** `${author}:${log}` */
 export const logIdSchema = z.string().regex(/^[0-9a-f]{64}:[0-9a-f]{8}$/);
 /** The last `seq` held of each log. Logs are held without gaps, so this describes a whole history. */
@@ -107,3 +116,11 @@ export const headsSchema = z
   .record(logIdSchema, z.int().nonnegative())
   .refine((heads) => Object.keys(heads).length <= limits.MAX_LOGS_PER_CONVERSATION);
 export type Heads = z.infer<typeof headsSchema>;
+
+/** For each log, the sum of the digests of the events held. Members with the same `seq` and another sum hold a fork. */
+export const checksumsSchema = z
+  .record(logIdSchema, hexSchema(16))
+  .refine((checksums) => Object.keys(checksums).length <= limits.MAX_LOGS_PER_CONVERSATION);
+
+/** Where events are stored: in their log, or beside it as rivals. */
+export const storedLogIdSchema = z.string().regex(/^[0-9a-f]{64}:[0-9a-f]{8}(\/rivals)?$/);

@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { logIdSchema } from '../chat/chat-events';
+import { storedLogIdSchema } from '../chat/chat-events';
 import { idSchema } from '../ids';
 import {
   attachmentChangeSchema,
@@ -8,7 +8,7 @@ import {
   eventRecordSchema,
   messageSchema,
 } from '../records';
-import type { Attachment, Conversation, EventRecord, Message } from '../records';
+import type { Attachment, Conversation, EventRecord, HeldEvent, Message } from '../records';
 import { inventoryContract } from './inventory-contract';
 import { takes, type Api } from './rpc';
 
@@ -24,6 +24,7 @@ const key = z.enum([
 ]);
 const limit = z.int().min(1).max(1000);
 const conversationId = idSchema;
+const logRange = z.object({ conversationId, logId: storedLogIdSchema, after: z.int(), limit });
 
 const attachmentPageSchema = z.object({
   of: z.union([
@@ -67,7 +68,8 @@ export const recordQueries = {
   'get-setting': takes(z.object({ key })).returns<string | undefined>(),
   'get-conversations': takes(z.void()).returns<Conversation[]>(),
   /** Events of one log with a `seq` above `after`, ascending. */
-  'get-events': takes(z.object({ conversationId, logId: logIdSchema, after: z.int(), limit })).returns<EventRecord[]>(),
+  'get-events': takes(logRange).returns<EventRecord[]>(),
+  'get-event-heads': takes(logRange).returns<HeldEvent[]>(),
   'get-events-about': takes(z.object({ conversationId, subjects: z.array(idSchema) })).returns<EventRecord[]>(),
   /**
    * Always oldest first. With `after`, the first `limit` messages whose order is greater; otherwise the last `limit`

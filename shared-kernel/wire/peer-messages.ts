@@ -1,10 +1,14 @@
 import * as z from 'zod';
-import { headsSchema, signedEventSchema } from '../chat/chat-events';
+import { checksumsSchema, headsSchema, logIdSchema, signedEventSchema } from '../chat/chat-events';
 import { hexSchema, idSchema, peerIdSchema } from '../ids';
+import { MAX_EVENTS_PER_SEQ } from '../limits';
 import { pieceRangeSchema, pieceSetSchema } from '../pieces/piece-set';
 
 export const PROTOCOL_VERSION = 1;
 export const MAX_EVENTS_PER_BATCH = 200;
+export const SEQS_PER_COMPARISON = 200;
+/** Characters of a peer id that stand for it in `reached`. */
+export const REACHED_ID_LENGTH = 8;
 
 export type Capability = 'parallel' | 'direct-lane';
 
@@ -48,14 +52,31 @@ export const peerMessageSchema = z.discriminatedUnion('type', [
   z.object({ type: z.literal('ping') }),
   z.object({ type: z.literal('bye') }),
 
-  z.object({ type: z.literal('heads'), conversationId, heads: headsSchema }),
+  z.object({
+    type: z.literal('heads'),
+    conversationId,
+    heads: headsSchema,
+    /** Version 1 sends neither these nor its wall clock. */
+    checksums: checksumsSchema.optional(),
+    now: z.int().nonnegative().optional(),
+  }),
+  /** Asks for the events that have none of these digests, in the stretch of a log that ends at `to`. */
+  z.object({
+    type: z.literal('compare'),
+    conversationId,
+    logId: logIdSchema,
+    to: z.uint32(),
+    digests: z.array(hexSchema(16)).max(SEQS_PER_COMPARISON * MAX_EVENTS_PER_SEQ),
+  }),
   z.object({ type: z.literal('pull'), conversationId, heads: headsSchema }),
   z.object({
     type: z.literal('events'),
     conversationId,
     events: z.array(signedEventSchema).max(MAX_EVENTS_PER_BATCH),
-    /** This is the answer to a `pull`. */
+    /** This is the answer to a `pull` or a `compare`. */
     pulled: z.boolean(),
+    /** On a new event: the members to whom its author is sending it. */
+    reached: z.array(z.string().length(REACHED_ID_LENGTH)).max(256).optional().catch(undefined),
   }),
   z.object({ type: z.literal('typing'), conversationId }),
 

@@ -62,6 +62,15 @@ export function queries(database: DataSource, previews: SealedPreviews): Api<typ
       }
       return events;
     },
+    async 'get-event-heads'({ conversationId, logId, after, limit }) {
+      const found = await database.query<{ seq: number; head: string; erased: number }[]>(
+        `SELECT seq, event -> 'head' AS head, json_type(event, '$.content') IS NULL AS erased FROM events
+         WHERE conversationId = ? AND logId = ? AND seq > ? ORDER BY seq LIMIT ?`,
+        [conversationId, logId, after, limit],
+      );
+      // Parsed here, because SQLite would alter a head that holds half of a surrogate pair.
+      return found.map(({ seq, head, erased }) => ({ seq, head: JSON.parse(head) as string, erased: erased === 1 }));
+    },
     async 'get-events-about'({ conversationId, subjects }) {
       const found = await inBatches(subjects, (batch) =>
         rows.findBy(EventEntity, { conversationId, subject: In(batch) }),

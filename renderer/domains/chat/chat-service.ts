@@ -1,26 +1,25 @@
 import { defer, distinctUntilChanged, map, merge, mergeMap, takeUntil, type Observable } from 'rxjs';
 import { fitsMessageText } from '../../../shared-kernel/chat/chat-events';
 import { FerryError } from '../../../shared-kernel/errors/ferry-error';
-import { formatBytes } from '../../../shared-kernel/format-bytes';
 import { messageIdOf, randomHex } from '../../../shared-kernel/ids';
-import type { Records } from '../../../shared-kernel/ipc/records-contract';
 import { MAX_MESSAGE_TEXT_BYTES } from '../../../shared-kernel/limits';
 import { foldForSearch, type Conversation, type Message } from '../../../shared-kernel/records';
 import type { OutgoingFiles } from '../attachment/outgoing-files';
-import type { Chat, ConversationView, Draft, Timeline } from './chat';
+import type { Chat, ClockDoubt, ConversationView, Draft, Timeline } from './chat';
 import { live, type Live } from '../runtime/live';
 import type { Settings } from '../settings/settings';
 import type { Log } from '../runtime/log';
+import type { ClockWatch } from './clock-watch';
 import { conversationViews, type ViewSources } from './conversation-views';
-import type { EventLog } from './event-log';
+import { placeMisdated, type MisdatedOptions } from './history/misdated';
 import { MessageTimeline } from './message-timeline';
 
 const SEARCH_RESULTS = 100;
 const SEARCH_TERMS = 16;
+const DRAFT_PAUSE_MS = 300;
 
-export interface ChatOptions extends ViewSources {
-  records: Records;
-  events: EventLog;
+export interface ChatOptions extends ViewSources, MisdatedOptions {
+  clock: ClockWatch;
   outgoing: OutgoingFiles;
   settings$: Live<Settings>;
   log: Log;
@@ -28,17 +27,20 @@ export interface ChatOptions extends ViewSources {
 
 function checkText(text: string): void {
   if (fitsMessageText(text)) return;
-  const limit = formatBytes(MAX_MESSAGE_TEXT_BYTES);
-  throw new FerryError('too-long', `A message holds at most ${limit} of text. Send this as a file instead.`);
+  throw new FerryError('too-long.message', { limit: MAX_MESSAGE_TEXT_BYTES });
 }
 
+/** Writing, reading and searching messages. `startChat` owns it, for the peer's life. */
 export class ChatService implements Chat {
   readonly conversations$: Live<readonly ConversationView[]>;
   readonly arrivals$: Observable<Message>;
   readonly deletions$: Observable<string>;
+  readonly clockDoubt$: Live<ClockDoubt | undefined>;
+  private cancelDraftNotice: (() => void) | undefined;
 
   constructor(private readonly options: ChatOptions) {
     this.conversations$ = live<readonly ConversationView[]>(conversationViews(options), []);
+    this.clockDoubt$ = options.clock.doubt$;
     this.deletions$ = options.events.changes$.pipe(
       mergeMap(({ changed }) => changed.filter(({ deleted }) => deleted).map(({ id }) => id)),
     );
@@ -76,13 +78,14 @@ export class ChatService implements Chat {
     const { me, events, outgoing } = this.options;
     const conversation = this.writable(conversationId);
     checkText(text);
-    if (!text.trim() && files.length === 0 && !folder) throw new FerryError('empty', 'There is nothing to send.');
+    if (!text.trim() && files.length === 0 && !folder) throw new FerryError('empty.message');
     const nonce = randomHex(16);
     const messageId = messageIdOf(conversationId, me, nonce);
     await outgoing.prepare({ conversation, messageId, files, folder }, async (announces) => {
       await this.introduce(this.writable(conversationId));
+      await placeMisdated(this.options, conversationId);
       const shape = folder && { name: folder.name, emptyFolders: folder.emptyFolders };
-      const content = { text, sentAt: Date.now(), replyTo, files: announces, folder: shape };
+      const content = { text, sentAt: this.options.present().now, replyTo, files: announces, folder: shape };
       await events.publish(conversationId, { type: 'message', content }, { nonce });
     });
   }
@@ -90,7 +93,7 @@ export class ChatService implements Chat {
   async edit(message: Message, text: string): Promise<void> {
     checkText(text);
     if (!text.trim() && message.files.length === 0 && !message.set) {
-      throw new FerryError('empty', "A message can't be left empty. Delete it instead.");
+      throw new FerryError('empty.edit');
     }
     await this.options.events.publish(this.own(message), { type: 'edit', content: { text } }, { target: message.id });
   }
@@ -105,9 +108,12 @@ export class ChatService implements Chat {
   }
 
   saveDraft(conversationId: string, draft: string): void {
-    const { conversations, typing } = this.options;
+    const { conversations, typing, timers } = this.options;
     if (conversations.find(conversationId)?.draft === draft) return;
-    conversations.update(conversationId, { draft });
+    // It is saved at once, but only the conversation list shows it, so a keystroke redraws nothing.
+    conversations.updateQuietly(conversationId, { draft });
+    this.cancelDraftNotice?.();
+    this.cancelDraftNotice = timers.after(DRAFT_PAUSE_MS, () => conversations.emit());
     if (draft) typing.announce(conversationId);
   }
 
@@ -139,15 +145,15 @@ export class ChatService implements Chat {
 
   private writable(conversationId: string): Conversation {
     const conversation = this.options.conversations.get(conversationId);
-    if (conversation.left) throw new FerryError('left', 'You have left this room. Join it again to write here.');
+    if (conversation.left) throw new FerryError('left');
     if (conversation.peerId && this.options.settings$.value.blocked.includes(conversation.peerId)) {
-      throw new FerryError('blocked', 'You have blocked this person. Unblock them to write here.');
+      throw new FerryError('blocked');
     }
     return conversation;
   }
 
   private own(message: Message): string {
-    if (message.author !== this.options.me) throw new FerryError('not-yours', 'Only its author can change a message.');
+    if (message.author !== this.options.me) throw new FerryError('not-yours');
     return this.writable(message.conversationId).id;
   }
 }

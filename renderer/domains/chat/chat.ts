@@ -26,6 +26,17 @@ export interface ConversationView extends Conversation {
   people: MemberView[];
   /** Only for a room that has not been left. */
   status?: RoomStatus;
+  /** Set if members may refuse a new log: the room has too many, or this person has. */
+  crowding?: 'room' | 'own';
+}
+
+/** Why this computer's date, `now`, may be wrong: by itself, or beside that of most people who are online. */
+export type ClockDoubt = { reason: 'implausible'; now: number } | { reason: 'others'; now: number; theirs: number };
+
+/** An invite to a known room that names another server. */
+export interface ServerChange {
+  from: readonly string[];
+  to: readonly string[];
 }
 
 export interface TimelineState {
@@ -57,7 +68,9 @@ export interface Draft {
 export interface Rooms {
   /** These give the conversation's id. */
   create(name: string): Promise<string>;
-  join(invite: string): Promise<string>;
+  /** Refuses an invite that would change the room's server, unless the person has agreed to that. */
+  join(invite: string, agreed?: { toServerChange: boolean }): Promise<string>;
+  serverChange(invite: string): ServerChange | undefined;
   openDirect(peerId: PeerId): Promise<string>;
   inviteLink(conversationId: string): Promise<string>;
   /** Keeps the history. The same invite joins again. */
@@ -71,6 +84,7 @@ export interface Rooms {
 export interface Chat {
   /** The most recently active first. */
   conversations$: Live<readonly ConversationView[]>;
+  clockDoubt$: Live<ClockDoubt | undefined>;
   /** New messages from people who are not blocked. */
   arrivals$: Observable<Message>;
   /** The ids of messages as they are deleted, for whatever holds a copy of one. */

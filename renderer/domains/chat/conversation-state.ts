@@ -1,48 +1,95 @@
 import { randomHex, type PeerId } from '../../../shared-kernel/ids';
 import type { Conversation, Message } from '../../../shared-kernel/records';
+import { digestOf, EMPTY_CHECKSUM, minus, plus } from './history/checksum';
+import { orderOf, withClocks, type Present } from './history/event-order';
 import { summaryOf } from './message-projection';
-import { logIdOf, orderOf, type ChatEvent } from './signed-events';
-
-/**
- * A clock further ahead than this is not followed, so that nobody can drive it to its end. The bound moves with
- * time, and is wide enough for a computer that believes it is 1970.
- */
-const MAX_CLOCK_LEAD_MS = 100 * 365 * 24 * 3600 * 1000;
+import { logIdOf, type ChatEvent } from './signed-events';
 
 export function newConversation(
   fields: Pick<Conversation, 'id' | 'kind' | 'name' | 'room' | 'peerId'>,
   now: number,
 ): Conversation {
   const counters = { clock: 0, sentSeq: 0, deliveredSeq: 0, unread: 0 };
-  return { ...fields, ...counters, left: false, createdAt: now, log: randomHex(4), heads: {}, members: {}, draft: '' };
+  const history = { log: randomHex(4), heads: {}, checksums: {}, members: {} };
+  return { ...fields, ...counters, ...history, left: false, createdAt: now, draft: '' };
 }
 
-export function ownSeq({ heads, log }: Conversation, me: PeerId): number {
-  return heads[logIdOf({ author: me, log })] ?? 0;
+export function ownLogId({ log }: Conversation, me: PeerId): string {
+  return logIdOf({ author: me, log });
 }
 
-/** Later than all that has been seen, whatever the wall clock says. */
-export function nextClock(conversation: Conversation, now: number): number {
-  return Math.max(now, conversation.clock + 1);
+export function ownSeq(conversation: Conversation, me: PeerId): number {
+  return conversation.heads[ownLogId(conversation, me)] ?? 0;
 }
 
-export function withEvents(conversation: Conversation, events: readonly ChatEvent[], now: number): Conversation {
+/** One event to be stored. `erases` is set if it takes the place of the same event with its content. */
+export interface Write {
+  event: ChatEvent;
+  erases: boolean;
+}
+
+/** A rival of one of our own events was written by another copy of this profile, so earlier receipts prove nothing. */
+function withOwnRival(conversation: Conversation, { head: { log, seq } }: ChatEvent): Conversation {
+  const { contested, deliveredSeq, earlierReceipts } = conversation;
+  if (log !== conversation.log)
+    return {
+      ...conversation,
+      earlierReceipts: { ...earlierReceipts, [log]: Math.min(earlierReceipts?.[log] ?? 0, seq - 1) },
+    };
+  const from = Math.min(contested?.from ?? seq, seq);
+  return { ...conversation, contested: { ...contested, from }, deliveredSeq: Math.min(deliveredSeq, seq - 1) };
+}
+
+function withLogs(conversation: Conversation, writes: readonly Write[], me: PeerId): Conversation {
   const heads = { ...conversation.heads };
-  const members = { ...conversation.members };
-  let { clock, relays } = conversation;
+  const checksums = { ...conversation.checksums };
+  for (const { event, erases } of writes) {
+    const { head, signed, slot } = event;
+    const logId = logIdOf(head);
+    const before = heads[logId] === undefined ? EMPTY_CHECKSUM : checksums[logId];
+    heads[logId] = Math.max(heads[logId] ?? 0, head.seq);
+    if (before !== undefined) {
+      const kept = erases ? minus(before, digestOf({ head: signed.head, erased: false })) : before;
+      checksums[logId] = plus(kept, digestOf({ head: signed.head, erased: signed.content === undefined }));
+    }
+    if (erases || slot.logId === logId) continue;
+    conversation = { ...conversation, forked: [...new Set(conversation.forked).add(logId)] };
+    if (head.author === me) conversation = withOwnRival(conversation, event);
+  }
+  return { ...conversation, heads, checksums };
+}
+
+/** `members` and `relays` stay the same objects unless they change, so that what is derived from them can be kept. */
+function withMembers(conversation: Conversation, events: readonly ChatEvent[]): Conversation {
+  let { members, relays } = conversation;
   for (const { head, body } of events) {
-    heads[logIdOf(head)] = head.seq;
-    if (head.clock <= now + MAX_CLOCK_LEAD_MS) clock = Math.max(clock, head.clock);
-    const member = (members[head.author] ??= { name: '', left: false, order: '' });
-    const order = orderOf(head);
+    const order = `${orderOf(head)}${head.contentHash.slice(0, 8)}`;
     if (body?.type === 'relays' && order > (relays?.[head.author]?.order ?? ''))
       relays = { ...relays, [head.author]: { urls: body.content.urls, order } };
-    if (order > member.order && body?.type === 'profile')
-      members[head.author] = { name: body.content.name, left: false, order };
-    else if (order > member.order && body?.type === 'leave') members[head.author] = { ...member, left: true, order };
-    else if (!member.name && body?.type === 'profile') members[head.author] = { ...member, name: body.content.name };
+    const known = members[head.author];
+    let member = known ?? { name: '', left: false, order: '' };
+    if (body?.type === 'profile' && order > (member.nameOrder ?? (member.name && member.order)))
+      member = { ...member, name: body.content.name, nameOrder: order };
+    if ((body?.type === 'profile' || body?.type === 'leave') && order > member.order)
+      member = {
+        ...member,
+        left: body.type === 'leave',
+        order,
+        nameOrder: member.nameOrder ?? (member.name && member.order),
+      };
+    if (member !== known) members = { ...members, [head.author]: member };
   }
-  return { ...conversation, heads, members, clock, relays };
+  return { ...conversation, members, relays };
+}
+
+export function withEvents(
+  conversation: Conversation,
+  writes: readonly Write[],
+  me: PeerId,
+  present: Present,
+): Conversation {
+  const events = writes.map(({ event }) => event);
+  return { ...withMembers(withLogs(conversation, writes, me), events), ...withClocks(conversation, events, present) };
 }
 
 /** Where its mail may be: the relays that its members name, but for those `ignored`, and then the invite's. */

@@ -6,7 +6,9 @@ import { afterEach, expect, it } from 'vitest';
 import { openRecords } from '../../../node-platform/rows/cqrs/records';
 import { messageIdOf, randomHex } from '../../../shared-kernel/ids';
 import { foldForSearch } from '../../../shared-kernel/records';
+import { systemClock } from '../../../shared-kernel/scheduling/clock';
 import { Identity } from '../identity/identity';
+import { Timers } from '../runtime/timers';
 import { newConversation } from './conversation-state';
 import { Conversations } from './conversations';
 import { EventLog } from './event-log';
@@ -22,7 +24,7 @@ async function member(fields = { kind: 'room' }) {
   const { records, close } = openRecords(folder);
   cleanUps.push(() => close().then(() => rmSync(folder, { recursive: true })));
   const identity = new Identity(randomHex(32));
-  const conversations = new Conversations(records, [], () => undefined);
+  const conversations = new Conversations(records, [], () => undefined, new Timers(systemClock));
   await conversations.add(newConversation({ id, name: '', ...fields }, 0));
   const self = {
     ...{ identity, records, folder, now: 1e12 },
@@ -32,7 +34,8 @@ async function member(fields = { kind: 'room' }) {
       conversations,
       isBlocked: () => false,
       discardFiles: async () => undefined,
-      now: () => self.now,
+      isConnected: () => false,
+      present: () => ({ now: self.now, horizon: self.now + 30 * 24 * HOUR }),
     }),
     async say(text) {
       const nonce = randomHex(16);

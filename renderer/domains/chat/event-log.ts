@@ -1,23 +1,36 @@
 import { Subject } from 'rxjs';
 import type { EventHead, SignedEvent } from '../../../shared-kernel/chat/chat-events';
 import { FerryError } from '../../../shared-kernel/errors/ferry-error';
-import { formatBytes } from '../../../shared-kernel/format-bytes';
 import type { PeerId } from '../../../shared-kernel/ids';
 import type { Records } from '../../../shared-kernel/ipc/records-contract';
-import { MAX_EVENT_CONTENT_LENGTH, MAX_LOGS_PER_CONVERSATION } from '../../../shared-kernel/limits';
+import { MAX_EVENT_CONTENT_LENGTH } from '../../../shared-kernel/limits';
 import { foldForSearch, type Attachment, type Conversation, type Message } from '../../../shared-kernel/records';
 import { attachmentOf } from '../attachment/attachment-row';
 import type { Identity } from '../identity/identity';
-import { nextClock, ownSeq, withEvents, withMessages } from './conversation-state';
+import { ownSeq, withEvents, withMessages } from './conversation-state';
 import type { Conversations } from './conversations';
-import { projectMessage, type Projection } from './message-projection';
-import { headOf, logIdOf, readEvent, recordOf, signEvent, verifyEvent } from './signed-events';
+import { admit } from './history/admission';
+import { clockIn, nextClocks, type Present } from './history/event-order';
+import { computeChecksums } from './history/held-events';
+import { LogTable } from './history/log-table';
+import { projectEvents, type Outcome } from './history/project-events';
+import { readEvent, readRecord, recordOf, signAgain, signEvent } from './signed-events';
 import type { ChatEvent, EventBody } from './signed-events';
+
+/** How far back the conversation list looks for a message that is not a blocked person's. */
+const LATEST_CANDIDATES = 60;
+
+/** A peer that sent events unasked, and the start of the id of each member whom it says it sent them to. */
+export interface Push {
+  from: PeerId;
+  reached: readonly string[];
+}
 
 export interface LogChange {
   conversation: Conversation;
   /** Set if this profile has just written it. */
   published?: SignedEvent;
+  push?: Push;
   added: readonly Message[];
   changed: readonly Message[];
   attachments: readonly Attachment[];
@@ -28,112 +41,120 @@ export interface EventLogOptions {
   records: Records;
   conversations: Conversations;
   isBlocked(peerId: PeerId): boolean;
+  isConnected(conversation: Conversation, peerId: PeerId): boolean;
   discardFiles(messageId: string): Promise<void>;
   chooseDownloads?(message: Message, rows: Attachment[]): Attachment[];
-  now(): number;
+  present(): Present;
 }
 
-/** The only writer of history. Each event is stored once, in its log's order, with all that follows from it. */
+type Batch = Pick<LogChange, 'published' | 'push'> & { events: readonly ChatEvent[]; also?: readonly string[] };
+
+/**
+ * The only writer of history. Each event is stored once, in one transaction with all that follows from it.
+ * `startChat` owns it, for the peer's life.
+ */
 export class EventLog {
   readonly changes$ = new Subject<LogChange>();
 
   constructor(private readonly options: EventLogOptions) {}
 
   publish(conversationId: string, body: EventBody, about: Pick<EventHead, 'nonce' | 'target'> = {}): Promise<void> {
-    const { identity, conversations } = this.options;
-    return conversations.turns.run(conversationId, async () => {
-      const conversation = conversations.get(conversationId);
+    const { identity } = this.options;
+    return this.inTurn(conversationId, async (conversation) => {
       const seq = ownSeq(conversation, identity.id) + 1;
-      const clock = nextClock(conversation, this.options.now());
-      const signed = signEvent(identity, { conversationId, log: conversation.log, seq, clock, ...about }, body);
-      if ((signed.content?.length ?? 0) > MAX_EVENT_CONTENT_LENGTH) {
-        const limit = formatBytes(MAX_EVENT_CONTENT_LENGTH);
-        throw new FerryError('too-large', `The names of these files come to more than ${limit}. Send fewer at a time.`);
-      }
+      const superseded = await this.supersededClock(conversation, body, about.target);
+      const clocks = nextClocks(conversation, this.options.present(), superseded);
+      const signed = signEvent(identity, { conversationId, log: conversation.log, seq, ...clocks, ...about }, body);
+      if ((signed.content?.length ?? 0) > MAX_EVENT_CONTENT_LENGTH)
+        throw new FerryError('too-large.file-names', { limit: MAX_EVENT_CONTENT_LENGTH });
       // Peers would refuse an event that we can't read ourselves, and with it all that follows in this log.
       const event = readEvent(signed);
-      if (!event?.body)
-        throw new FerryError('invalid', 'This is past one of the limits on a message, and was not sent.');
-      await this.commit(conversationId, [event], signed);
+      if (!event?.body) throw new FerryError('invalid.message');
+      await this.commit(conversationId, { events: [event], published: signed });
     });
   }
 
-  /** Stores those that are genuine and next in their logs, and gives their count. */
-  ingest(conversationId: string, received: readonly SignedEvent[]): Promise<number> {
-    const { conversations } = this.options;
+  /** Writes one of this profile's own events again, unchanged, at the end of its log. */
+  repeat(conversationId: string, original: SignedEvent): Promise<void> {
+    const { identity } = this.options;
+    return this.inTurn(conversationId, async (conversation) => {
+      const event = readEvent(signAgain(identity, original, ownSeq(conversation, identity.id) + 1));
+      if (event) await this.commit(conversationId, { events: [event], published: event.signed });
+    });
+  }
+
+  /** Stores those that are genuine and new, and gives their count. */
+  async ingest(conversationId: string, received: readonly SignedEvent[], push?: Push): Promise<number> {
+    const { records, conversations } = this.options;
     return conversations.turns.run(conversationId, async () => {
-      const conversation = conversations.find(conversationId);
-      const events = conversation ? await this.admit(conversation, received) : [];
-      if (events.length > 0) await this.commit(conversationId, events);
+      if (!conversations.find(conversationId)) return 0;
+      const conversation = await this.withChecksums(conversationId);
+      const events = await admit(records, conversation, this.logTable(conversation), received);
+      if (events.length > 0) await this.commit(conversationId, { events, push });
       return events.length;
     });
   }
 
-  private async admit(conversation: Conversation, received: readonly SignedEvent[]): Promise<ChatEvent[]> {
-    const me = this.options.identity.id;
-    const heads = new Map(Object.entries(conversation.heads));
-    const ownLog = logIdOf({ author: me, log: conversation.log });
-    // Our own log always has a place, even before its first event.
-    heads.set(ownLog, heads.get(ownLog) ?? 0);
-    const admitted: ChatEvent[] = [];
-    for (const signed of received) {
-      const head = headOf(signed);
-      if (head?.conversationId !== conversation.id) continue;
-      const logId = logIdOf(head);
-      const mayWrite = conversation.kind === 'room' || head.author === me || head.author === conversation.peerId;
-      const hasPlace = heads.has(logId) || heads.size < MAX_LOGS_PER_CONVERSATION;
-      if (!mayWrite || !hasPlace || head.seq !== (heads.get(logId) ?? 0) + 1) continue;
-      const event = await verifyEvent(signed, head);
-      // Only a dishonest peer passes on a forgery, so the rest of its batch is not worth checking.
-      if (!event) break;
-      heads.set(logId, head.seq);
-      admitted.push(event);
-    }
-    return admitted;
+  /** Works these messages out again, for when the dates that can be believed have changed. */
+  reproject(conversationId: string, messageIds: readonly string[]): Promise<void> {
+    return this.inTurn(conversationId, () => this.commit(conversationId, { events: [], also: messageIds }));
   }
 
-  private async project(
-    conversationId: string,
-    events: readonly ChatEvent[],
-  ): Promise<(Projection & { isNew: boolean })[]> {
-    const { records } = this.options;
-    const about = new Map(events.flatMap(({ subject }) => (subject ? [[subject, [] as ChatEvent[]] as const] : [])));
-    if (about.size === 0) return [];
-    const subjects = [...about.keys()];
-    const [earlier, shown] = await Promise.all([
-      records['get-events-about']({ conversationId, subjects }),
-      records['get-messages-by-id']({ ids: subjects }),
-    ]);
-    for (const event of [...earlier.flatMap((record) => readEvent(record.event) ?? []), ...events]) {
-      const group = about.get(event.subject ?? '');
-      // An author who uses one id for two messages gets only the first, whose files already have their rows.
-      const repeats = event.head.type === 'message' && group?.some(({ head }) => head.type === 'message');
-      if (!repeats) group?.push(event);
-    }
-    const times = new Map(shown.map(({ id, time }) => [id, time]));
-    return [...about].flatMap(([id, group]) => {
-      const projection = projectMessage(group, times.get(id) ?? this.options.now());
-      return projection ? [{ ...projection, isNew: !times.has(id) }] : [];
-    });
+  /** Brings what version 1 stored up to date. Every write does this first, so it is only a matter of when. */
+  upgrade(conversationId: string): Promise<void> {
+    return this.inTurn(conversationId, async () => undefined);
   }
 
-  private async commit(conversationId: string, events: readonly ChatEvent[], published?: SignedEvent): Promise<void> {
+  logTable(conversation: Conversation): LogTable {
+    const { identity } = this.options;
+    return new LogTable(conversation, identity.id, (author) => this.options.isConnected(conversation, author));
+  }
+
+  private inTurn(conversationId: string, write: (conversation: Conversation) => Promise<void>): Promise<void> {
+    return this.options.conversations.turns.run(conversationId, async () =>
+      write(await this.withChecksums(conversationId)),
+    );
+  }
+
+  private async withChecksums(conversationId: string): Promise<Conversation> {
+    const { records, conversations } = this.options;
+    const conversation = conversations.get(conversationId);
+    if (!conversation.checksums)
+      conversations.update(conversationId, { checksums: await computeChecksums(records, conversation) });
+    return conversations.get(conversationId);
+  }
+
+  /** The clock of whatever of this person's the new event replaces. It has to win even over one that was misdated. */
+  private async supersededClock(conversation: Conversation, { type }: EventBody, target?: string): Promise<number> {
+    const { identity, records } = this.options;
+    if (type === 'profile' || type === 'leave') return clockIn(conversation.members[identity.id]?.order ?? '');
+    if (type === 'relays') return clockIn(conversation.relays?.[identity.id]?.order ?? '');
+    if (!target || (type !== 'edit' && type !== 'reaction')) return 0;
+    const about = await records['get-events-about']({ conversationId: conversation.id, subjects: [target] });
+    const heads = about.flatMap((record) => readRecord(record)?.head ?? []);
+    return heads.reduce(
+      (most, one) => (one.author === identity.id && one.type === type ? Math.max(most, one.clock) : most),
+      0,
+    );
+  }
+
+  private async commit(conversationId: string, { published, push, ...batch }: Batch): Promise<void> {
     const { identity, records, conversations } = this.options;
-    const now = this.options.now();
-    const projections = await this.project(conversationId, events);
+    const present = this.options.present();
+    const { writes, projections } = await projectEvents(records, conversationId, batch, present);
     // Files go first: if this is cut short, the deletion comes again with the next sync.
-    for (const { message, erased, isNew } of projections) {
-      if (erased.length > 0 && !isNew) await this.options.discardFiles(message.id);
+    for (const { message, before } of projections) {
+      if (message.deleted && !before?.deleted) await this.options.discardFiles(message.id);
     }
-    const fresh = projections.filter(({ isNew }) => isNew);
-    const visible = projections.filter(({ message }) => !this.options.isBlocked(message.author));
-    const unread = visible.filter(({ isNew, message }) => isNew && !message.deleted && message.author !== identity.id);
-    const advance = (): Conversation =>
-      withMessages(
-        withEvents(conversations.get(conversationId), events, now),
-        visible.map(({ message }) => message),
-        unread.length,
-      );
+    const fresh = projections.filter(({ before }) => !before);
+    const unread = fresh.filter(
+      ({ message }) => this.isShown(message) && !message.deleted && message.author !== identity.id,
+    );
+    const { candidates, isAfresh } = await this.latestCandidates(conversationId, projections);
+    const advance = (): Conversation => {
+      const next = withEvents(conversations.get(conversationId), writes, identity.id, present);
+      return withMessages(isAfresh ? { ...next, latest: undefined } : next, candidates, unread.length);
+    };
     const next = advance();
     const state = published ? 'complete' : 'offered';
     const attachments = fresh.flatMap(({ message, files }) => {
@@ -141,12 +162,9 @@ export class EventLog {
       const rows = files.map((file, position) => attachmentOf(next, file, { ...origin, position }));
       return this.options.chooseDownloads?.(message, rows) ?? rows;
     });
-    const latest = new Map(
-      [...events, ...projections.flatMap(({ erased }) => erased)].map((event) => [event.signed.head, event]),
-    );
     await records['commit-events']({
       conversation: next,
-      events: [...latest.values()].map(recordOf),
+      events: writes.map(({ event }) => recordOf(event)),
       messages: projections.map(({ message, files }) => ({
         message,
         searchText: foldForSearch(
@@ -159,7 +177,26 @@ export class EventLog {
     const conversation = advance();
     conversations.show(conversation);
     const added = fresh.map(({ message }) => message);
-    const changed = projections.filter(({ isNew }) => !isNew).map(({ message }) => message);
-    this.changes$.next({ conversation, published, added, changed, attachments });
+    const changed = projections.filter(({ before }) => before).map(({ message }) => message);
+    this.changes$.next({ conversation, published, push, added, changed, attachments });
+  }
+
+  /** The messages that may now be the newest. If the one that was has moved, it is sought afresh among the stored. */
+  private async latestCandidates(
+    conversationId: string,
+    projections: Outcome['projections'],
+  ): Promise<{ candidates: Message[]; isAfresh: boolean }> {
+    const { records, conversations } = this.options;
+    const { latest } = conversations.get(conversationId);
+    const moved = projections.filter(({ message, before }) => before && before.order !== message.order);
+    const isAfresh = moved.some(({ before }) => before?.order === latest?.order);
+    const limit = Math.min(1000, moved.length + LATEST_CANDIDATES);
+    const stored = isAfresh ? await records['get-messages']({ conversationId, limit }) : [];
+    const byId = new Map([...stored, ...projections.map(({ message }) => message)].map((one) => [one.id, one]));
+    return { candidates: [...byId.values()].filter((one) => this.isShown(one)), isAfresh };
+  }
+
+  private isShown({ author }: Message): boolean {
+    return !this.options.isBlocked(author);
   }
 }

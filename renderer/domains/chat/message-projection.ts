@@ -1,7 +1,8 @@
 import type { FileAnnounce } from '../../../shared-kernel/chat/chat-events';
 import type { PeerId } from '../../../shared-kernel/ids';
 import type { Message } from '../../../shared-kernel/records';
-import { isErasable, orderOf, type ChatEvent } from './signed-events';
+import { believedClock, clockIn, inOrder, orderAt, orderOf } from './history/event-order';
+import { isErasable, type ChatEvent } from './signed-events';
 
 /** More files than this are shown as one card. */
 const MAX_SEPARATE_FILES = 10;
@@ -21,19 +22,50 @@ function reactionsIn(events: readonly ChatEvent[]): Message['reactions'] {
   return [...authors].map(([emoji, who]) => ({ emoji, authors: who }));
 }
 
+export interface Placing {
+  /** The latest clock that can be believed. */
+  horizon?: number;
+  /** The message as it was stored, if it was. */
+  before?: Pick<Message, 'order' | 'time'>;
+}
+
+/** By its clock. If it has none that can be believed, by the earliest date that a member has given it. */
+function placeOf(original: ChatEvent, events: readonly ChatEvent[], { horizon = Infinity, before }: Placing): string {
+  const { head, subject = '', signed } = original;
+  const stated = orderOf(head) + subject.slice(0, 16);
+  // One that has been moved stays so when its date finally comes, and when it is erased along with its `sentAt`.
+  const moved = before && clockIn(before.order) < head.clock ? clockIn(before.order) : undefined;
+  const bound = moved === undefined ? horizon : Math.min(horizon, head.clock - 1);
+  const dates = events.flatMap(({ body }) =>
+    body?.type === 'dated' && body.content.at <= bound ? body.content.at : [],
+  );
+  const dated = dates.length > 0 ? dates.reduce((a, b) => Math.min(a, b)) : undefined;
+  const erasedAt = signed.content === undefined && moved !== undefined && moved <= bound ? moved : undefined;
+  const clock = believedClock(original, bound) ?? dated ?? erasedAt ?? head.clock;
+  return clock === head.clock ? stated : orderAt(clock) + stated;
+}
+
 /**
  * A message as the events about it leave it, whatever order they arrived in.
  * Undefined while the message itself has not arrived, or if this version can't read it.
  */
-export function projectMessage(about: readonly ChatEvent[], arrivedAt: number): Projection | undefined {
-  const events = about.toSorted((a, b) => (orderOf(a.head) < orderOf(b.head) ? -1 : 1));
-  const original = events.find(({ head }) => head.type === 'message');
+export function projectMessage(
+  about: readonly ChatEvent[],
+  now: number,
+  placing: Placing = {},
+): Projection | undefined {
+  const events = about.toSorted(inOrder);
+  // After a fork, its author writes a message again under a later `seq`.
+  const copies = events.filter(({ head }) => head.type === 'message');
+  const [original] = copies;
   if (!original?.subject) return undefined;
-  const { conversationId, author, log, seq } = original.head;
+  const { conversationId, author, log, contentHash } = original.head;
+  const seq = copies.reduce((last, { head }) => (head.log === log ? Math.max(last, head.seq) : last), 0);
   const own = events.filter(({ head }) => head.author === author);
-  const base = { id: original.subject, conversationId, author, log, seq, order: orderOf(original.head) };
+  const base = { id: original.subject, conversationId, author, log, seq, order: placeOf(original, events, placing) };
   const content = original.body?.type === 'message' ? original.body.content : undefined;
-  const time = Math.min(content?.sentAt ?? original.head.clock, arrivedAt);
+  const time = Math.min(content?.sentAt ?? original.head.clock, placing.before?.time ?? now, now);
+  const deleted = { ...base, time, text: '', edited: false, deleted: true, reactions: [], files: [] };
 
   const deletion =
     own.find(({ head }) => head.type === 'delete')?.signed ??
@@ -41,17 +73,20 @@ export function projectMessage(about: readonly ChatEvent[], arrivedAt: number): 
   if (deletion) {
     const erasedBy = { head: deletion.head, signature: deletion.signature };
     return {
-      message: { ...base, time, text: '', edited: false, deleted: true, reactions: [], files: [] },
+      message: deleted,
       files: [],
       erased: own
         .filter((event) => isErasable(event) && event.signed.content !== undefined)
-        .map(({ head, subject, signed }) => ({
+        .map(({ head, slot, subject, signed }) => ({
           head,
+          slot,
           subject,
           signed: { head: signed.head, signature: signed.signature, erasedBy },
         })),
     };
   }
+  // An author who signs two texts for one id has withdrawn both: members could not otherwise agree on which it is.
+  if (copies.some(({ head }) => head.contentHash !== contentHash)) return { message: deleted, files: [], erased: [] };
   if (!content) return undefined;
 
   const { files, folder, replyTo } = content;

@@ -101,7 +101,11 @@ export class MessageTimeline implements Timeline {
   private within(messages: readonly Message[]): Message[] {
     const { loaded, hasOlder, hasNewer } = this.ends;
     const [first, last] = [this.messages[0]?.order ?? '', this.messages.at(-1)?.order ?? ''];
-    return messages.filter(({ order }) => loaded && (!hasOlder || order >= first) && (!hasNewer || order <= last));
+    const isInside = ({ order }: Message): boolean => (!hasOlder || order >= first) && (!hasNewer || order <= last);
+    // A misdated message can move out of the run when it is given its place.
+    const gone = new Set(messages.filter((message) => !isInside(message)).map(({ id }) => id));
+    if (gone.size > 0) this.messages = this.messages.filter(({ id }) => !gone.has(id));
+    return messages.filter((message) => loaded && isInside(message));
   }
 
   private absorb(messages: readonly Message[]): void {

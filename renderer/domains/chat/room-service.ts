@@ -7,13 +7,14 @@ import type { Conversation, RoomAccess } from '../../../shared-kernel/records';
 import { MAX_RELAYS } from '../../../shared-kernel/relay/relay-limits';
 import { RoomKeys } from '../../../shared-kernel/wire/room-keys';
 import { parseServerAddress } from '../../../shared-kernel/addresses/server-address';
-import type { Rooms } from './chat';
+import type { Rooms, ServerChange } from './chat';
 import type { Identity } from '../identity/identity';
 import type { Live } from '../runtime/live';
 import type { ConnectionReport } from '../network/connection-status';
 import type { Network } from '../network/network';
 import type { Realtime, ServerAccess } from '../network/ports';
-import type { Platform } from '../platform';
+import type { Log } from '../runtime/log';
+import type { Timers } from '../runtime/timers';
 import type { RoomHost } from '../network/ports';
 import type { Settings } from '../settings/settings';
 import { newConversation, ownSeq, relaysOf } from './conversation-state';
@@ -32,12 +33,17 @@ export interface RoomOptions {
   events: EventLog;
   network: Network;
   realtime: Realtime;
-  platform: Pick<Platform, 'host' | 'defaultServer' | 'shell'>;
+  host?: RoomHost;
+  defaultServer?: string;
+  timers: Timers;
+  log: Log;
+  /** Tells the conversations this person's name and relays. */
+  announce(): Promise<void>;
   settings$: Live<Settings>;
   discardFiles(conversation: Conversation): Promise<void>;
 }
 
-/** Starting, joining and leaving conversations, and hosting rooms for as long as any needs it. */
+/** Starting, joining and leaving conversations, and hosting rooms for as long as any needs it. `startChat` owns it. */
 export class RoomService implements Rooms {
   constructor(private readonly options: RoomOptions) {}
 
@@ -45,32 +51,27 @@ export class RoomService implements Rooms {
     await Promise.all(this.options.conversations.all().map(({ id }) => this.enter(id)));
   }
 
-  /** Tells each conversation that knows this person by another name, or with other relays. */
-  async announceName(): Promise<void> {
-    const { identity, conversations, events, settings$ } = this.options;
-    const name = settings$.value.displayName;
-    const urls = settings$.value.relays.map(({ url }) => url);
-    for (const { id, kind, left, members, relays } of conversations.all()) {
-      const known = members[identity.id];
-      const outdated = known ? known.name !== name || known.left : kind === 'room';
-      if (name && !left && outdated) await events.publish(id, { type: 'profile', content: { name } });
-      const moved = (relays?.[identity.id]?.urls ?? []).join(' ') !== urls.join(' ');
-      if (!left && moved && (known || kind === 'room')) await events.publish(id, { type: 'relays', content: { urls } });
-    }
-  }
-
   async create(typedName: string): Promise<string> {
     const name = typedName.trim();
     if (!name || name.length > MAX_ROOM_NAME_LENGTH) {
-      throw new FerryError('bad-name', `A room's name has 1 to ${MAX_ROOM_NAME_LENGTH} characters.`);
+      throw new FerryError('bad-name.room', { limit: MAX_ROOM_NAME_LENGTH });
     }
     return this.open(name, { secret: randomHex(32), ...this.serverForNewRooms() });
   }
 
-  async join(link: string): Promise<string> {
+  serverChange(link: string): ServerChange | undefined {
+    const { secret, servers: to } = parseInvite(link);
+    const known = this.options.conversations.find(new RoomKeys(secret).roomId)?.room;
+    // A host needs no telling where it is, and keeps the room whatever an invite says.
+    const isSame = !known || known.hosted || to.toSorted().join() === known.servers.toSorted().join();
+    return isSame ? undefined : { from: known.servers, to };
+  }
+
+  async join(link: string, agreed?: { toServerChange: boolean }): Promise<string> {
+    if (this.serverChange(link) && !agreed?.toServerChange) throw new FerryError('other-server');
     const { name, ...access } = parseInvite(link);
     // A host who has deleted a room, and comes back by its invite, must host it again.
-    const own = (await this.options.platform.host?.addresses()) ?? [];
+    const own = (await this.options.host?.addresses()) ?? [];
     const hosted = access.servers.some((server) => own.includes(server));
     return this.open(name, { ...access, servers: hosted ? [] : access.servers, hosted });
   }
@@ -90,7 +91,7 @@ export class RoomService implements Rooms {
   async inviteLink(conversationId: string): Promise<string> {
     const conversation = this.options.conversations.get(conversationId);
     const { room, name } = conversation;
-    if (!room) throw new FerryError('no-invite', 'Nobody can be invited to a direct conversation.');
+    if (!room) throw new FerryError('no-invite');
     const servers = room.hosted ? (await this.host().start()).shared : room.servers;
     const { relays: own, blocked } = this.options.settings$.value;
     const urls = [...new Set([...own.map(({ url }) => url), ...relaysOf(conversation, blocked)])].slice(0, MAX_RELAYS);
@@ -106,7 +107,9 @@ export class RoomService implements Rooms {
     conversations.update(id, { left: true });
     const isTold = (now = conversations.get(id)): boolean => now.deliveredSeq >= ownSeq(now, identity.id);
     if (network.linksOf(conversation).length > 0) {
-      await firstValueFrom(merge(conversations.all$.pipe(filter(() => isTold())), timer(FAREWELL_MS)));
+      await firstValueFrom(
+        merge(conversations.all$.pipe(filter(() => isTold())), timer(FAREWELL_MS, this.options.timers)),
+      );
     }
     network.exit(id);
     await this.stopHostingIfUnused();
@@ -117,9 +120,15 @@ export class RoomService implements Rooms {
     await this.leave(id);
     await conversations.remove(id, async (conversation) => {
       await this.options.discardFiles(conversation);
-      const { kind, peerId, heads, clock } = conversation;
+      const { kind, peerId, heads, clock, time } = conversation;
       // The other person stays connected, and would otherwise send the whole history again.
-      const stub = { ...newConversation({ id, kind, name: '', peerId }, Date.now()), heads, clock, hidden: true };
+      const stub = {
+        ...newConversation({ id, kind, name: '', peerId }, this.options.timers.now()),
+        heads,
+        clock,
+        time,
+        hidden: true,
+      };
       return kind === 'direct' ? stub : undefined;
     });
   }
@@ -138,7 +147,9 @@ export class RoomService implements Rooms {
 
   private addDirect(peerId: PeerId): Promise<void> {
     const id = this.directId(peerId);
-    return this.options.conversations.add(newConversation({ id, kind: 'direct', name: '', peerId }, Date.now()));
+    return this.options.conversations.add(
+      newConversation({ id, kind: 'direct', name: '', peerId }, this.options.timers.now()),
+    );
   }
 
   private async open(name: string, offered: RoomAccess): Promise<string> {
@@ -149,9 +160,10 @@ export class RoomService implements Rooms {
     const room = known?.room?.hosted ? known.room : offered;
     if (known && !known.left && JSON.stringify(known.room) === JSON.stringify(room)) return id;
     const access = await this.accessTo(room);
+    if (known) await this.options.events.upgrade(id);
     if (known) conversations.update(id, { left: false, room });
-    else await conversations.add(newConversation({ id, kind: 'room', name, room }, Date.now()));
-    await this.announceName();
+    else await conversations.add(newConversation({ id, kind: 'room', name, room }, this.options.timers.now()));
+    await this.options.announce();
     this.options.network.enter(room.secret, access);
     return id;
   }
@@ -161,17 +173,18 @@ export class RoomService implements Rooms {
     const { room, left } = this.options.conversations.find(id) ?? {};
     if (!room || left) return;
     try {
-      this.options.network.enter(room.secret, await this.accessTo(room));
+      const [access] = await Promise.all([this.accessTo(room), this.options.events.upgrade(id)]);
+      if (this.options.conversations.find(id)?.left === false) this.options.network.enter(room.secret, access);
     } catch (error) {
-      if (!isRetry) this.options.platform.shell.log('Could not host a room', error);
-      timer(HOST_RETRY_MS).subscribe(() => void this.enter(id, true));
+      if (!isRetry) this.options.log('Could not host a room', error);
+      this.options.timers.after(HOST_RETRY_MS, () => void this.enter(id, true));
     }
   }
 
   private serverForNewRooms(
     { server, serverToken }: ServerSettings = this.options.settings$.value,
   ): Omit<RoomAccess, 'secret'> {
-    const address = server || this.options.platform.defaultServer;
+    const address = server || this.options.defaultServer;
     if (!address) return { servers: [], hosted: true };
     return { servers: [parseServerAddress(address)], token: serverToken || undefined, hosted: false };
   }
@@ -181,19 +194,19 @@ export class RoomService implements Rooms {
   }
 
   private host(): RoomHost {
-    const { host } = this.options.platform;
-    if (!host) throw new FerryError('no-server', 'Name a server in Settings first.');
+    const { host } = this.options;
+    if (!host) throw new FerryError('no-server');
     return host;
   }
 
   private async stopHostingIfUnused(): Promise<void> {
-    const { conversations, platform } = this.options;
-    if (!conversations.all().some(({ room, left }) => room?.hosted && !left)) await platform.host?.stop();
+    const { conversations, host } = this.options;
+    if (!conversations.all().some(({ room, left }) => room?.hosted && !left)) await host?.stop();
   }
 
   private directId(peerId: PeerId): string {
     const keys = this.options.identity.directKeys(peerId);
-    if (!keys) throw new FerryError('bad-key', "This person's key can't be used for a direct conversation.");
+    if (!keys) throw new FerryError('bad-key');
     return keys.conversationId;
   }
 }

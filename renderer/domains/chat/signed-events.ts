@@ -10,6 +10,8 @@ export type EventBody = { [T in EventType]: { type: T; content: Content<T> } }[E
 export interface ChatEvent {
   signed: SignedEvent;
   head: EventHead;
+  /** Where it is stored: in its log, unless it is a rival. */
+  slot: Pick<EventRecord, 'logId' | 'seq'>;
   /** The message that it is, or is about. */
   subject?: string;
   /** Absent if it has been erased, or if this version can't read it. */
@@ -20,16 +22,11 @@ export function logIdOf({ author, log }: Pick<EventHead, 'author' | 'log'>): str
   return `${author}:${log}`;
 }
 
-/** By clock, with ties broken the same way everywhere. */
-export function orderOf({ clock, author, log, seq }: EventHead): string {
-  return [clock.toString(16).padStart(14, '0'), author.slice(0, 16), log, seq.toString(16).padStart(8, '0')].join('');
+export function recordOf({ signed, head, subject, slot }: ChatEvent): EventRecord {
+  return { conversationId: head.conversationId, ...slot, subject, event: signed };
 }
 
-export function recordOf({ signed, head, subject }: ChatEvent): EventRecord {
-  return { conversationId: head.conversationId, logId: logIdOf(head), seq: head.seq, subject, event: signed };
-}
-
-export function headOf(signed: SignedHead): EventHead | undefined {
+export function headOf(signed: Pick<SignedHead, 'head'>): EventHead | undefined {
   return parseJson(eventHeadSchema, signed.head);
 }
 
@@ -52,7 +49,13 @@ export function readEvent(signed: SignedEvent, head = headOf(signed)): ChatEvent
   if (!head) return undefined;
   const subject =
     head.type === 'message' ? head.nonce && messageIdOf(head.conversationId, head.author, head.nonce) : head.target;
-  return { signed, head, subject, body: bodyOf(head.type, signed.content, subject) };
+  const slot = { logId: logIdOf(head), seq: head.seq };
+  return { signed, head, slot, subject, body: bodyOf(head.type, signed.content, subject) };
+}
+
+export function readRecord({ event, logId, seq }: EventRecord): ChatEvent | undefined {
+  const read = readEvent(event);
+  return read && { ...read, slot: { logId, seq } };
 }
 
 export function isErasable({ head }: ChatEvent): boolean {
@@ -74,11 +77,12 @@ export async function verifyEvent(received: SignedEvent, head: EventHead): Promi
   const { erasedBy, content, ...signedHead } = received;
   const event = readEvent(content === undefined ? { ...signedHead, erasedBy } : { ...signedHead, content }, head);
   if (content === undefined) return event && (await isErasedByAuthor(event, erasedBy)) ? event : undefined;
-  const mayBeUnreadable = !isKnown(head.type) || head.v > EVENT_VERSION;
+  // Version 1 takes any `dated` event, as one of a type that it does not know, and members must agree on what they take.
+  const mayBeUnreadable = !isKnown(head.type) || head.type === 'dated' || head.v > EVENT_VERSION;
   return hashText(content) === head.contentHash && (event?.body || mayBeUnreadable) ? event : undefined;
 }
 
-export type Position = Pick<EventHead, 'conversationId' | 'log' | 'seq' | 'clock' | 'nonce' | 'target'>;
+export type Position = Pick<EventHead, 'conversationId' | 'log' | 'seq' | 'clock' | 'time' | 'nonce' | 'target'>;
 
 export function signEvent(
   identity: Identity,
@@ -96,4 +100,10 @@ export function signEvent(
   };
   const head = JSON.stringify(fields);
   return { head, signature: identity.sign('event', head), content };
+}
+
+/** The same event under another `seq`. A message keeps its id, so nobody shows it twice. */
+export function signAgain(identity: Identity, original: SignedEvent, seq: number): SignedEvent {
+  const head = JSON.stringify({ ...(JSON.parse(original.head) as object), seq });
+  return { ...original, head, signature: identity.sign('event', head) };
 }

@@ -1,23 +1,28 @@
 import { BehaviorSubject, timer, type Subscription } from 'rxjs';
 import type { PeerId } from '../../../shared-kernel/ids';
 import type { Network } from '../network/network';
+import type { Timers } from '../runtime/timers';
 import type { Conversations } from './conversations';
 import type { EventLog } from './event-log';
 
 const REPEAT_MS = 3000;
 const SHOWN_MS = 5000;
 
-/** Who is typing. It is never stored. */
+export interface TypingOptions {
+  network: Network;
+  conversations: Conversations;
+  events: EventLog;
+  timers: Timers;
+}
+
+/** Who is typing. It is never stored. `startChat` owns it, for the peer's life. */
 export class Typing {
   readonly changed$ = new BehaviorSubject<void>(undefined);
   private readonly typists = new Map<string, Subscription>();
   private readonly lastSent = new Map<string, number>();
 
-  constructor(
-    private readonly network: Network,
-    private readonly conversations: Conversations,
-    events: EventLog,
-  ) {
+  constructor(private readonly options: TypingOptions) {
+    const { network, conversations, events } = options;
     network.linked$.subscribe((link) =>
       link.messages$.subscribe((message) => {
         const conversation = message.type === 'typing' ? conversations.find(message.conversationId) : undefined;
@@ -35,11 +40,11 @@ export class Typing {
   }
 
   announce(conversationId: string): void {
-    const conversation = this.conversations.find(conversationId);
-    const now = performance.now();
+    const conversation = this.options.conversations.find(conversationId);
+    const now = this.options.timers.elapsed();
     if (!conversation || now - (this.lastSent.get(conversationId) ?? -Infinity) < REPEAT_MS) return;
     this.lastSent.set(conversationId, now);
-    this.network.broadcast(conversation, { type: 'typing', conversationId });
+    this.options.network.broadcast(conversation, { type: 'typing', conversationId });
   }
 
   private start(key: string): void {
@@ -47,7 +52,7 @@ export class Typing {
     earlier?.unsubscribe();
     this.typists.set(
       key,
-      timer(SHOWN_MS).subscribe(() => this.stop(key)),
+      timer(SHOWN_MS, this.options.timers).subscribe(() => this.stop(key)),
     );
     if (!earlier) this.changed$.next();
   }

@@ -17,6 +17,7 @@ import { Timeline } from '../timeline/timeline';
 import { ConnectionBanner } from './connection-banner';
 import { ConversationHeader } from './conversation-header';
 import './conversation.css';
+import { ClockNotice, CrowdingNotice } from './history-notices';
 import { typingText } from './presence';
 
 /** One request to show a conversation, perhaps at a message. */
@@ -66,10 +67,12 @@ export function ConversationPane({ conversation, visit, panel, composition, file
     <main className="conversation" onDragOver={onDragOver} onDragLeave={onDragLeave} onDrop={onDrop}>
       <ConversationHeader conversation={conversation} panel={panel} />
       <ConnectionBanner conversation={conversation} />
+      <CrowdingNotice crowding={conversation.crowding} />
       <Timeline conversation={conversation} visit={visit} composition={writable ? composition : undefined} />
       <p className="typing hint truncate">{typingText(conversation, nameOf)}</p>
       <div className="conversation-foot">
         <Preparations conversationId={conversation.id} />
+        {writable && <ClockNotice />}
         {writable && <Composer composition={composition} fileInputRef={fileInputRef} />}
         {conversation.left && (
           <Notice action={<Button onClick={() => showDialog(<JoinDialog />)}>Use a link</Button>}>

@@ -13,8 +13,10 @@ export function JoinDialog({ invite = '' }: { invite?: string }): ReactNode {
   const enter = useEnterRoom();
   const [link, setLink] = useState(invite);
   const room = readInvite(link);
+  const change = room && rooms.serverChange(link);
+  const join = (): Promise<void> => enter(rooms.join(link, { toServerChange: change !== undefined }));
   return (
-    <FormDialog title="Join a room" submitLabel="Join" onSubmit={() => enter(rooms.join(link))}>
+    <FormDialog title="Join a room" submitLabel={change ? 'Join at the new server' : 'Join'} onSubmit={join}>
       <Field
         label="Invite link"
         hint={invite ? undefined : 'Paste the link that you were sent.'}
@@ -22,7 +24,14 @@ export function JoinDialog({ invite = '' }: { invite?: string }): ReactNode {
         onChange={setLink}
         autoFocus
       />
-      {room && (
+      {change && (
+        <Notice tone="warning">
+          You already have this room, at {change.from[0]}. This invite moves you to {change.to.join(', ')}, where you
+          will meet only those who use that server too. Go on only if you know that the room has moved. Your history
+          stays.
+        </Notice>
+      )}
+      {room && !change && (
         <Notice>
           This is an invite to{' '}
           <strong>

@@ -1,5 +1,5 @@
 import type { Records } from '../../../../shared-kernel/ipc/records-contract';
-import type { Attachment, Message } from '../../../../shared-kernel/records';
+import type { Attachment, EventRecord, Message } from '../../../../shared-kernel/records';
 import { attachmentPage } from './attachment-page';
 import { keysUnder, type Database } from './database';
 import { indexedDbInventory, pathsIn } from './inventory';
@@ -7,6 +7,17 @@ import { searchMessageIds } from './message-search';
 import { write, type Stores } from './write';
 
 const HISTORY: Stores = ['conversations', 'events', 'messages', 'search', 'attachments'];
+
+function eventsIn(
+  database: Database,
+  { conversationId, logId, after, limit }: Parameters<Records['get-events']>[0],
+): Promise<EventRecord[]> {
+  return database.getAll(
+    'events',
+    IDBKeyRange.bound([conversationId, logId, after], [conversationId, logId, Infinity], true),
+    limit,
+  );
+}
 
 async function messagePage(
   database: Database,
@@ -109,12 +120,13 @@ export function indexedDbRecords(database: Database): Records {
     'get-setting': ({ key }) => database.get('settings', key),
     'get-conversations': () => database.getAll('conversations'),
 
-    'get-events': ({ conversationId, logId, after, limit }) =>
-      database.getAll(
-        'events',
-        IDBKeyRange.bound([conversationId, logId, after], [conversationId, logId, Infinity], true),
-        limit,
-      ),
+    'get-events': (range) => eventsIn(database, range),
+    'get-event-heads': async (range) =>
+      (await eventsIn(database, range)).map(({ seq, event: { head, content } }) => ({
+        seq,
+        head,
+        erased: content === undefined,
+      })),
 
     async 'get-events-about'({ conversationId, subjects }) {
       const index = database.transaction('events').store.index('subject');
