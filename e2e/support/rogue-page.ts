@@ -1,4 +1,4 @@
-import { filter, firstValueFrom } from 'rxjs';
+import { firstValueFrom } from 'rxjs';
 import { signEvent } from '../../renderer/domains/chat/signed-events';
 import { Identity } from '../../renderer/domains/identity/identity';
 import { Network } from '../../renderer/domains/network/network';
@@ -15,7 +15,6 @@ import { PIECE_BYTES } from '../../shared-kernel/limits';
 export class Rogue {
   readonly identity = new Identity(randomHex(32));
   readonly heard = [];
-  chunksHeard = 0;
   /** Called with each request for pieces. */
   onRequest = (_request) => undefined;
   private link: PeerLink;
@@ -31,7 +30,6 @@ export class Rogue {
     });
     network.linked$.subscribe((link) => {
       this.link = link;
-      link.connection.chunks$.subscribe(() => this.chunksHeard++);
       link.messages$.subscribe((message) => {
         this.heard.push(message);
         if (message.type === 'file-request') this.onRequest(message);
@@ -46,21 +44,12 @@ export class Rogue {
     this.link.send(message);
   }
 
-  sendRaw(text: string): void {
-    this.link.connection.sendText(text);
-  }
-
   chunk(requestId: number, offset: number, bytes: Uint8Array): Promise<void> {
     return this.link.connection.sendChunk(encodeChunk(requestId, offset, bytes));
   }
 
-  ask(fileId: string, requestId: number, pieces = [0, 1]) {
-    this.send({ type: 'file-request', requestId, fileId, want: { pieces }, held: 0 });
-    return firstValueFrom(this.link.messages$.pipe(filter((message) => message.requestId === requestId)));
-  }
-
-  /** The next message in its log, validly signed unless `head` says otherwise. Each file is one piece of sevens. */
-  async message(text: string, files = [], head = {}) {
+  /** The next message in its log. Each file is one piece of sevens. */
+  async message(text: string, files = []) {
     const { roomId: conversationId } = this.link;
     const nonce = randomHex(16);
     const messageId = messageIdOf(conversationId, this.identity.id, nonce);
@@ -70,7 +59,7 @@ export class Rogue {
       ...{ type: 'file-announce', messageId, fileId: fileIdOf(messageId, index), root },
       ...{ size: PIECE_BYTES, mimeType: 'application/octet-stream', ...file },
     }));
-    const position = { conversationId, log: '00000000', seq: this.seq + 1, clock: Date.now(), nonce, ...head };
+    const position = { conversationId, log: '00000000', seq: this.seq + 1, clock: Date.now(), nonce };
     return signEvent(this.identity, position, {
       type: 'message',
       content: { text, sentAt: Date.now(), files: announces },
@@ -81,8 +70,8 @@ export class Rogue {
     return new Uint8Array(PIECE_BYTES).fill(7);
   }
 
-  push(event, conversationId = this.link.roomId): void {
-    this.send({ type: 'events', conversationId, events: [event], pulled: false });
+  push(event): void {
+    this.send({ type: 'events', conversationId: this.link.roomId, events: [event], pulled: false });
   }
 
   async say(text: string, files = []): Promise<void> {
