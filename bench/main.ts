@@ -3,6 +3,8 @@ import { formatBytes } from '../shared-kernel/format-bytes';
 import { benchBrowserMemory } from './browser-memory';
 import { benchChatLatency } from './chat-latency';
 import { benchCodeMemory } from './codes';
+import { benchFullRoom } from './full-room';
+import { benchHeavyProfile } from './heavy-profile';
 import { benchHistory } from './history';
 import { benchReceiverMemory, benchTotalMemory } from './memory';
 import { benchRelay } from './relay';
@@ -25,6 +27,8 @@ const CASES: Record<string, () => Promise<Row[]>> = {
   'browser-memory': () => benchBrowserMemory(),
   'code-memory': benchCodeMemory,
   history: benchHistory,
+  'heavy-profile': benchHeavyProfile,
+  'full-room': benchFullRoom,
   video: benchVideo,
   'small-files': benchSmallFiles,
   storage: () => benchStorage(),

@@ -14,6 +14,13 @@ export interface Row {
 const ALLOWED_GROWTH = 100 * MIB;
 export const RUNS = Number(process.env.FERRY_BENCH_RUNS ?? 3);
 
+/** A size, shrunk by `FERRY_BENCH_SCALE` for a quick try. */
+export function scaled(full: number, least: number): number {
+  const scale = Number(process.env.FERRY_BENCH_SCALE ?? 1);
+  if (!(scale > 0 && scale <= 1)) throw new Error('FERRY_BENCH_SCALE must be above 0 and at most 1, such as 0.1.');
+  return Math.max(least, Math.round(full * scale));
+}
+
 export function percentile(values: readonly number[], fraction: number): number {
   return (
     values.toSorted((a, b) => a - b)[Math.min(values.length - 1, Math.floor(values.length * fraction))] ?? Number.NaN
@@ -77,7 +84,7 @@ export function flatMemoryRow(
 
 export function table(rows: readonly Row[]): string {
   const line = ({ name, measured, baseline, ratio, target, met }: Row): string[] => [
-    ...[name, measured, baseline, `${Number(ratio.toPrecision(3))}x`],
+    ...[name, measured, baseline, Number.isFinite(ratio) ? `${Number(ratio.toPrecision(3))}x` : ''],
     target && `${target}: ${met ? 'met' : 'MISSED'}`,
   ];
   const lines = [['Case', 'Ferry', 'Baseline', 'Ratio', 'Target'], Array<string>(5).fill('---'), ...rows.map(line)];
