@@ -1,27 +1,31 @@
-import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { app, dialog } from 'electron';
 import { describeError } from '../shared-kernel/errors/describe';
 import { mainContract } from '../shared-kernel/ipc/desktop-contract';
-import { serve } from '../shared-kernel/ipc/rpc';
+import { serve, type Api } from '../shared-kernel/ipc/rpc';
+import { openLogFile } from '../node-platform/log-file';
 import { openProfile } from '../node-platform/open-profile';
+import { makeProfileFolder } from '../node-platform/profile-lock';
 import { EngineProcess } from './engine/engine-process';
-import { systemKeyring } from './shell/system/keyring';
 import { mainPort } from './ipc/main-port';
 import { servePage } from './ipc/page-ports';
+import { PageStop } from './ipc/page-stop';
 import { parseLaunchOptions } from './launch-options';
 import { declareProtocols, handleProtocols, PAGE_URL } from './protocols';
 import { restrictWebContents } from './security';
-import { openedLinks, startShell } from './shell/index';
-import { openLogFile } from '../node-platform/log-file';
+import { startShell } from './shell/start-shell';
+import { systemKeyring } from './shell/system/keyring';
+import { openedLinks } from './shell/system/links';
+import { delayQuit } from './shell/system/quitting';
 
 const ENGINE_RESTART_MS = 1000;
 
 async function run(): Promise<void> {
   const { profile = app.getPath('userData'), server } = parseLaunchOptions(process.argv.slice(1));
-  mkdirSync(profile, { recursive: true, mode: 0o700 });
+  // Electron takes a folder that it can't write to for one that another instance holds, and would exit without a word.
+  makeProfileFolder(profile);
   app.setPath('userData', profile);
-  // The lock belongs to the profile folder. The instance that holds it is told of this launch, and shows itself.
+  // An app that has this profile open is told of this launch, and shows itself. `openProfile` keeps out other programs.
   if (!app.requestSingleInstanceLock()) return app.exit(0);
 
   declareProtocols();
@@ -36,6 +40,7 @@ async function run(): Promise<void> {
   const opened = openProfile({
     folder: profile,
     keyring: systemKeyring,
+    log: (message, error) => log.write(message, error),
     site: { webRoot: pageDir, version: app.getVersion() },
     sqliteBinding: process.env.FERRY_SQLITE_BINDING,
     startEngine: (profileDir, { key }) =>
@@ -63,16 +68,21 @@ async function run(): Promise<void> {
     pathOf: (file) => engine.api['get-file-path']({ file }),
     grants,
   });
+  const pageStop = new PageStop();
   servePage(shell.window.webContents, grants, {
-    main: (port) =>
-      serve(mainPort(port), mainContract, {
+    main(port) {
+      const page = pageStop.connect();
+      const api: Api<typeof mainContract> = {
+        ...page.api,
         ...records,
         ...vault,
         'get-launch-options': async () => ({ server }),
         'start-hosting': () => host.start(),
         'get-hosting-addresses': () => host.addresses(),
         'stop-hosting': () => host.stop(),
-      }),
+      };
+      serve(mainPort(port), mainContract, api, { onClose: () => page.close() });
+    },
     engine: (port) => engine.connectPage(port),
     shell: (port) => shell.serve(mainPort(port)),
   });
@@ -80,10 +90,8 @@ async function run(): Promise<void> {
   shell.openedWith(process.argv);
   links$.subscribe((url) => shell.openedWith([url]));
   app.on('second-instance', (_event, argv) => shell.openedWith(argv));
-  app.once('will-quit', (event) => {
-    event.preventDefault();
-    void opened.close().then(() => setImmediate(() => app.quit()));
-  });
+  delayQuit('before-quit', () => Promise.all([pageStop.request(), shell.saveWindowState()]), log);
+  delayQuit('will-quit', () => opened.close(), log);
 }
 
 run().catch((error: unknown) => {

@@ -17,7 +17,7 @@ async function openPlatform(): Promise<Surroundings> {
 }
 
 async function start(root: HTMLElement): Promise<void> {
-  const { shell, ...platform } = await openPlatform();
+  const { shell, beforeQuit, ...platform } = await openPlatform();
   addEventListener('error', ({ error, message }) => {
     // The virtual lists resize as they measure, which the browser reports here, harmlessly, at every frame.
     if (!message.startsWith('ResizeObserver loop')) shell.log('Uncaught error', error ?? message);
@@ -30,7 +30,10 @@ async function start(root: HTMLElement): Promise<void> {
     createCodeNetwork(),
     openRelayEngine,
   );
-  addEventListener('pagehide', () => void stop());
+  let stopping: Promise<void> | undefined;
+  const stopOnce = (): Promise<void> => (stopping ??= stop());
+  beforeQuit?.(stopOnce);
+  addEventListener('pagehide', () => void stopOnce());
   // A page that comes back from the browser's cache has hung up, and has lost its sockets.
   addEventListener('pageshow', ({ persisted }) => persisted && location.reload());
   ferry.status$.subscribe((status) => shell.setStatus(status));

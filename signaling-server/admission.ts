@@ -22,7 +22,7 @@ export interface Refusal {
   message: string;
 }
 
-/** Decides who may connect, by the server's total and by each address's share. */
+/** Decides who may connect, by the server's total and by each address's share. A server has one until it closes. */
 export class Admission {
   private readonly addresses = new Map<string, AddressUse>();
   private connections = 0;

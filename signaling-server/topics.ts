@@ -31,7 +31,7 @@ const PROVISIONAL_SEAT_MS = 1000;
 
 const sizeOf = (topic: Topic): number => topic.local.size + topic.remote.size;
 
-/** Who is in each topic, and the passing of signals between them. */
+/** Who is in each topic, and the passing of signals between them. A server has one until it closes. */
 export class Topics {
   cluster: Cluster | undefined;
   private readonly topics = new Map<string, Topic>();

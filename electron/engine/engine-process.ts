@@ -1,4 +1,5 @@
 import { MessageChannelMain, utilityProcess, type MessagePortMain, type UtilityProcess } from 'electron';
+import { FerryError } from '../../shared-kernel/errors/ferry-error';
 import { engineForMainContract } from '../../shared-kernel/ipc/desktop-contract';
 import { connect, type Api } from '../../shared-kernel/ipc/rpc';
 import type { EngineMessage } from './engine-message';
@@ -15,7 +16,7 @@ export interface EngineOptions {
   onCrash(exitCode: number): void;
 }
 
-/** Main's handle on the file engine, which it starts when first needed and again after a crash. */
+/** The file engine's process, started when first needed and again after a crash. The open profile owns it, and stops it. */
 export class EngineProcess {
   readonly api: EngineApi;
   private running: { child: UtilityProcess; api: EngineApi } | undefined;
@@ -24,7 +25,7 @@ export class EngineProcess {
   constructor(private readonly options: EngineOptions) {
     const names = Object.keys(engineForMainContract) as (keyof EngineApi)[];
     this.api = Object.fromEntries(
-      names.map((name) => [name, (input: never) => this.start().api[name](input)]),
+      names.map((name) => [name, async (input: never) => this.start().api[name](input)]),
     ) as unknown as EngineApi;
   }
 
@@ -33,7 +34,7 @@ export class EngineProcess {
     this.start().child.postMessage({ type: 'page' } satisfies EngineMessage, [port]);
   }
 
-  /** Gives it a moment to flush its downloads. */
+  /** Gives it a moment to flush its downloads. It must not outlive the profile's lock, so after that it is ended. */
   async stop(): Promise<void> {
     const child = this.running?.child;
     this.stopping = true;
@@ -41,12 +42,13 @@ export class EngineProcess {
     child.postMessage({ type: 'stop' } satisfies EngineMessage);
     await new Promise((resolve) => {
       child.once('exit', resolve);
-      setTimeout(resolve, STOP_TIMEOUT_MS);
+      setTimeout(() => resolve(child.kill()), STOP_TIMEOUT_MS);
     });
   }
 
   start(): { child: UtilityProcess; api: EngineApi } {
     if (this.running) return this.running;
+    if (this.stopping) throw new FerryError('closed.stopped');
     const { script, profileDir, grantKey } = this.options;
     // A flush holds one of Node's I/O threads for as long as the disk takes, and many files may be flushing at once.
     const child = utilityProcess.fork(script, [], {

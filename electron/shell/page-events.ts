@@ -3,7 +3,7 @@ import type { DesktopEvent } from '../../shared-kernel/ipc/shell-contract';
 
 const MAX_WAITING = 16;
 
-/** Events for the page. They wait while it is loading or has crashed. */
+/** Events for the page. They wait while it is loading or has crashed. The shell owns one for the life of the window. */
 export class PageEvents {
   private waiting: DesktopEvent[] = [];
   private listener?: Subject<DesktopEvent>;

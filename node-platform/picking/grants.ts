@@ -2,7 +2,7 @@ import { createHmac, timingSafeEqual } from 'node:crypto';
 import { FerryError } from '../../shared-kernel/errors/ferry-error';
 import type { Grant } from '../../shared-kernel/ipc/file-store-contract';
 
-/** Proves that the person picked a path. The key is new at each start, and never reaches the page. */
+/** Proves that the person picked a path. Each open profile has its own key, which never reaches the page. */
 export class Grants {
   constructor(readonly key: string) {}
 

@@ -23,7 +23,10 @@ export function freePath(path: string): string {
   return candidate;
 }
 
-/** Builds files and folders under temporary names, so that a name only ever stands for something whole. */
+/**
+ * Builds files and folders under temporary names, so that a name only ever stands for something whole. The front end
+ * that saves owns one until it quits, and then calls `discardAll`.
+ */
 export class Staging {
   private readonly temporaries = new Set<string>();
 

@@ -14,6 +14,9 @@ export const mainContract = {
   'start-hosting': takes(z.void()).returns<{ local: string; shared: string[] }>(),
   'get-hosting-addresses': takes(z.void()).returns<string[]>(),
   'stop-hosting': takes(z.void()).returns(),
+  /** Answers when the app is about to quit. Main then gives the page a few seconds to call `ready-to-quit`. */
+  'await-quit': takes(z.void()).returns(),
+  'ready-to-quit': takes(z.void()).returns(),
 };
 
 /** What the file engine, a utility process, answers. */

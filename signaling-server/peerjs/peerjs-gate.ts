@@ -28,7 +28,10 @@ const frameSchema = z.object({ type: z.string().max(32), dst: idSchema.optional(
 
 type GateContext = Omit<ClientContext, 'topics'> & { admission: Admission };
 
-/** Stands between each WebSocket and the PeerJS server, which has no limits or access control of its own. */
+/**
+ * Stands between each WebSocket and the PeerJS server, which has no limits or access control of its own. A server has
+ * one until it closes.
+ */
 export class PeerJsGate {
   private readonly broker = new Broker();
   private readonly codeUse = new Map<string, TokenBucket>();

@@ -12,6 +12,7 @@ function asPlainText(body: string): string {
   return body.replaceAll('&', '&amp;').replaceAll('<', '&lt;').replaceAll('>', '&gt;');
 }
 
+/** The system's notifications. The shell owns one for the life of the window. */
 export class Notifications {
   /** Also keeps each from being collected, which would lose its click. */
   private readonly shown = new Map<string, Notification>();

@@ -1,5 +1,10 @@
 import { app, dialog, type BrowserWindow } from 'electron';
+import { setTimeout } from 'node:timers/promises';
+import type { LogFile } from '../../../node-platform/log-file';
 import { showWindow } from '../window/main-window';
+
+/** Whatever is cut short at this point is recovered at the next start, as after a crash. */
+const QUIT_STEP_MS = 5000;
 
 export interface Activity {
   transfers: number;
@@ -39,6 +44,23 @@ export function quitWithWarning(window: BrowserWindow, activity: () => Activity)
         if (response === 1) app.quit();
       });
   };
+}
+
+/** Holds a quit back until `work` has ended or run out of time: before the window closes, or (`will-quit`) after. */
+export function delayQuit(step: 'before-quit' | 'will-quit', work: () => Promise<unknown>, log: LogFile): void {
+  let working: Promise<unknown> | undefined;
+  const hold = (event: Electron.Event): void => {
+    event.preventDefault();
+    working ??= Promise.race([work(), setTimeout(QUIT_STEP_MS, 'late')])
+      .then((outcome) => outcome === 'late' && log.write(`Quitting stopped waiting at ${step}`))
+      .catch((error: unknown) => log.write(`Quitting failed at ${step}`, error))
+      .finally(() => {
+        emitter.off(step, hold);
+        setImmediate(() => app.quit());
+      });
+  };
+  const emitter: NodeJS.EventEmitter = app;
+  emitter.on(step, hold);
 }
 
 /** The page serves this computer's files, so its window is destroyed only when the app quits. */

@@ -27,7 +27,10 @@ function toolTip({ unread, activeTransfers }: PageStatus): string {
   return ['Ferry', unread > 0 && `${unread} unread`, activeTransfers > 0 && transfers].filter(Boolean).join(' · ');
 }
 
-/** Shows the page's status outside the page: in the tray, on the taskbar, in the theme, and by staying awake. */
+/**
+ * Shows the page's status outside the page: in the tray, on the taskbar, in the theme, and by staying awake. The shell
+ * owns one for the life of the window.
+ */
 export class StatusDisplay {
   /** No tray until the page has reported: a window that failed to start should close like any other. */
   status: PageStatus = { unread: 0, activeTransfers: 0, keepInTray: false, theme: 'system' };

@@ -2,6 +2,7 @@ import { app, BrowserWindow, dialog, nativeTheme, screen, session } from 'electr
 import { join } from 'node:path';
 import { debounceTime, fromEvent, merge } from 'rxjs';
 import type { LogFile } from '../../../node-platform/log-file';
+import { SerialQueue } from '../../../shared-kernel/scheduling/serial-queue';
 import { placeWindow, readWindowState, writeWindowState } from './window-state';
 
 export interface WindowOptions {
@@ -23,20 +24,26 @@ export function showWindow(window: BrowserWindow): void {
   window.focus();
 }
 
-function rememberPlace(window: BrowserWindow, { profileDir, log }: WindowOptions): void {
-  const save = (): void => {
+/** Saves the window's place whenever it changes, and gives a way to save it now. */
+export function rememberPlace(window: BrowserWindow, { profileDir, log }: WindowOptions): () => Promise<void> {
+  const turns = new SerialQueue();
+  let saved: string | undefined;
+  const save = (): Promise<void> => {
     // A hidden or minimised window no longer tells whether it was maximised.
-    if (window.isDestroyed() || !window.isVisible() || window.isMinimized()) return;
-    try {
-      writeWindowState(profileDir, { v: 1, bounds: window.getNormalBounds(), maximized: window.isMaximized() });
-    } catch (error) {
-      log.write('Could not save the window state', error);
-    }
+    if (window.isDestroyed() || !window.isVisible() || window.isMinimized()) return turns.idle();
+    const state = { v: 1, bounds: window.getNormalBounds(), maximized: window.isMaximized() } as const;
+    return turns
+      .run('file', async () => {
+        if (JSON.stringify(state) !== saved) await writeWindowState(profileDir, state);
+        saved = JSON.stringify(state);
+      })
+      .catch((error: unknown) => log.write('Could not save the window state', error));
   };
   merge(...['move', 'resize', 'maximize', 'unmaximize'].map((name) => fromEvent(window, name)))
     .pipe(debounceTime(500))
-    .subscribe(save);
-  window.on('close', save);
+    .subscribe(() => void save());
+  window.on('close', () => void save());
+  return save;
 }
 
 function loadPage(window: BrowserWindow, { pageUrl, log }: WindowOptions): void {
@@ -96,7 +103,6 @@ export function openMainWindow(options: WindowOptions): BrowserWindow {
     },
   });
   if (saved?.maximized) window.maximize();
-  rememberPlace(window, options);
   reloadAfterCrash(window, options);
   loadPage(window, options);
   return window;

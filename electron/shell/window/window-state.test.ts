@@ -29,11 +29,11 @@ it('always puts the whole window on one screen', async () => {
   );
 });
 
-it('reads what it wrote, and passes over a damaged file or a newer one', () => {
+it('reads what it wrote, and passes over a damaged file or a newer one', async () => {
   const profile = temporaryFolder();
   expect(readWindowState(profile)).toBeUndefined();
   const state = { v: 1, bounds: onMonitor, maximized: true } as const;
-  writeWindowState(profile, state);
+  await writeWindowState(profile, state);
   expect(readWindowState(profile)).toEqual(state);
   for (const text of ['{"v":1,"bou', JSON.stringify({ ...state, v: 2 })]) {
     writeFileSync(join(profile, 'window-state.json'), text);

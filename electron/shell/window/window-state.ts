@@ -1,7 +1,8 @@
 import type { Rectangle } from 'electron';
-import { readFileSync, renameSync, writeFileSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import * as z from 'zod';
+import { replaceFile } from '../../../node-platform/durable-files';
 import { parseJson } from '../../../shared-kernel/json';
 
 const stateSchema = z.object({
@@ -23,10 +24,8 @@ export function readWindowState(profileDir: string): WindowState | undefined {
   }
 }
 
-export function writeWindowState(profileDir: string, state: WindowState): void {
-  const path = statePath(profileDir);
-  writeFileSync(`${path}.tmp`, JSON.stringify(state));
-  renameSync(`${path}.tmp`, path);
+export function writeWindowState(profileDir: string, state: WindowState): Promise<void> {
+  return replaceFile(statePath(profileDir), JSON.stringify(state));
 }
 
 function overlap(a: Rectangle, b: Rectangle): number {

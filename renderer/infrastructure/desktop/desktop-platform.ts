@@ -35,5 +35,13 @@ export async function openDesktopPlatform(bridge: DesktopBridge): Promise<Surrou
     },
     shell,
     launchServer: server,
+    beforeQuit(stop) {
+      main['await-quit']()
+        .then(stop)
+        .catch((error: unknown) => shell.log('Could not stop before quitting', error))
+        .then(() => main['ready-to-quit']())
+        // Main has gone, and so is not waiting.
+        .catch(() => undefined);
+    },
   };
 }

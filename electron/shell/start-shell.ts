@@ -12,23 +12,21 @@ import {
   type ShellApi,
 } from '../../shared-kernel/ipc/shell-contract';
 import { openedLink } from '../../shared-kernel/addresses/opened-link';
+import { readPicked } from '../../node-platform/picking/folder-walk';
+import { DiskWriter } from '../../node-platform/saving/disk-writer';
+import { Staging } from '../../node-platform/saving/staging';
+import { FileDialogs } from './files/file-dialogs';
+import { openFile, showInFolder, type StoredFiles } from './files/open-file';
+import { saveOperations } from './files/save-operations';
+import { PageEvents } from './page-events';
+import { diagnostics } from './system/diagnostics';
+import { claimInviteLinks, linkIn, openLink } from './system/links';
+import { Notifications } from './system/notifications';
+import { interceptClose, quitWithWarning } from './system/quitting';
+import { StatusDisplay } from './system/status-display';
 import { installAppMenu } from './window/app-menu';
 import { installContextMenu } from './window/context-menu';
-import { diagnostics } from './system/diagnostics';
-import { DiskWriter } from '../../node-platform/saving/disk-writer';
-import { FileDialogs } from './files/file-dialogs';
-import { readPicked } from '../../node-platform/picking/folder-walk';
-import { claimInviteLinks, linkIn, openLink } from './system/links';
-import { openMainWindow, showWindow, type WindowOptions } from './window/main-window';
-import { Notifications } from './system/notifications';
-import { openFile, showInFolder, type StoredFiles } from './files/open-file';
-import { PageEvents } from './page-events';
-import { interceptClose, quitWithWarning } from './system/quitting';
-import { saveOperations } from './files/save-operations';
-import { Staging } from '../../node-platform/saving/staging';
-import { StatusDisplay } from './system/status-display';
-
-export { openedLinks } from './system/links';
+import { openMainWindow, rememberPlace, showWindow, type WindowOptions } from './window/main-window';
 
 export interface ShellOptions extends WindowOptions, StoredFiles {
   grants: { issue(path: string): Grant; verify(grant: Grant): string };
@@ -40,6 +38,7 @@ export interface DesktopShell {
   serve(port: RpcPort): void;
   /** Shows the window, and hands the page the invite among these arguments, if there is one. */
   openedWith(argv: string[]): void;
+  saveWindowState(): Promise<void>;
 }
 
 const STILL_RUNNING = {
@@ -47,7 +46,10 @@ const STILL_RUNNING = {
   body: 'Your files stay available to the others. To stop Ferry, choose Quit from its tray icon.',
 };
 
-/** Opens the window and all that surrounds it. Call once the app is ready. */
+/**
+ * Opens the window and all that surrounds it: window/ has the window and its menus, files/ the dialogs, saving and
+ * opening, and system/ the tray, notifications, links and quitting. Call once the app is ready.
+ */
 export function startShell(options: ShellOptions): DesktopShell {
   const { profileDir, assetsDir, log, store, grants } = options;
   const window = openMainWindow(options);
@@ -134,6 +136,7 @@ export function startShell(options: ShellOptions): DesktopShell {
 
   return {
     window,
+    saveWindowState: rememberPlace(window, options),
     serve(port) {
       const page = events.connect();
       const saves = saveOperations(dialogs, writer);
