@@ -51,6 +51,7 @@ export function desktopFiles({ store, vault, copies, grants }: Parts): Omit<Api<
       const origin = (await volume.size(relativePath)) === undefined && (await readOrigin(volume, file));
       if (origin) return origin.path;
       const plain = await volume.at(relativePath, async (home) => home === disk && disk.handOut(relativePath, size));
+      store.changes.note(relativePath);
       return plain || copies.export(file, api['read-file-chunk']);
     },
   };

@@ -59,17 +59,10 @@ async function openOrCreate(path: string): Promise<FileHandle> {
   }
 }
 
-async function list(root: string, folder: string): Promise<ListedFile[]> {
-  const files: ListedFile[] = [];
-  // One at a time, so that a long listing leaves the I/O threads to the transfers.
-  for (const name of (await readdir(join(root, folder)).catch(unlessMissing)) ?? []) {
-    const path = `${folder}/${name}`;
-    const stats = await stat(join(root, path), { bigint: true }).catch(unlessMissing);
-    if (stats?.isDirectory()) for (const file of await list(root, path)) files.push(file);
-    if (stats?.isFile())
-      files.push({ path, size: Number(stats.size), family: isShared(stats) ? `${stats.ino}` : undefined });
-  }
-  return files;
+async function describe(root: string, path: string): Promise<ListedFile | undefined> {
+  const stats = await stat(join(root, path), { bigint: true }).catch(unlessMissing);
+  if (!stats?.isFile()) return undefined;
+  return { path, size: Number(stats.size), family: isShared(stats) ? `${stats.ino}` : undefined };
 }
 
 export interface DiskVolume extends Required<Volume> {
@@ -92,7 +85,8 @@ export function diskVolume(root: string): DiskVolume {
     size: (path) => stat(join(root, path)).then(({ size }) => size, unlessMissing),
     rename: (from, to) => rename(join(root, from), join(root, to)).catch(explained),
     remove: (path) => rm(join(root, path), { recursive: true, force: true, maxRetries: 3 }),
-    list: (folder) => list(root, folder),
+    names: async (folder) => (await readdir(join(root, folder)).catch(unlessMissing)) ?? [],
+    describe: (path) => describe(root, path),
     link: (from, to) => links.link(join(root, from), join(root, to)),
     isShared: (path) => stat(join(root, path)).then(isShared, () => false),
     async trim(path, size, members) {

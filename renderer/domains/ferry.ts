@@ -36,6 +36,7 @@ export type { Live } from './runtime/live';
 export type { Log } from './runtime/log';
 export type { Settings } from './settings/settings';
 export type { SharedLink } from './share-links/share-links';
+export type { UnclaimedFile } from './storage/unclaimed-files';
 export type { ConversationUsage } from './storage/usage';
 export type { VaultControl } from './storage/vault-control';
 

@@ -76,13 +76,24 @@ export async function startFerry(
   });
   const hosts = platform.host && new SharedHost(platform.host);
   const codes = new CodeService({ ...common, network: codeNetwork, hosts, files });
-  const chatting = startChat({ ...common, conversations, network, realtime, host: hosts?.user(), files });
+  const chatting = startChat({
+    ...common,
+    conversations,
+    network,
+    realtime,
+    host: hosts?.user(),
+    files,
+    discardMessage: (id): Promise<void> => storage.deletions.ofMessage(id),
+    discardConversation: (one): Promise<void> => storage.deletions.ofConversation(one),
+  });
   const { chat, rooms, events } = chatting;
   const storage = new StorageService({
     ...common,
     files,
     conversations,
     network,
+    events,
+    rooms,
     chat,
     vault,
   });

@@ -3,6 +3,7 @@ import type { Problem } from '../errors/problem';
 import { attachmentPathSchema, conversationFolderSchema, storedFileSchema } from '../files/attachment-path';
 import { MIB } from '../limits';
 import type { PieceSet } from '../pieces/piece-set';
+import { listedPathSchema } from '../store/listed-paths';
 import type { ListedFile } from '../store/volume';
 import { takes, type Api } from './rpc';
 
@@ -14,6 +15,23 @@ export const bytesSchema = z.custom<Uint8Array>(
 const file = storedFileSchema;
 const relativePath = attachmentPathSchema;
 const index = z.int().nonnegative();
+const limit = z.int().min(1).max(1000);
+
+export interface FilePage {
+  /** Files, and attachments that are served in place or are `leftovers`. */
+  paths: string[];
+  /** Attachments of which only notes, a spare or the start of a copy are left. */
+  leftovers: string[];
+}
+
+export interface DescribedFile extends ListedFile {
+  /** It has been taken in since the store started, perhaps for a message that is still to be published. */
+  recent: boolean;
+  /** When it was last read beyond a glance at its start or end, if that was since the store started. */
+  readAt?: number;
+  /** It is served from an original outside the store, and its `size` here is 0. */
+  inPlace?: boolean;
+}
 
 export interface FileDigest {
   size: number;
@@ -52,7 +70,7 @@ export const fileStoreContract = {
   /** How many of its bytes are held. */
   'get-file-size': takes(z.object({ file })).returns<number>(),
   /** Removes all that is kept for the file and stops any work on it. An original served in place is left alone. */
-  'delete-file': takes(z.object({ relativePath })).returns(),
+  'delete-file': takes(z.object({ relativePath: listedPathSchema })).returns(),
   'delete-conversation-files': takes(z.object({ folder: conversationFolderSchema })).returns(),
 
   /**
@@ -71,11 +89,20 @@ export const fileStoreContract = {
   'trim-file': takes(z.object({ relativePath, size: index, members: index })).returns(),
   /** As `delete-file`, but a file that has been edited is kept under another name. */
   'evict-file': takes(z.object({ file })).returns(),
-  /**
-   * All that is kept, notes included. Since the store started, `recent` are the attachments taken in, and `readAt` is
-   * when each was last read beyond a glance at its start or end.
-   */
-  'list-files': takes(z.void()).returns<{ files: ListedFile[]; recent: string[]; readAt: Record<string, number> }>(),
+  /** Hashes all of a file, and gives whether it is what was sent. One that has been edited is kept under another name. */
+  'verify-file': takes(z.object({ file })).returns<boolean>(),
+  /** For a file whose root is not known. Undefined if it is not there. */
+  'read-unverified': takes(
+    z.object({ path: listedPathSchema, offset: index, length: index.max(MAX_IPC_BYTES) }),
+  ).returns<Uint8Array | undefined>(),
+
+  'list-folders': takes(z.void()).returns<string[]>(),
+  /** In order, from the first path that is greater than `after`. It reads names only. */
+  'list-files': takes(z.object({ folder: conversationFolderSchema, after: z.string(), limit })).returns<FilePage>(),
+  /** Those of these that are there. */
+  'describe-files': takes(z.object({ paths: z.array(listedPathSchema).max(1000) })).returns<DescribedFile[]>(),
+  /** Paths that have been written, renamed, linked or removed since they were last given, or that are being written. */
+  'take-changes': takes(z.object({ limit })).returns<{ paths: string[]; more: boolean }>(),
 };
 export type FileStoreApi = Api<typeof fileStoreContract>;
 

@@ -1,5 +1,6 @@
 import * as z from 'zod';
 import { FerryError } from '../errors/ferry-error';
+import type { Problem } from '../errors/problem';
 import { bytesSchema } from './file-store-contract';
 import { takes, type Api } from './rpc';
 
@@ -8,7 +9,7 @@ export const MAX_PASSPHRASE_LENGTH = 1024;
 const passphrase = z.string().max(MAX_PASSPHRASE_LENGTH);
 
 export function lockedError(): FerryError {
-  return new FerryError('locked', 'The vault is locked. Enter its passphrase to use files.');
+  return new FerryError('locked');
 }
 
 export interface VaultStatus {
@@ -18,7 +19,7 @@ export interface VaultStatus {
   /** This computer has a keyring that really protects what it is given. */
   canRemember: boolean;
   /** Files are on their way into the vault, or out of it. `problem` is why that has stopped. */
-  moving?: { direction: 'in' | 'out'; done: number; size: number; problem?: string };
+  moving?: { direction: 'in' | 'out'; done: number; size: number; problem?: Problem };
 }
 
 const vaultChangeSchema = z.object({

@@ -5,7 +5,8 @@ import { PIECE_BYTES } from '../limits';
 import { bytesIn, pieceLength } from '../pieces/pieces';
 import { copyFile, mergeFile } from './file-sharing';
 import type { PieceStore } from './piece-store';
-import { STORE_FOLDERS } from './store-paths';
+import { StoreListing } from './store-listing';
+import { closing } from './volume-io';
 
 async function readRange(store: PieceStore, file: StoredFile, offset: number, length: number): Promise<Uint8Array> {
   const out = new Uint8Array(Math.max(0, Math.min(length, file.size - offset)));
@@ -30,6 +31,7 @@ async function readRange(store: PieceStore, file: StoredFile, offset: number, le
 export function fileStoreApi(store: PieceStore): FileStoreApi {
   const { intake, turns } = store;
   const readAt: Record<string, number> = {};
+  const listing = new StoreListing(store.volume, intake.recent, readAt);
   return {
     'ensure-room': ({ bytes }) => intake.ensureRoom(bytes),
     'write-file': ({ relativePath, bytes }) =>
@@ -71,9 +73,15 @@ export function fileStoreApi(store: PieceStore): FileStoreApi {
       await store.setAsideIfEdited(file);
       await store.remove(file.relativePath);
     },
-    async 'list-files'() {
-      const lists = await Promise.all(STORE_FOLDERS.map((folder) => store.volume.list(folder)));
-      return { files: lists.flat(), recent: [...intake.recent], readAt };
+    'verify-file': ({ file }) => store.setAsideIfEdited(file),
+    async 'read-unverified'({ path, offset, length }) {
+      const data = await store.volume.openToRead(path);
+      const bytes = new Uint8Array(length);
+      return data && bytes.slice(0, await closing(data, () => data.read(bytes, offset)));
     },
+    'list-folders': () => listing.folders(),
+    'list-files': ({ folder, after, limit }) => listing.page(folder, after, limit),
+    'describe-files': ({ paths }) => listing.describe(paths),
+    'take-changes': async ({ limit }) => store.changes.take(limit),
   };
 }

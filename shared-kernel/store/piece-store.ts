@@ -6,6 +6,7 @@ import { PIECE_BYTES } from '../limits';
 import { includes, span, subtract, type PieceSet } from '../pieces/piece-set';
 import { allPieces, bytesIn } from '../pieces/pieces';
 import { SerialQueue } from '../scheduling/serial-queue';
+import { ChangedPaths } from './changed-paths';
 import { FileIntake } from './file-intake';
 import { earlierProgress, PartialFile } from './partial-file';
 import { PieceHashes } from './piece-hashes';
@@ -34,6 +35,8 @@ export interface PieceReader {
 /** Files as verified pieces, on any volume: nothing unverified goes in, and nothing unverified comes out. */
 export class PieceStore {
   readonly events$ = new Subject<FileStoreEvent>();
+  readonly changes = new ChangedPaths();
+  readonly volume: Volume;
   readonly intake: FileIntake;
   /** Opening, finishing and removing one file happen in the order asked. */
   readonly turns = new SerialQueue();
@@ -42,12 +45,13 @@ export class PieceStore {
   private readonly arrivals$ = new Subject<{ relativePath: string; piece?: number }>();
 
   constructor(
-    readonly volume: Volume,
+    volume: Volume,
     sha256: Sha256,
     private readonly openOriginal?: OpenOriginal,
   ) {
-    this.hashes = new PieceHashes(volume, sha256);
-    this.intake = new FileIntake(volume, this.hashes, this.events$);
+    this.volume = this.changes.watch(volume);
+    this.hashes = new PieceHashes(this.volume, sha256);
+    this.intake = new FileIntake(this.volume, this.hashes, this.events$);
   }
 
   openDownload(file: StoredFile): Promise<{ have: PieceSet; blocks: PieceSet }> {

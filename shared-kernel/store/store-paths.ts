@@ -8,8 +8,9 @@ export function sparePath(path: string): string {
   return `${path}~`;
 }
 
+export const ATTACHMENT_FOLDERS = ['server', 'direct-messages', 'received'];
 /** The folders of a profile that hold all that a store keeps. */
-export const STORE_FOLDERS = ['server', 'direct-messages', 'received', 'pieces'];
+export const STORE_FOLDERS = [...ATTACHMENT_FOLDERS, 'pieces'];
 
 export const NOTE_KINDS = ['hashes', 'progress', 'origin', 'source'] as const;
 

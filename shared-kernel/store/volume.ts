@@ -35,8 +35,10 @@ export interface Volume {
   remove(path: string): Promise<void>;
   /** Rejects with `disk-full`, and a message that names the limit, unless a file can grow by this much. */
   ensureRoom(bytes: number): Promise<void>;
-  /** Every file under a folder, at any depth. */
-  list(folder: string): Promise<ListedFile[]>;
+  /** The files and folders that are directly in a folder; none if there is no such folder. It looks at none of them. */
+  names(folder: string): Promise<string[]>;
+  /** Undefined if there is no such file. */
+  describe(path: string): Promise<ListedFile | undefined>;
   /**
    * Replaces `to` with a file that shares the bytes of `from`, or gives false if it can't. Removing either leaves the
    * other. Only write past the end of such a file, or bytes that it already has: the other may see the write.

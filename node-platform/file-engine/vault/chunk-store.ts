@@ -37,7 +37,7 @@ export class ChunkStore {
       const now = this.index.chunkAt(file, position);
       // Otherwise it was moved or replaced while it was being read.
       if (now?.pack === chunk.pack && now.start === chunk.start) {
-        throw new FerryError('damaged', `Chunk ${chunk.hash.toString('hex', 0, 6)} in the vault is damaged.`);
+        throw new FerryError('damaged.chunk', { chunk: chunk.hash.toString('hex', 0, 6) });
       }
       chunk = now;
     }
@@ -72,9 +72,8 @@ export class ChunkStore {
     return this.turns
       .run('collect', async () => {
         for (const pack of this.packs.inherited) {
-          const last = this.index.chunksIn(pack).at(-1);
-          const [start, size] = [last ? last.start + last.length : 0, await this.packs.size(pack)];
-          if (!last) await this.flush().then(() => this.packs.remove(pack));
+          const [start, size] = [this.index.endOf(pack), await this.packs.size(pack)];
+          if (start === 0) await this.flush().then(() => this.packs.remove(pack));
           else if (size > start) await this.flush().then(() => this.packs.truncate(pack, start));
         }
       })

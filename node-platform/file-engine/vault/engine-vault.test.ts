@@ -169,7 +169,10 @@ it.each(['in', 'out'] as const)(
       await next.vault.api['move-files']({ direction: index % 2 ? 'in' : 'out' });
       for (const file of files) sameBytes(await next.rig.read(file), noise(file.size));
       expect(holds(copy, noise(7))).toBe(index % 2 === 0);
-      expect((await next.rig.api['list-files']()).files).toHaveLength(4);
+      const kept = [`${rig.folder}/files`, `pieces/${rig.folder}/files`].map((folder) =>
+        next.vault.volume.names(folder),
+      );
+      expect((await Promise.all(kept)).flat()).toHaveLength(4);
     }
   },
 );

@@ -89,7 +89,7 @@ export class EngineVault {
   private async stopMoving(): Promise<void> {
     const { moving } = this;
     this.moving = undefined;
-    moving?.stop.abort(new FerryError('cancelled', 'Cancelled.'));
+    moving?.stop.abort(new FerryError('cancelled.vault-move'));
     await moving?.ended;
   }
 

@@ -7,11 +7,20 @@ import type { Home, RoutedVolume } from './routed-volume';
 export interface Move {
   from: Home;
   to: Home;
-  /** The person's edited files could not be reached inside the vault, so they stay out of it. */
+  /** Other programs could not reach the person's edited files inside the vault, so they stay out of it. */
   leavesEdits: boolean;
   /** Makes a new name in `to` survive a power cut. */
   settle(path: string): Promise<void>;
   signal: AbortSignal;
+}
+
+async function filesUnder(home: Home, folder: string): Promise<ListedFile[]> {
+  const files: ListedFile[][] = [];
+  for (const name of await home.names(folder)) {
+    const file = await home.describe(`${folder}/${name}`);
+    files.push(file ? [file] : await filesUnder(home, `${folder}/${name}`));
+  }
+  return files.flat();
 }
 
 /** Moves every file between the plain folders and the vault. It keeps no state on disk: what is left says it all. */
@@ -39,7 +48,7 @@ export class FileMover {
     const files: ListedFile[][] = [];
     // With nothing renamed during the listing, no file can slip past it.
     await this.volume.hold(undefined, async () => {
-      for (const folder of STORE_FOLDERS) files.push(await this.move.from.list(folder));
+      for (const folder of STORE_FOLDERS) files.push(await filesUnder(this.move.from, folder));
     });
     return files.flat().filter(({ path }) => !(this.move.leavesEdits && isEditedPath(path)));
   }

@@ -50,10 +50,7 @@ export async function readKeyFile(profileDir: string): Promise<KeyFile | undefin
   const text = await readFile(keyFilePath(profileDir), 'utf8').catch(unlessMissing);
   const keyFile = text === undefined ? undefined : parseJson(keyFileSchema, text);
   if (text === undefined || keyFile) return keyFile;
-  throw new FerryError(
-    'damaged-profile',
-    'The key of the vault, vault/key.json in the profile folder, is damaged or from a newer version of Ferry. Nothing has been changed. Update Ferry, or restore that file from a backup.',
-  );
+  throw new FerryError('damaged-profile.vault-key');
 }
 
 export async function writeKeyFile(profileDir: string, keyFile: KeyFile): Promise<void> {
@@ -78,7 +75,6 @@ export async function wrapKey(key: Uint8Array, passphrase: string): Promise<Lock
 
 export async function unwrapKey(lock: Lock, passphrase: string): Promise<Buffer> {
   const key = decrypt(await stretch(passphrase, lock.scrypt), Buffer.from(lock.wrappedKey, 'base64'), CONTEXT);
-  if (!key)
-    throw new FerryError('wrong-passphrase', 'Wrong passphrase. Check it and try again; nothing has been changed.');
+  if (!key) throw new FerryError('wrong-passphrase');
   return key;
 }

@@ -46,7 +46,7 @@ export class PackFiles {
     pack.end += length;
     const append = pack.handle.then(async (handle) => {
       const { bytesWritten } = await handle.writev(parts, start);
-      if (bytesWritten < length) throw new FerryError('disk-full', 'The disk is full.');
+      if (bytesWritten < length) throw new FerryError('disk-full.volume');
       pack.dirty = true;
       index({ pack: pack.name, start, length });
     });

@@ -1,4 +1,5 @@
 import { FerryError } from '../../../shared-kernel/errors/ferry-error';
+import { isEditedPath } from '../../../shared-kernel/store/store-paths';
 import type { ListedFile, Volume, VolumeFile } from '../../../shared-kernel/store/volume';
 
 export type Home = Required<Volume>;
@@ -17,16 +18,18 @@ function covers(path: string, other: string): boolean {
 /**
  * Sends each operation to the plain files or to the vault, so that files can move from one to the other while they
  * are being read and downloaded. A file that is in both is the one in `leaving`, whose removal is what ends its move.
+ * A file that the person has edited stays among the plain files, even with the vault on.
  */
 export class RoutedVolume implements Home {
   private readonly opened = new Set<Opened>();
   private readonly running = new Set<Promise<unknown>>();
   private held: { path: string | undefined; released: Promise<unknown> } | undefined;
+  private home: Home;
+  private leaving: Home | undefined;
 
-  constructor(
-    private home: Home,
-    private leaving?: Home,
-  ) {}
+  constructor(private readonly plain: Home) {
+    this.home = plain;
+  }
 
   /** New files go to `home` from now on. */
   route(home: Home, leaving?: Home): Promise<void> {
@@ -95,14 +98,21 @@ export class RoutedVolume implements Home {
     return this.use([path], async () => {
       await this.home.remove(path);
       await this.leaving?.remove(path);
+      if (isEditedPath(path)) await this.plain.remove(path);
     });
   }
 
-  list(folder: string): Promise<ListedFile[]> {
+  names(folder: string): Promise<string[]> {
     return this.use([folder], async () => {
-      const files = [...(await this.home.list(folder)), ...((await this.leaving?.list(folder)) ?? [])];
-      return [...new Map(files.map((file) => [file.path, file])).values()];
+      const names: string[][] = [];
+      // The side that files leave comes first, so that none can slip between the two.
+      for (const home of new Set([this.leaving ?? this.plain, this.home])) names.push(await home.names(folder));
+      return [...new Set(names.flat())];
     });
+  }
+
+  describe(path: string): Promise<ListedFile | undefined> {
+    return this.at(path, (home) => home.describe(path));
   }
 
   ensureRoom(bytes: number): Promise<void> {
@@ -115,6 +125,7 @@ export class RoutedVolume implements Home {
   }
 
   private async homeOf(path: string): Promise<Home> {
+    if (isEditedPath(path) && (await this.plain.size(path)) !== undefined) return this.plain;
     return this.leaving && (await this.leaving.size(path)) !== undefined ? this.leaving : this.home;
   }
 
@@ -136,7 +147,7 @@ export class RoutedVolume implements Home {
   private async reopen({ path, writable }: Opened): Promise<VolumeFile> {
     const home = await this.homeOf(path);
     const file = (await home.size(path)) !== undefined && (await home[writable ? 'openToWrite' : 'openToRead'](path));
-    if (!file) throw new FerryError('lost', 'The file has been deleted.');
+    if (!file) throw new FerryError('lost.deleted');
     return file;
   }
 

@@ -2,7 +2,6 @@ import { open } from 'node:fs/promises';
 import Sqlite, { type Database, type Statement } from 'better-sqlite3';
 import { FerryError } from '../../../shared-kernel/errors/ferry-error';
 import { randomHex } from '../../../shared-kernel/ids';
-import type { ListedFile } from '../../../shared-kernel/store/volume';
 import { closing } from '../../../shared-kernel/store/volume-io';
 import { volumeFile } from '../disk-volume';
 
@@ -22,7 +21,6 @@ export interface IndexedFile {
 }
 
 const VERSION = 1;
-const NEWER = 'The vault was last used by a newer version of Ferry. Update Ferry to open it. Nothing has been changed.';
 
 // An entry is one position in one file. A chunk becomes garbage when its last entry goes, or when it moves.
 const SCHEMA = `
@@ -50,12 +48,9 @@ const UNDER = `(path > @path || '/' AND path < @path || '0')`;
 
 function explained(error: unknown): unknown {
   const { code = '' } = error as { code?: string };
-  if (code === 'SQLITE_FULL') return new FerryError('disk-full', 'The disk is full.');
+  if (code === 'SQLITE_FULL') return new FerryError('disk-full.volume');
   if (!/^SQLITE_(CORRUPT|NOTADB|CANTOPEN)/.test(code)) return error;
-  return new FerryError(
-    'damaged-profile',
-    'The index of the vault, vault/index.sqlite in the profile folder, is damaged or missing. Restore the vault folder from a backup.',
-  );
+  return new FerryError('damaged-profile.vault-index');
 }
 
 /** Which chunks make up which files, and where they lie. It holds no secret, so files can be deleted while locked. */
@@ -78,7 +73,7 @@ export class VaultIndex {
       if (version === 0) this.change(() => database.exec(SCHEMA));
       if (version > VERSION) {
         database.close();
-        throw new FerryError('newer-profile', NEWER);
+        throw new FerryError('newer-profile.vault');
       }
     } catch (error) {
       throw explained(error);
@@ -93,9 +88,16 @@ export class VaultIndex {
     return this.sql('SELECT size FROM files WHERE id = ?').pluck().get(file) as number | undefined;
   }
 
-  list(path: string): ListedFile[] {
-    const rows = this.sql(`SELECT path, size, family FROM files WHERE ${UNDER}`).all({ path }) as ListedFile[];
-    return rows.map((row) => ({ ...row, family: row.family ?? undefined }));
+  /** Steps over each subfolder, so the cost does not depend on what those hold. */
+  names(folder: string): string[] {
+    const first = this.sql('SELECT min(path) FROM files WHERE path >= ? AND path < ?').pluck();
+    const names: string[] = [];
+    for (let from = `${folder}/`, path; (path = first.get(from, `${folder}0`) as string | null);) {
+      const [name = '', ...inside] = path.slice(folder.length + 1).split('/');
+      names.push(name);
+      from = `${folder}/${name}${inside.length > 0 ? '0' : ' '}`;
+    }
+    return names;
   }
 
   /** Gives the id of the file, which is made if need be. */
@@ -106,7 +108,7 @@ export class VaultIndex {
 
   rename(from: string, to: string): void {
     this.change(() => {
-      if (!this.file(from)) throw new FerryError('lost', 'The file is no longer in the vault.');
+      if (!this.file(from)) throw new FerryError('lost.vault-file');
       this.remove(to);
       this.sql('UPDATE files SET path = ? WHERE path = ?').run(to, from);
     });
@@ -173,6 +175,11 @@ export class VaultIndex {
 
   chunksIn(pack: string): Chunk[] {
     return this.sql('SELECT * FROM chunks WHERE pack = ? ORDER BY start').all(pack) as Chunk[];
+  }
+
+  /** Where the last chunk in a pack ends; 0 if it has none. */
+  endOf(pack: string): number {
+    return this.sql('SELECT coalesce(max(start + length), 0) FROM chunks WHERE pack = ?').pluck().get(pack) as number;
   }
 
   packsWithGarbage(): string[] {

@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { rm } from 'node:fs/promises';
-import { FerryError } from '../../../shared-kernel/errors/ferry-error';
-import { describeError } from '../../../shared-kernel/errors/describe';
+import { FerryError, problemOf } from '../../../shared-kernel/errors/ferry-error';
+import type { Problem } from '../../../shared-kernel/errors/problem';
 import { lockedError, MIN_PASSPHRASE_LENGTH } from '../../../shared-kernel/ipc/vault-contract';
 import type { VaultApi, VaultChange, VaultStatus } from '../../../shared-kernel/ipc/vault-contract';
 import { SerialQueue } from '../../../shared-kernel/scheduling/serial-queue';
@@ -27,7 +27,7 @@ export interface VaultKeeperOptions {
 
 function checkStrength(passphrase: string): void {
   if ([...passphrase].length >= MIN_PASSPHRASE_LENGTH) return;
-  throw new FerryError('weak-passphrase', `Enter a vault passphrase of at least ${MIN_PASSPHRASE_LENGTH} characters.`);
+  throw new FerryError('weak-passphrase', { least: MIN_PASSPHRASE_LENGTH });
 }
 
 /**
@@ -39,7 +39,7 @@ export class VaultKeeper {
   private keyFile: KeyFile | undefined;
   private key: Buffer | undefined;
   private move: { stop: AbortController; ended: Promise<void> } | undefined;
-  private problem: string | undefined;
+  private problem: Problem | undefined;
   private readonly turns = new SerialQueue();
 
   readonly api: VaultApi = {
@@ -126,7 +126,7 @@ export class VaultKeeper {
     const stop = new AbortController();
     this.problem = undefined;
     const ended = (keyFile.moving === 'out' ? this.moveOut(stop.signal) : this.moveIn(keyFile, stop.signal)).catch(
-      (error: unknown) => void (this.problem = stop.signal.aborted ? undefined : describeError(error)),
+      (error: unknown) => void (this.problem = stop.signal.aborted ? undefined : problemOf(error)),
     );
     this.move = { stop, ended };
   }

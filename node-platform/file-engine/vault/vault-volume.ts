@@ -49,8 +49,13 @@ export class VaultVolume implements Required<Volume> {
     if (this.chunks.index.remove(path)) await this.chunks.collect();
   }
 
-  async list(folder: string): Promise<ListedFile[]> {
-    return this.chunks.index.list(folder);
+  async names(folder: string): Promise<string[]> {
+    return this.chunks.index.names(folder);
+  }
+
+  async describe(path: string): Promise<ListedFile | undefined> {
+    const file = this.chunks.index.file(path);
+    return file && { path, size: file.size, family: file.family ?? undefined };
   }
 
   async link(from: string, to: string): Promise<boolean> {
@@ -124,7 +129,7 @@ export class VaultVolume implements Required<Volume> {
 
   private sizeOf(file: number): number {
     const size = this.chunks.index.sizeOf(file);
-    if (size === undefined) throw new FerryError('lost', 'The file is no longer in the vault.');
+    if (size === undefined) throw new FerryError('lost.vault-file');
     return size;
   }
 }

@@ -184,6 +184,14 @@ export class AttachmentService implements Files, LocalFiles {
     this.catalog.update(id, { usedAt: this.options.timers.now() });
   }
 
+  markHeld(file: Attachment): void {
+    if (file.state === 'complete') return;
+    this.downloads.drop(({ id }) => id === file.id);
+    this.catalog.setState(file.id, 'complete');
+    this.completed$.next(file);
+    this.downloads.changed$.next(file);
+  }
+
   isBeingServed({ id }: Attachment): boolean {
     return this.uploads.meters.of(id).length > 0;
   }

@@ -1,12 +1,12 @@
 import type { Observable } from 'rxjs';
-import type { Attachment } from '../../../shared-kernel/records';
+import type { Attachment, Conversation } from '../../../shared-kernel/records';
 import type { Live } from '../runtime/live';
 import type { Catalog } from './catalog';
 import type { Files } from './files';
 
 /** What the storage domain may see and do of the files on this computer. */
 export interface LocalFiles extends Pick<Files, 'download' | 'watchMessage'> {
-  readonly catalog: Pick<Catalog, 'find' | 'current' | 'survey'>;
+  readonly catalog: Pick<Catalog, 'find'>;
   /** Files that have just been sent or received. */
   readonly completed$: Observable<Attachment>;
   /** Files whose message or conversation has just been deleted. */
@@ -14,7 +14,6 @@ export interface LocalFiles extends Pick<Files, 'download' | 'watchMessage'> {
   /** While the vault is locked, no file is fetched or served. */
   readonly locked$: Live<boolean>;
   setLocked(locked: boolean): void;
-  whenUnlocked(): Promise<void>;
   update(file: Attachment, change: Partial<Attachment>): void;
   markUsed(file: Attachment): void;
   isBeingServed(file: Attachment): boolean;
@@ -22,4 +21,8 @@ export interface LocalFiles extends Pick<Files, 'download' | 'watchMessage'> {
   isHeldElsewhere(file: Attachment): Promise<boolean>;
   /** Marks a complete file as lost if the store no longer has it. */
   checkPresence(file: Attachment): Promise<void>;
+  /** Makes a file complete with no download, for when the store has just verified it. */
+  markHeld(file: Attachment): void;
+  discardMessage(messageId: string): Promise<void>;
+  discardConversation(conversation: Conversation): Promise<void>;
 }

@@ -37,10 +37,11 @@ export interface StartChatOptions {
     outgoing: OutgoingFiles;
     chooseDownloads(message: Message, rows: Attachment[]): Attachment[];
     announced(message: Message, rows: readonly Attachment[]): void;
-    discardMessage(messageId: string): Promise<void>;
-    discardConversation(conversation: Conversation): Promise<void>;
     whenUnlocked(): Promise<void>;
   };
+  /** These delete the files, in a way that a crash can't leave half done. */
+  discardMessage(messageId: string): Promise<void>;
+  discardConversation(conversation: Conversation): Promise<void>;
 }
 
 export interface RunningChat {
@@ -64,7 +65,7 @@ export function startChat(options: StartChatOptions): RunningChat {
     present,
     isConnected: (conversation, peerId) => network.linksOf(conversation).some((link) => link.peerId === peerId),
     chooseDownloads: (message, rows) => files.chooseDownloads(message, rows),
-    discardFiles: (messageId) => files.discardMessage(messageId),
+    discardFiles: (messageId) => options.discardMessage(messageId),
   });
   events.changes$.subscribe(({ added, attachments }) => {
     for (const message of added) {
@@ -77,7 +78,7 @@ export function startChat(options: StartChatOptions): RunningChat {
   const rooms = new RoomService({
     ...parts,
     announce: () => upkeep.announce(),
-    discardFiles: (conversation) => files.discardConversation(conversation),
+    discardFiles: (conversation) => options.discardConversation(conversation),
   });
   const sync = new HistorySync({
     ...parts,

@@ -1,7 +1,7 @@
 import type { Destination } from './destination';
 import { exportConversation, type ConversationSources } from './export-conversation';
 import type { FileTree } from './file-tree';
-import { saveZip } from './save-zip';
+import { saveZip, type Reader, type ZipFile, type ZipTree } from './save-zip';
 
 /** Copies that leave the profile. Each gives false if the person backs out. */
 export interface Exports {
@@ -9,11 +9,18 @@ export interface Exports {
   conversation(conversationId: string, destination: Destination): Promise<boolean>;
   /** A set of downloaded files, as one ZIP that unpacks to one folder. */
   zip(tree: FileTree, destination: Destination): Promise<boolean>;
+  /** The same for files that are not attachments, and so come with their own reader. */
+  zipFrom<File extends ZipFile>(
+    reader: Reader<NoInfer<File>>,
+    tree: ZipTree<File>,
+    destination: Destination,
+  ): Promise<boolean>;
 }
 
 export function exportsOf(sources: ConversationSources): Exports {
   return {
     conversation: (conversationId, destination) => exportConversation(sources, conversationId, destination),
     zip: (tree, destination) => saveZip(sources.files, tree, destination),
+    zipFrom: saveZip,
   };
 }

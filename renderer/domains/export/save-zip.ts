@@ -1,15 +1,25 @@
-import type { StoredFile } from '../../../shared-kernel/files/attachment-path';
 import { errorKind, FerryError } from '../../../shared-kernel/errors/ferry-error';
 import { safeFileName, TreeNamer } from '../../../shared-kernel/files/safe-file-name';
 import type { Destination } from './destination';
-import type { FileTree } from './file-tree';
 import { writeZip, type ZipEntry } from './write-zip';
 
-interface Reader {
-  read(file: StoredFile): ReadableStream<Uint8Array>;
+export interface ZipFile {
+  name: string;
+  folder: string[];
+  size: number;
 }
 
-function* entriesOf(files: Reader, tree: FileTree): Generator<ZipEntry> {
+export interface ZipTree<File extends ZipFile> {
+  name: string;
+  files: File[];
+  emptyFolders: string[][];
+}
+
+export interface Reader<File> {
+  read(file: File): ReadableStream<Uint8Array>;
+}
+
+function* entriesOf<File extends ZipFile>(files: Reader<NoInfer<File>>, tree: ZipTree<File>): Generator<ZipEntry> {
   const namer = new TreeNamer();
   for (const file of tree.files) {
     const path = namer.file([tree.name, ...file.folder], file.name);
@@ -20,7 +30,11 @@ function* entriesOf(files: Reader, tree: FileTree): Generator<ZipEntry> {
   for (const path of new Set(folders)) yield { path };
 }
 
-export async function saveZip(files: Reader, tree: FileTree, destination: Destination): Promise<boolean> {
+export async function saveZip<File extends ZipFile>(
+  files: Reader<NoInfer<File>>,
+  tree: ZipTree<File>,
+  destination: Destination,
+): Promise<boolean> {
   try {
     return await destination.saveStream(safeFileName(`${tree.name}.zip`), (sink) =>
       writeZip(sink, entriesOf(files, tree)),

@@ -1,62 +1,59 @@
-import { attachmentPathSchema, NO_CONVERSATION } from '../../../shared-kernel/files/attachment-path';
+import type { DescribedFile } from '../../../shared-kernel/ipc/file-store-contract';
+import type { InventoryEntry } from '../../../shared-kernel/ipc/inventory-contract';
 import type { Attachment } from '../../../shared-kernel/records';
-import { notePath } from '../../../shared-kernel/store/store-paths';
-import type { ListedFile } from '../../../shared-kernel/store/volume';
-import { familiesOf } from './usage';
+import { partsOf } from '../../../shared-kernel/store/listed-paths';
+import { isEditedPath, partPath } from '../../../shared-kernel/store/store-paths';
+import { bytesOf, familiesOf } from './usage';
 
-export interface Reconciliation {
-  /** Attachment paths of which something is kept that no row accounts for. */
-  orphans: string[];
-  /** Complete by their rows, with nothing in the store. */
-  missing: Attachment[];
-  /** Files that still hold what a revision added to them, though that has been deleted or cancelled. */
-  overgrown: { relativePath: string; size: number; members: number }[];
+/** What the store and the rows say of one path, and what the inventory said of it before. */
+export interface Sighting {
+  path: string;
+  file?: DescribedFile;
+  /** The row with the id that is in the path. */
+  row?: Attachment;
+  known?: InventoryEntry;
 }
 
-/** The attachment that a stored file or note belongs to. A person's `-edited-N` file, or any stranger, has none. */
-function ownerOf(path: string): string | undefined {
-  const name = path.replace(/~+$/, '');
-  const candidates = name.startsWith('pieces/')
-    ? [name.slice('pieces/'.length).replace(/\.[a-z]+$/, '')]
-    : [name, name.replace(/\.part$/, '')];
-  return candidates.find((candidate) => attachmentPathSchema.safeParse(candidate).success);
+export function entryOf({ path, file, row }: Sighting): InventoryEntry | undefined {
+  if (!file || file.inPlace) return undefined;
+  const hasRow = !!row && (path === row.relativePath || path === partPath(row.relativePath));
+  // A file that has just been taken in gets its row when its message is published.
+  const unclaimed = isEditedPath(path) || !(hasRow || file.recent);
+  return { path, conversationId: partsOf(path).conversationId, size: file.size, family: file.family, unclaimed };
 }
 
-/** Without its extension, which may itself be `.part`. */
-function stemOf(relativePath: string): string {
-  return relativePath.replace(/\.\w+$/, '');
+export function hasChanged(sighting: Sighting): boolean {
+  const [now, before] = [entryOf(sighting), sighting.known];
+  return now?.size !== before?.size || now?.family !== before?.family || now?.unclaimed !== before?.unclaimed;
+}
+
+/** Whole in the store, though its row does not say so. A `lost` file has been judged already. */
+export function isReturned({ path, file, row }: Sighting): boolean {
+  return !!file && row?.relativePath === path && row.state !== 'complete' && row.state !== 'lost';
+}
+
+export function isMissing({ path, file, row }: Sighting): boolean {
+  return !file && row?.relativePath === path && row.state === 'complete';
+}
+
+export function isLongerThanSent({ file, row }: Sighting): boolean {
+  return !!file?.family && !!row && file.size > row.size;
 }
 
 /**
- * What a crash can leave between the rows and the files. `rows` must be read after `files` were listed.
- * The folder of a conversation that the database does not know is left alone: a crash never causes that, since files
- * are removed before rows, but a database that was moved away does, and the files are then all that the person has.
+ * Files that still hold what a revision added to them, though that has been deleted or cancelled. Give whole families.
+ * A member that is not complete by its row may need all of the bytes, so it keeps its family from being cut.
  */
-export function reconcile(
-  { files, recent }: { files: readonly ListedFile[]; recent: readonly string[] },
-  rows: readonly Attachment[],
-  conversationIds: readonly string[],
-): Reconciliation {
-  const known = new Set([
-    ...conversationIds,
-    ...rows.map(({ conversationId }) => conversationId).filter((id) => id === NO_CONVERSATION),
-  ]);
-  const isKept = ({ state, evicted }: Attachment): boolean => state !== 'offered' || !evicted;
-  const accounted = new Set([...recent, ...rows.filter(isKept).map(({ relativePath }) => relativePath)].map(stemOf));
-  const owners = new Set(files.flatMap(({ path }) => ownerOf(path) ?? []));
-  const paths = new Set(files.map(({ path }) => path));
-  const sizes = new Map(rows.map(({ relativePath, size }) => [relativePath, size]));
-  const overgrown = familiesOf(files.filter(({ family }) => family)).flatMap(({ bytes, files: members }) => {
-    // A member with no row is a revision that is still arriving.
-    const size = members.reduce((most, { path }) => Math.max(most, sizes.get(path) ?? Infinity), 0);
-    return size < bytes ? members.map(({ path }) => ({ relativePath: path, size, members: members.length })) : [];
+export function overgrown(sightings: readonly Sighting[]): { relativePath: string; size: number; members: number }[] {
+  const shared = sightings.flatMap(({ path, file, row }) =>
+    file?.family
+      ? { ...file, needs: row?.relativePath === path && row.state === 'complete' ? row.size : Infinity }
+      : [],
+  );
+  return familiesOf(shared).flatMap((family) => {
+    const size = family.reduce((most, { needs }) => Math.max(most, needs), 0);
+    return size < bytesOf(family)
+      ? family.map(({ path }) => ({ relativePath: path, size, members: family.length }))
+      : [];
   });
-  return {
-    overgrown,
-    orphans: [...owners].filter((owner) => known.has(owner.split('/')[1] ?? '') && !accounted.has(stemOf(owner))),
-    missing: rows.filter(
-      ({ state, relativePath }) =>
-        state === 'complete' && !paths.has(relativePath) && !paths.has(notePath(relativePath, 'origin')),
-    ),
-  };
 }

@@ -1,83 +1,84 @@
-import { auditTime, catchError, defer, distinctUntilChanged, exhaustMap, filter, firstValueFrom, map } from 'rxjs';
-import { merge, NEVER, of, startWith, switchMap, takeWhile, timer, type Observable } from 'rxjs';
+import { combineLatest, concatMap, filter, firstValueFrom, map, of, switchMap, throttleTime, timer } from 'rxjs';
+import type { Observable } from 'rxjs';
 import * as z from 'zod';
 import type { Problem } from '../../../shared-kernel/errors/problem';
 import { storedFileOf } from '../../../shared-kernel/files/attachment-path';
-import type { Records } from '../../../shared-kernel/ipc/records-contract';
 import { parseJson } from '../../../shared-kernel/json';
 import type { Attachment, Keep } from '../../../shared-kernel/records';
-import { idInPath } from '../attachment/attachment-row';
+import { partsOf } from '../../../shared-kernel/store/listed-paths';
 import type { FileStatus } from '../attachment/file-view';
-import type { FileStore } from '../attachment/ports';
 import type { OutgoingFile } from '../attachment/files';
 import type { Chat } from '../chat/chat';
 import type { Live } from '../runtime/live';
-import { Evictor, type EvictorOptions } from './evictor';
-import { reconcile } from './reconciliation';
+import type { Deletions } from './deletions';
+import { watchGrowth } from './file-growth';
+import type { UnclaimedFiles } from './unclaimed-files';
+import { Upkeep, type UpkeepOptions } from './upkeep';
 import { usageOf, type Usage } from './usage';
 import type { VaultControl } from './vault-control';
 
-/** The check waits until the app has drawn itself and gone online. */
-const CHECK_AFTER_MS = 3000;
-const GROWTH_POLL_MS = 2000;
+const TWIN_WAIT_MS = 2000;
 const USAGE_REFRESH_MS = 300;
 const UNDER_WAY: readonly FileStatus[] = ['queued', 'receiving'];
 
 const policySchema = z.looseObject({ v: z.literal(1), limit: z.int().nonnegative() });
 
-export interface StorageOptions extends Omit<EvictorOptions, 'api'> {
-  records: Records;
-  store: FileStore;
-  chat: Pick<Chat, 'send'>;
+export interface StorageOptions extends UpkeepOptions {
+  chat: Pick<Chat, 'send' | 'deleteForEveryone'>;
   vault: VaultControl | undefined;
 }
 
-/** What the person can see and decide about the files on this computer. */
+export interface UsageView extends Usage {
+  /** The figures are the stored ones, and the files are still being compared with them. */
+  checking: boolean;
+  /** Why checking, repairing or freeing space has failed. Ferry tries again by itself. */
+  problem: Problem | undefined;
+}
+
+/** What the person can see and decide about the files on this computer. `startFerry` starts and stops it. */
 export class StorageService {
   /** Absent in a browser. */
   readonly vault: VaultControl | undefined;
   /** In bytes; 0 is no limit. */
   readonly limit$: Live<number>;
-  readonly usage$: Observable<Usage>;
+  /** Subscribing has the whole store checked. */
+  readonly usage$: Observable<UsageView>;
   /** Each damaged part of the vault that is found. It is then fetched again. */
   readonly damage$: Observable<{ name: string; problem: Problem }>;
-  private readonly evictor: Evictor;
+  readonly unclaimed: UnclaimedFiles;
+  /** The chat domain deletes files through this. */
+  readonly deletions: Pick<Deletions, 'ofMessage' | 'ofConversation'>;
+  private readonly upkeep: Upkeep;
 
   constructor(private readonly options: StorageOptions) {
-    const { store, files } = options;
+    const { store, files, timers } = options;
+    const upkeep = (this.upkeep = new Upkeep(options));
     this.vault = options.vault;
-    this.evictor = new Evictor({ ...options, api: store.api });
-    this.limit$ = this.evictor.limit$;
-    this.usage$ = merge(this.evictor.evicted$, files.completed$).pipe(
-      auditTime(USAGE_REFRESH_MS),
-      startWith(undefined),
-      switchMap(async () => usageOf((await store.api['list-files']()).files)),
+    this.limit$ = upkeep.evictor.limit$;
+    this.unclaimed = upkeep.unclaimed;
+    this.deletions = upkeep.deletions;
+    this.usage$ = combineLatest([upkeep.inventory.folders$, upkeep.watch(), upkeep.problem$]).pipe(
+      throttleTime(USAGE_REFRESH_MS, timers, { leading: true, trailing: true }),
+      map(([folders, checking, problem]) => ({ ...usageOf([...folders.values()]), checking, problem })),
     );
     this.damage$ = store.events$.pipe(
       filter((event) => event.type === 'file-damaged'),
-      map(({ relativePath, problem }) => ({
-        name: files.catalog.current(idInPath(relativePath))?.name ?? '',
-        problem,
-      })),
+      concatMap(async ({ relativePath, problem }) => {
+        const file = await files.catalog.find(partsOf(relativePath).fileId).catch(() => undefined);
+        return { name: file?.name ?? '', problem };
+      }),
     );
     this.vault?.status$.subscribe(({ state }) => files.setLocked(state === 'locked'));
   }
 
-  async stop(): Promise<void> {}
-
   async start(): Promise<void> {
-    const { records, files, log } = this.options;
-    this.evictor.limit$.next(
-      parseJson(policySchema, (await records['get-setting']({ key: 'storage' })) ?? '')?.limit ?? 0,
-    );
-    // What a deleted revision had added stays in the file that it grew from, until the check cuts it off.
-    const revisionDeleted$ = files.discarded$.pipe(filter((rows) => rows.some(({ continues }) => continues)));
-    merge(timer(CHECK_AFTER_MS), revisionDeleted$).subscribe(() => {
-      this.check()
-        .then(() => files.whenUnlocked())
-        .then(() => this.evictor.run())
-        .catch((error: unknown) => log('Could not check the stored files', error));
-    });
+    const policy = await this.options.records['get-setting']({ key: 'storage' });
+    this.upkeep.evictor.limit$.next(parseJson(policySchema, policy ?? '')?.limit ?? 0);
+    await this.upkeep.start();
+  }
+
+  stop(): Promise<void> {
+    return this.upkeep.stop();
   }
 
   async setLimit(limit: number): Promise<void> {
@@ -85,33 +86,36 @@ export class StorageService {
       key: 'storage',
       value: JSON.stringify(policySchema.parse({ v: 1, limit })),
     });
-    this.evictor.limit$.next(limit);
-    void this.evictor.decide();
+    this.upkeep.evictor.limit$.next(limit);
+    this.upkeep.ruleChanged();
   }
 
   keepConversation(conversationId: string, keep: Keep | undefined): void {
     this.options.conversations.update(conversationId, { keep });
-    void this.evictor.decide();
+    this.upkeep.ruleChanged();
   }
 
   keepFile(file: Attachment, keep: Keep | undefined): void {
     const { files } = this.options;
     files.update(file, { keep: keep ?? null });
     if (keep === 'always' && file.state === 'offered') files.download([file]);
-    else void this.evictor.decide();
+    else this.upkeep.ruleChanged();
   }
 
   /** Call before opening or saving a file. An evicted one is fetched first; false if that has stopped or must wait. */
   async use(file: Attachment): Promise<boolean> {
-    const { files } = this.options;
+    const { files, timers } = this.options;
     files.markUsed(file);
+    this.upkeep.evictor.used(file);
     if (file.state === 'complete') return true;
     files.download([file]);
     const status$ = files.watchMessage(file.messageId).pipe(
       map((views) => views.find(({ attachment }) => attachment.id === file.id)?.status ?? 'cancelled'),
       filter((status) => !UNDER_WAY.includes(status)),
       // With a twin here it needs nobody, which takes a moment to find out.
-      switchMap((status) => (status === 'not-found' ? timer(GROWTH_POLL_MS).pipe(map(() => status)) : of(status))),
+      switchMap((status) =>
+        status === 'not-found' ? timer(TWIN_WAIT_MS, timers).pipe(map(() => status)) : of(status),
+      ),
     );
     return (await firstValueFrom(status$)) === 'complete';
   }
@@ -125,58 +129,11 @@ export class StorageService {
     return this.send(file.conversationId, file, { ...picked, continues: file });
   }
 
-  /** By how many bytes a sent file has grown where it was picked; 0 once an update has been sent. */
   watchGrowth(file: Attachment): Observable<number> {
-    const { store, files, me } = this.options;
-    const { sourceSize } = store;
-    if (!sourceSize || file.uploaderPeerId !== me || file.state !== 'complete') return NEVER;
-    let checkedAt: unknown;
-    // Undefined once there is nothing more to watch for.
-    const growth = async (): Promise<number | undefined> => {
-      const size = await sourceSize({ file: storedFileOf(file) });
-      if (size === undefined || size <= file.size) return size && 0;
-      const heads = this.options.conversations.find(file.conversationId)?.heads;
-      if (checkedAt !== heads) {
-        const rows = await files.catalog.survey({ conversationId: file.conversationId });
-        if (rows.some(({ continues, uploaderPeerId }) => continues === file.id && uploaderPeerId === me))
-          return undefined;
-        checkedAt = heads;
-      }
-      return size - file.size;
-    };
-    return merge(
-      timer(0, GROWTH_POLL_MS),
-      files.completed$.pipe(filter(({ continues }) => continues === file.id)),
-    ).pipe(
-      exhaustMap(() => defer(growth).pipe(catchError(() => of(0)))),
-      takeWhile((bytes) => bytes !== undefined, true),
-      map((bytes) => bytes ?? 0),
-      distinctUntilChanged(),
-    );
+    return watchGrowth(file, this.options);
   }
 
   private send(conversationId: string, { name, size }: Attachment, file: Partial<OutgoingFile>): Promise<void> {
     return this.options.chat.send(conversationId, { text: '', files: [{ name, size, folder: [], ...file }] });
-  }
-
-  private async check(): Promise<void> {
-    const { store, files, conversations } = this.options;
-    const listing = await store.api['list-files']();
-    const { orphans, missing, overgrown } = reconcile(
-      listing,
-      await files.catalog.survey({}),
-      conversations.all().map(({ id }) => id),
-    );
-    for (const relativePath of orphans) {
-      const row = await files.catalog.find(idInPath(relativePath));
-      if (!row) await store.api['delete-file']({ relativePath });
-      else if (row.evicted) await store.api['evict-file']({ file: storedFileOf(row) }).catch(() => undefined);
-    }
-    // In a locked vault this waits for the next check.
-    for (const file of overgrown) await store.api['trim-file'](file).catch(() => undefined);
-    for (const { id } of missing) {
-      const row = await files.catalog.find(id);
-      if (row) await files.checkPresence(row);
-    }
   }
 }

@@ -10,7 +10,7 @@ export function parseSizeLimit(typed: string): number {
   const [, number = '', unit = 'g'] = /^([\d.,]+)\s*(?:([mgt])(?:i?b)?)?$/.exec(typed.trim().toLowerCase()) ?? [];
   const bytes = Math.ceil(readNumber(number) * (UNITS[unit] ?? GIB));
   if (Number.isSafeInteger(bytes)) return bytes;
-  throw new FerryError('bad-limit', 'Size limit must be a size, such as 20 GiB or 500 MiB, or empty for no limit.');
+  throw new FerryError('bad-limit');
 }
 
 export function sizeLimitText(bytes: number): string {

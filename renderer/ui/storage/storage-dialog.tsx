@@ -1,6 +1,7 @@
 import { HardDrive } from 'lucide-react';
 import { useState, type ReactNode } from 'react';
 import { bucketSchema, NO_CONVERSATION, type Bucket } from '../../../shared-kernel/files/attachment-path';
+import { describeProblem } from '../../../shared-kernel/errors/describe';
 import { formatBytes } from '../../../shared-kernel/format-bytes';
 import type { Keep } from '../../../shared-kernel/records';
 import type { ConversationUsage } from '../../domains/ferry';
@@ -14,6 +15,7 @@ import { Notice } from '../controls/notice';
 import '../settings/settings.css';
 import { parseSizeLimit, sizeLimitText } from './size-limit';
 import './storage.css';
+import { UnclaimedFiles } from './unclaimed-files';
 
 const KIND_NAMES: Record<Bucket, string> = { image: 'Images', video: 'Video', audio: 'Audio', files: 'Other files' };
 const RULES = [
@@ -63,6 +65,9 @@ function StorageDialog(): ReactNode {
   }
 
   const { bytes = 0, conversations: used = [] } = usage ?? {};
+  const byId = new Map(conversations.map((one) => [one.id, one]));
+  const titleOf = (id: string): string =>
+    byId.get(id)?.title ?? (id === NO_CONVERSATION ? 'Received by code or link' : 'Unknown conversation');
   const ids = new Set([...used.map(({ conversationId }) => conversationId), ...conversations.map(({ id }) => id)]);
   return (
     <FormDialog title="Storage" size="large" submitLabel="Save" onSubmit={save}>
@@ -71,12 +76,18 @@ function StorageDialog(): ReactNode {
           <h3>On this computer</h3>
           <p className="settings-label">
             {usage ? `${formatBytes(bytes)} ${limit ? `of ${formatBytes(limit)} ` : ''}used` : 'Counting…'}
+            {usage?.checking && !usage.problem && <span className="hint"> · Still checking the files…</span>}
           </p>
+          {usage?.problem && (
+            <Notice tone="error">
+              Ferry could not finish looking after its files, and will try again. {describeProblem(usage.problem)}
+            </Notice>
+          )}
           {usage && <Kinds usage={used} outOf={Math.max(bytes, limit)} />}
           {limit > 0 && bytes > limit && (
             <Notice>
               This is over the limit. Ferry removes a file only when it is not in use and someone who has it is online,
-              and never one that you sent or chose to keep.
+              and never one that you sent or chose to keep, or that has no message.
             </Notice>
           )}
           <Field
@@ -87,6 +98,7 @@ function StorageDialog(): ReactNode {
             onChange={setTyped}
           />
         </section>
+        {usage && usage.unclaimedFiles > 0 && <UnclaimedFiles count={usage.unclaimedFiles} titleOf={titleOf} />}
         <section>
           <h3>By conversation</h3>
           <p className="hint">
@@ -94,9 +106,8 @@ function StorageDialog(): ReactNode {
             is in several conversations is listed in each.
           </p>
           {[...ids].map((id) => {
-            const conversation = conversations.find((one) => one.id === id);
-            const title =
-              conversation?.title ?? (id === NO_CONVERSATION ? 'Received by code or link' : 'Unknown conversation');
+            const conversation = byId.get(id);
+            const title = titleOf(id);
             const own = used.filter(({ conversationId }) => conversationId === id);
             return (
               <div key={id} className="storage-conversation" role="group" aria-label={title}>

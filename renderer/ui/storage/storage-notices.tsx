@@ -41,7 +41,7 @@ function VaultNotice({ vault }: { vault: VaultControl }): ReactNode {
   if (moving.problem) {
     return (
       <Notice tone="error" action={<Button onClick={() => attempt(vault.retry())}>Try again</Button>}>
-        {doing} has stopped, and nothing is lost. {moving.problem}
+        {doing} has stopped, and nothing is lost. {describeProblem(moving.problem)}
       </Notice>
     );
   }

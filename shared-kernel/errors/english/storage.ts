@@ -15,7 +15,7 @@ export const storageWording = {
     `This browser does not let Ferry keep its history (${say(cause)}). Allow this site to store data, or leave private browsing, then reload.`,
 
   // The vault
-  'locked.vault': () => 'The vault is locked. Enter its passphrase to use files.',
+  locked: () => 'The vault is locked. Enter its passphrase to use files.',
   'wrong-passphrase': () => 'Wrong passphrase. Check it and try again; nothing has been changed.',
   'weak-passphrase': ({ least }: { least: number }) => `Enter a vault passphrase of at least ${least} characters.`,
   'cancelled.vault-move': () => 'Cancelled.',

@@ -29,7 +29,11 @@ export const SHARING: Cases = {
     const [file, merged] = [{ ...from, relativePath: rig.path() }, await rig.add(bytes)];
     await rig.api['copy-file']({ file, from, inPlace: false });
     await rig.api['merge-file']({ file: merged, from });
-    const kept = (await rig.api['list-files']()).files.filter(({ path }) => path.startsWith(rig.folder));
+    const kept = await rig.api['describe-files']({ paths: [from, file, merged].map((one) => one.relativePath) });
+    same(
+      (await rig.api['list-files']({ folder: rig.folder, after: '', limit: 9 })).paths,
+      kept.map(({ path }) => path).sort(),
+    );
     if (rig.volume.link) same([kept.length, new Set(kept.map(({ family, path }) => family ?? path)).size], [3, 1]);
     await rig.api['delete-file'](from);
     await rig.crash();

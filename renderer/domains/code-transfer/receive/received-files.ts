@@ -11,26 +11,27 @@ const KEY = 'code-transfers';
 const journalSchema = z.object({ v: z.literal(1), paths: z.record(idSchema, z.array(attachmentPathSchema)) });
 
 export interface ReceivedFilesOptions {
-  records: Pick<Records, 'get-setting' | 'save-setting' | 'get-attachments-for-message'>;
-  store: Pick<FileStoreApi, 'delete-file'>;
+  records: Pick<Records, 'get-setting' | 'save-setting'>;
+  store: Pick<FileStoreApi, 'delete-file' | 'describe-files'>;
   adopt(rows: readonly Attachment[]): Promise<void>;
 }
 
-/** Notes the paths that each transfer may write, so that not even a crash leaves bytes that no list shows. */
+/** Notes the paths that each transfer may write, so that a crash leaves no unfinished file. CodeService owns it. */
 export class ReceivedFiles {
   private readonly paths = new Map<string, string[]>();
   private readonly turns = new SerialQueue();
 
   constructor(private readonly options: ReceivedFilesOptions) {}
 
-  /** Removes what was being received when the app last stopped. */
+  /** Removes the unfinished files of transfers that the last run left. Whole ones stay, and Storage lists them. */
   sweep(): Promise<void> {
-    const { records } = this.options;
+    const { records, store } = this.options;
     return this.turns.run(KEY, async () => {
       const journal = parseJson(journalSchema, (await records['get-setting']({ key: KEY })) ?? '');
-      const unfinished = Object.entries(journal?.paths ?? {});
-      for (const [messageId, paths] of unfinished) {
-        await this.remove(paths, await records['get-attachments-for-message']({ messageId }));
+      const unfinished = Object.values(journal?.paths ?? {});
+      for (const relativePath of unfinished.flat()) {
+        const whole = await store['describe-files']({ paths: [relativePath] });
+        if (whole.length === 0) await store['delete-file']({ relativePath });
       }
       if (unfinished.length > 0) await this.save();
     });
@@ -45,16 +46,11 @@ export class ReceivedFiles {
 
   /** Lists the files that are whole, and removes the rest of those that were started. */
   async finish(transferId: string, started: readonly string[], whole: readonly Attachment[]): Promise<void> {
-    await this.remove(started, whole);
+    const kept = new Set(whole.map(({ relativePath }) => relativePath));
+    for (const relativePath of started)
+      if (!kept.has(relativePath)) await this.options.store['delete-file']({ relativePath });
     if (whole.length > 0) await this.options.adopt(whole);
     await this.turns.run(KEY, async () => this.paths.delete(transferId) && this.save());
-  }
-
-  private async remove(paths: readonly string[], except: readonly Attachment[]): Promise<void> {
-    const kept = new Set(except.map(({ relativePath }) => relativePath));
-    for (const relativePath of paths) {
-      if (!kept.has(relativePath)) await this.options.store['delete-file']({ relativePath });
-    }
   }
 
   private save(): Promise<void> {

@@ -37,8 +37,14 @@ export class MemoryVolume implements Volume {
     return this.files.get(path)?.size;
   }
 
-  async list(folder: string): Promise<ListedFile[]> {
-    return [...this.files].flatMap(([path, { size }]) => (path.startsWith(`${folder}/`) ? [{ path, size }] : []));
+  async names(folder: string): Promise<string[]> {
+    const inside = [...this.files.keys()].filter((path) => path.startsWith(`${folder}/`));
+    return [...new Set(inside.map((path) => path.slice(folder.length + 1).replace(/\/.*/, '')))];
+  }
+
+  async describe(path: string): Promise<ListedFile | undefined> {
+    const file = this.files.get(path);
+    return file && { path, size: file.size };
   }
 
   async rename(from: string, to: string): Promise<void> {

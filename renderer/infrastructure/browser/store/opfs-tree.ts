@@ -71,12 +71,10 @@ export class OpfsTree {
     return (await (await this.file(path, false)).getFile()).size;
   }
 
-  async list(path: string): Promise<string[]> {
-    const paths: string[] = [];
-    for await (const [name, entry] of await this.folder(path, false)) {
-      paths.push(...(entry.kind === 'file' ? [`${path}/${name}`] : await this.list(`${path}/${name}`)));
-    }
-    return paths;
+  async names(path: string): Promise<string[]> {
+    const names: string[] = [];
+    for await (const name of (await this.folder(path, false)).keys()) names.push(name);
+    return names;
   }
 
   async move(from: string, to: string): Promise<void> {

@@ -44,12 +44,13 @@ export class OpfsVolume implements Volume {
     return this.inTurn(async () => this.open.get(path)?.handle?.getSize() ?? unlessMissing(this.tree.size(path)));
   }
 
-  async list(folder: string): Promise<ListedFile[]> {
-    const files: ListedFile[] = [];
-    for (const path of (await this.inTurn(() => unlessMissing(this.tree.list(folder)))) ?? []) {
-      files.push({ path, size: (await this.size(path)) ?? 0 });
-    }
-    return files;
+  async names(folder: string): Promise<string[]> {
+    return (await this.inTurn(() => unlessMissing(this.tree.names(folder)))) ?? [];
+  }
+
+  async describe(path: string): Promise<ListedFile | undefined> {
+    const size = await this.size(path);
+    return size === undefined ? undefined : { path, size };
   }
 
   rename(from: string, to: string): Promise<void> {
