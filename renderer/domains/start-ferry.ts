@@ -50,7 +50,9 @@ export async function startFerry(
   const limiters = limitersFor(settings$, timers);
   const me = identity.id;
   const isBlocked = (peerId: PeerId): boolean => settings$.value.blocked.includes(peerId);
-  const capabilities: Capability[] = platform.lanes ? ['parallel', 'direct-lane'] : ['parallel'];
+  const capabilities: Capability[] = platform.lanes
+    ? ['parallel', 'shared-connection', 'direct-lane']
+    : ['parallel', 'shared-connection'];
 
   const common = {
     platform,

@@ -10,7 +10,7 @@ export const SEQS_PER_COMPARISON = 200;
 /** Characters of a peer id that stand for it in `reached`. */
 export const REACHED_ID_LENGTH = 8;
 
-export type Capability = 'parallel' | 'direct-lane';
+export type Capability = 'parallel' | 'direct-lane' | 'shared-connection';
 
 export const helloSchema = z.object({
   type: z.literal('hello'),
@@ -37,7 +37,10 @@ export type RtcSignal = z.infer<typeof rtcSignalSchema>;
 
 /** What members say through the server, sealed. `session` is new each time that an app joins the room. */
 export const sealedSignalSchema = z.discriminatedUnion('type', [
-  z.object({ type: z.literal('here'), session: idSchema, reply: z.boolean() }),
+  /** `peerId` is only a claim, from an app with `shared-connection`: it says which connection to ask for a link on. */
+  z.object({ type: z.literal('here'), session: idSchema, reply: z.boolean(), peerId: peerIdSchema.optional() }),
+  /** The sender can open no more connections for now. */
+  z.object({ type: z.literal('full'), session: idSchema }),
   z.object({ type: z.literal('rtc'), session: idSchema, connection: idSchema, signal: rtcSignalSchema }),
 ]);
 export type SealedSignal = z.infer<typeof sealedSignalSchema>;

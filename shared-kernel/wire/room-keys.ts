@@ -1,6 +1,7 @@
 import { xchacha20poly1305 } from '@noble/ciphers/chacha.js';
 import { managedNonce } from '@noble/ciphers/utils.js';
 import { hkdf } from '@noble/hashes/hkdf.js';
+import { hmac } from '@noble/hashes/hmac.js';
 import { sha256 } from '@noble/hashes/sha2.js';
 import { bytesToHex, hexToBytes, utf8ToBytes } from '@noble/hashes/utils.js';
 import { base64 } from '@scure/base';
@@ -17,12 +18,19 @@ export class RoomKeys {
   /** The only name for the room that the server sees. */
   readonly topic: string;
   private readonly signalKey: Uint8Array;
+  private readonly linkKey: Uint8Array;
 
   constructor(secretHex: string) {
     const secret = hexToBytes(secretHex);
     this.roomId = bytesToHex(deriveKey(secret, 'room-id', 16));
     this.topic = bytesToHex(deriveKey(secret, 'topic', 32));
     this.signalKey = deriveKey(secret, 'signal', 32);
+    this.linkKey = deriveKey(secret, 'link', 32);
+  }
+
+  /** Shows that whoever made it knows the secret, and holds only for this `binding`. */
+  proveMembership(binding: readonly string[]): string {
+    return bytesToHex(hmac(sha256, this.linkKey, utf8ToBytes(JSON.stringify(binding))));
   }
 
   seal(signal: SealedSignal): string {

@@ -1,80 +1,62 @@
-import { AsyncSubject, interval, Subject, takeUntil } from 'rxjs';
+import { AsyncSubject, Subject } from 'rxjs';
 import type { PeerId } from '../../../shared-kernel/ids';
-import { parseJson } from '../../../shared-kernel/json';
-import {
-  peerMessageSchema,
-  type Capability,
-  type Hello,
-  type PeerMessage,
-} from '../../../shared-kernel/wire/peer-messages';
-import { TextJoiner, toTextFrames } from '../../../shared-kernel/wire/text-frames';
-import type { Timers } from '../runtime/timers';
-import type { Connection, ConnectionHandlers } from './ports';
-
-const PING_INTERVAL_MS = 2000;
-// Silence is counted in pings rather than seconds, so that our own sleep is never blamed on the peer.
-const SILENT_PINGS = 10;
-const SILENT_PINGS_IN_DOUBT = 3;
+import type { Capability, PeerMessage } from '../../../shared-kernel/wire/peer-messages';
+import type { ChunkChannel, Connection, ConnectionHandlers } from './ports';
+import type { Trunk } from './trunk';
 
 export type OpenConnection = (role: 'offer' | 'answer', handlers: ConnectionHandlers) => Connection;
 
-/** A connection to a person who has proved both their key and that they are in the room. */
+/** What a link needs from its room. */
+export interface LinkRoom {
+  roomId: string;
+  /** Makes an extra pipe's connection, through the room's ICE servers. */
+  openConnection: OpenConnection;
+}
+
+/**
+ * The way to a person who has proved both their key and that they are in one room. Its `Trunk` owns it, and it lasts
+ * until either end leaves the room or the connection goes.
+ */
 export class PeerLink {
   readonly peerId: PeerId;
+  readonly roomId: string;
+  readonly openConnection: OpenConnection;
   readonly messages$ = new Subject<PeerMessage>();
   readonly closed$ = new AsyncSubject<void>();
-  private silentPings = 0;
-  private pingsInDoubt = 0;
+  /** This link's share of the trunk's connection. */
+  readonly connection: ChunkChannel & { chunks$: Subject<Uint8Array> };
   private open = true;
 
   constructor(
-    readonly roomId: string,
-    private readonly hello: Hello,
-    readonly connection: Connection,
-    /** Makes a further connection through the same ICE servers. */
-    readonly openConnection: OpenConnection,
-    timers: Timers,
+    readonly trunk: Trunk,
+    private readonly number: number,
+    room: LinkRoom,
   ) {
-    this.peerId = hello.peerId;
-    const joiner = new TextJoiner();
-    connection.text$.pipe(takeUntil(this.closed$)).subscribe((frame) => {
-      this.silentPings = 0;
-      const text = joiner.push(frame);
-      const message = text === undefined ? undefined : parseJson(peerMessageSchema, text);
-      if (message?.type === 'bye') this.close();
-      else if (message) this.messages$.next(message);
-    });
-    interval(PING_INTERVAL_MS, timers)
-      .pipe(takeUntil(this.closed$))
-      .subscribe(() => this.ping());
+    this.peerId = trunk.peerId;
+    this.roomId = room.roomId;
+    this.openConnection = room.openConnection;
+    this.connection = {
+      chunks$: new Subject(),
+      sendChunk: (frame) => (this.open ? trunk.sendChunk(number, frame) : Promise.resolve()),
+      path: () => trunk.connection.path(),
+    };
   }
 
   can(capability: Capability): boolean {
-    return this.hello.capabilities.includes(capability);
+    return this.trunk.can(capability);
   }
 
   send(message: PeerMessage): void {
-    if (this.open) for (const frame of toTextFrames(JSON.stringify(message))) this.connection.sendText(frame);
-  }
-
-  /** Something suggests that the peer has gone, so for a while a shorter silence will settle it. */
-  doubt(): void {
-    this.pingsInDoubt = 2 * SILENT_PINGS_IN_DOUBT;
+    if (this.open) this.trunk.send(this.number, message);
   }
 
   close(): void {
     if (!this.open) return;
     this.open = false;
-    this.connection.sendText(toTextFrames(JSON.stringify({ type: 'bye' })).join(''));
-    this.connection.close();
+    this.trunk.release(this.number);
+    this.connection.chunks$.complete();
     this.messages$.complete();
     this.closed$.next();
     this.closed$.complete();
-  }
-
-  private ping(): void {
-    const patience = this.pingsInDoubt-- > 0 ? SILENT_PINGS_IN_DOUBT : SILENT_PINGS;
-    if (++this.silentPings > patience) this.close();
-    else this.send({ type: 'ping' });
   }
 }

@@ -56,6 +56,9 @@ export interface Connection {
   close(): void;
 }
 
+/** The part of a connection that carries files. */
+export type ChunkChannel = Pick<Connection, 'chunks$' | 'sendChunk' | 'path'>;
+
 export interface Realtime {
   joinTopic(access: ServerAccess, topic: string, onEvent: (event: TopicEvent) => void): Topic;
   /** Throws if the system will not make another connection. */

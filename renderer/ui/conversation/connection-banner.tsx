@@ -18,6 +18,14 @@ function unreachableText({ unreachablePeers, hasTurn }: RoomStatus): string | un
     : `${who}: a firewall or router is in the way, and this server has no TURN relay to get around it. Ask whoever runs the server to add one, or try another network.`;
 }
 
+function limitText({ peersOverOurLimit, peersOverTheirLimit }: RoomStatus): string | undefined {
+  if (peersOverOurLimit > 0) {
+    return `${counted(peersOverOurLimit, 'person is', 'people are')} in this room but not connected to you, because Ferry can’t open more connections on this computer. It keeps trying. Leaving rooms that you don’t need frees some.`;
+  }
+  if (peersOverTheirLimit === 0) return undefined;
+  return `${counted(peersOverTheirLimit, 'person is', 'people are')} in this room but not connected to you, because their Ferry can’t open more connections. Ferry keeps trying.`;
+}
+
 function problemOf(status: RoomStatus, connected: boolean): string | undefined {
   switch (status.server) {
     case 'unreachable':
@@ -32,7 +40,7 @@ function problemOf(status: RoomStatus, connected: boolean): string | undefined {
       return 'This room’s server is too busy to take you now. Ferry keeps trying.';
     case 'connecting':
     case 'online':
-      return unreachableText(status);
+      return [limitText(status), unreachableText(status)].filter(Boolean).join(' ');
   }
 }
 

@@ -9,7 +9,7 @@ import { PieceBuffers } from '../../../../shared-kernel/pieces/piece-buffers';
 import { count, NO_PIECES, span } from '../../../../shared-kernel/pieces/piece-set';
 import { bytesIn } from '../../../../shared-kernel/pieces/pieces';
 import type { Attachment } from '../../../../shared-kernel/records';
-import type { Connection } from '../../network/ports';
+import type { ChunkChannel } from '../../network/ports';
 import type { DirectLanes, FetchProgress, FileStore } from '../ports';
 
 const buffers = new PieceBuffers(16);
@@ -25,7 +25,7 @@ export interface Expectation {
 /** The receiving end of a pipe: takes one request's chunks to the store, and completes when all are stored. */
 export type Inlet = (expectation: Expectation) => Observable<FetchProgress>;
 
-export function channelInlet(connection: Connection, { api }: FileStore): Inlet {
+export function channelInlet(connection: ChunkChannel, { api }: FileStore): Inlet {
   const expected = new Map<number, { assembler: PieceAssembler; subscriber: Subscriber<FetchProgress> }>();
   connection.chunks$.subscribe((frame) => {
     const header = readChunkHeader(frame);

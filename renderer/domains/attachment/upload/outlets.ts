@@ -7,7 +7,7 @@ import type { PieceRange } from '../../../../shared-kernel/pieces/piece-set';
 import { bytesIn } from '../../../../shared-kernel/pieces/pieces';
 import type { RateLimiter } from '../../../../shared-kernel/scheduling/rate-limiter';
 import { SendQueue } from '../../../../shared-kernel/scheduling/send-queue';
-import type { Connection } from '../../network/ports';
+import type { ChunkChannel } from '../../network/ports';
 import type { Timers } from '../../runtime/timers';
 import type { Route } from '../file-view';
 import { PATH_REFRESH_MS, routeOf } from '../peer/connection-route';
@@ -26,7 +26,7 @@ export interface Delivery {
 export type Outlet = (delivery: Delivery) => Promise<void>;
 
 export function channelOutlet(
-  connection: Connection,
+  connection: ChunkChannel,
   { store: { api }, limiter, timers }: { store: FileStore; limiter: RateLimiter; timers: Timers },
 ): Outlet {
   const queue = new SendQueue();
