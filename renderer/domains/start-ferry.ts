@@ -7,7 +7,7 @@ import { Conversations } from './chat/conversations';
 import { startChat } from './chat/start-chat';
 import { CodeService } from './code-transfer/code-service';
 import type { CodeNetwork } from './code-transfer/ports';
-import { SharedHost } from './code-transfer/shared-host';
+import { SharedHost } from './network/shared-host';
 import { exportsOf } from './export/exports';
 import type { Ferry } from './ferry';
 import { fingerprintOf, loadIdentity } from './identity/identity';

@@ -2,7 +2,8 @@ import { sha256 } from '@noble/hashes/sha2.js';
 import { bytesToHex, concatBytes, hexToBytes, utf8ToBytes } from '@noble/hashes/utils.js';
 import { base64urlnopad } from '@scure/base';
 import * as z from 'zod';
-import { FerryError } from '../errors/ferry-error';
+import { FerryError, problem } from '../errors/ferry-error';
+import type { Problem } from '../errors/problem';
 import { parseJson } from '../json';
 import { MAX_ROOM_NAME_LENGTH } from '../limits';
 import { relayUrlsSchema } from '../relay/relay-address';
@@ -43,13 +44,13 @@ export function formatInvite({ secret, ...details }: Invite): string {
   return `${details.servers[0]}/#join=${base64urlnopad.encode(concatBytes(body, check(body)))}`;
 }
 
-function refuse(message: string): never {
-  throw new FerryError('bad-invite', message);
+function refuse(why: Problem): never {
+  throw new FerryError(why);
 }
 
 function decode(code: string, bytes: number): Uint8Array {
   const length = Math.ceil((bytes * 4) / 3);
-  if (code.length < length) refuse('This invite link is cut short. Ask for it again, and copy all of it.');
+  if (code.length < length) refuse(problem('bad-invite.cut-short'));
   // Padding to whole groups with zero bits makes any prefix decodable.
   return base64urlnopad.decode(code.slice(0, length).padEnd(Math.ceil(length / 4) * 4, 'A')).subarray(0, bytes);
 }
@@ -59,20 +60,16 @@ export function parseInvite(text: string): Invite {
   const unwrapped = text.replace(/[>\s\p{Cf}]/gu, '');
   const code =
     /(?:#|%23)join(?:=|%3d)([\w-]*)/i.exec(unwrapped)?.[1] ??
-    refuse(
-      /^\W*(https?|ferry):/i.test(unwrapped)
-        ? 'This link has no invite in it, or is cut short. An invite has "#join=" and a long code after the address.'
-        : 'This is not a Ferry invite. Paste the whole link that you were sent.',
-    );
+    refuse(/^\W*(https?|ferry):/i.test(unwrapped) ? problem('bad-invite.missing') : problem('bad-invite.not-a-link'));
   const [version = 0, high = 0, low = 0] = decode(code, HEADER_BYTES);
-  if (version > INVITE_VERSION) refuse('This invite is from a newer version of Ferry. Update Ferry to use it.');
+  if (version > INVITE_VERSION) refuse(problem('bad-invite.newer'));
   const bodyLength = HEADER_BYTES + SECRET_BYTES + (high << 8) + low;
   const bytes = decode(code, bodyLength + CHECK_BYTES);
   const body = bytes.subarray(0, bodyLength);
   const intact = bytesToHex(check(body)) === bytesToHex(bytes.subarray(bodyLength));
   const details =
     (intact && parseJson(detailsSchema, new TextDecoder().decode(body.subarray(HEADER_BYTES + SECRET_BYTES)))) ||
-    refuse('This invite link is damaged: part of it is missing or changed. Ask for it again.');
+    refuse(problem('bad-invite.damaged'));
   const secret = bytesToHex(body.subarray(HEADER_BYTES, HEADER_BYTES + SECRET_BYTES));
   return { ...details, secret, servers: details.servers.map(parseServerAddress) };
 }

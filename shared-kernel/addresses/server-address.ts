@@ -22,10 +22,7 @@ export function parseServerAddress(typed: string): string {
   const plain = hasScheme ? undefined : parse(`http://${text}`);
   const url = plain && LOCAL_HOST.test(plain.hostname) ? plain : parse(hasScheme ? text : `https://${text}`);
   if (!url || !/^https?:$/.test(url.protocol) || url.username || url.password || /\s/.test(text)) {
-    throw new FerryError(
-      'bad-server',
-      `"${typed.trim()}" is not a server address. One looks like https://ferry.example.org.`,
-    );
+    throw new FerryError('bad-server', { typed: typed.trim() });
   }
   return url.origin + url.pathname.replace(/(?<!\/)(\/+ws)*\/*$/, '');
 }

@@ -1,6 +1,6 @@
 import { utf8ToBytes } from '@noble/hashes/utils.js';
 import { FerryError } from '../errors/ferry-error';
-import { MAX_FILE_COUNT, TOO_MANY_FILES } from './limits';
+import { MAX_FILE_COUNT } from './limits';
 
 // PeerJS's serialization, a dialect of MessagePack. Its own codec is not fit for a stranger's bytes or for long lists:
 // five bytes make its reader loop four billion times, and its writer recurses once for each item of an array.
@@ -72,10 +72,6 @@ export function joinBytes(parts: readonly Uint8Array[]): Uint8Array<ArrayBuffer>
   return joined;
 }
 
-export function malformed(why: string): FerryError {
-  return new FerryError('malformed', why);
-}
-
 const utf8 = new TextDecoder('utf-8', { ignoreBOM: true });
 
 /** Throws only `malformed`. Byte strings in the result are views of `bytes`. */
@@ -84,7 +80,7 @@ export function unpack(bytes: Uint8Array): unknown {
   let values = 0;
 
   function take(length: number): Uint8Array {
-    if (length > bytes.length - at) throw malformed('A message is cut short.');
+    if (length > bytes.length - at) throw new FerryError('malformed.cut-short');
     return bytes.subarray(at, (at += length));
   }
   const unsigned = (width: number): number => take(width).reduce((sum, byte) => sum * 256 + byte, 0);
@@ -98,9 +94,9 @@ export function unpack(bytes: Uint8Array): unknown {
   function sized(kind: SizedKind, length: number, depth: number): unknown {
     if (kind === 'bytes') return take(length);
     if (kind === 'text') return utf8.decode(take(length));
-    if (depth >= MAX_DEPTH) throw malformed(`A message is nested more than ${MAX_DEPTH} deep.`);
+    if (depth >= MAX_DEPTH) throw new FerryError('malformed.too-deep', { most: MAX_DEPTH });
     values += kind === 'map' ? 2 * length : length;
-    if (values > MAX_VALUES) throw malformed(`A message is too long. ${TOO_MANY_FILES}`);
+    if (values > MAX_VALUES) throw new FerryError('malformed.too-many-values', { mostFiles: MAX_FILE_COUNT });
     if (kind === 'array') return Array.from({ length }, () => read(depth + 1));
     const fields = Array.from({ length }, () => [read(depth + 1), read(depth + 1)] as const);
     return Object.fromEntries(fields.filter((field): field is [string, unknown] => typeof field[0] === 'string'));

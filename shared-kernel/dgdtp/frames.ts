@@ -1,6 +1,6 @@
 import * as z from 'zod';
-import { formatBytes } from '../format-bytes';
-import { joinBytes, malformed, pack, unpack } from './binary-pack';
+import { FerryError, problem } from '../errors/ferry-error';
+import { joinBytes, pack, unpack } from './binary-pack';
 import { MAX_MESSAGE_BYTES } from './limits';
 import { parseMessage, type Message } from './messages';
 
@@ -40,18 +40,19 @@ export class Frames {
     if (typeof value !== 'object' || value === null || !('__peerData' in value)) return parseMessage(value);
     const fragment = fragmentSchema.safeParse(value).data;
     if (!fragment) {
-      if (closeSchema.safeParse(value).success) return { t: 'error', message: 'The connection was closed.' };
-      throw malformed('A fragment of a message is invalid.');
+      if (closeSchema.safeParse(value).success)
+        return { t: 'error', problem: JSON.stringify(problem('network.hung-up')) };
+      throw new FerryError('malformed.fragment');
     }
     const { __peerData: id, n, total, data } = fragment;
     const partial = (this.partial ??= { id, total, parts: [], bytes: 0 });
     if (id !== partial.id || total !== partial.total || n !== partial.parts.length) {
-      throw malformed('The fragments of a message are out of order.');
+      throw new FerryError('malformed.fragment-order');
     }
     // A part keeps its whole frame alive, and costs something however small it is.
     partial.bytes += Math.max(frame.length, FRAGMENT_BYTES);
     if (partial.bytes > MAX_MESSAGE_BYTES) {
-      throw malformed(`A message is over the limit of ${formatBytes(MAX_MESSAGE_BYTES)}.`);
+      throw new FerryError('malformed.too-large', { most: MAX_MESSAGE_BYTES });
     }
     if (partial.parts.push(data) < total) return undefined;
     this.partial = undefined;

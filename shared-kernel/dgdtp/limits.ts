@@ -2,7 +2,6 @@ import { MAX_FILES_PER_MESSAGE, MIB } from '../limits';
 
 export const DGDTP_VERSION = 3;
 export const MAX_FILE_COUNT = MAX_FILES_PER_MESSAGE;
-export const TOO_MANY_FILES = `One transfer holds at most ${MAX_FILE_COUNT.toLocaleString('en')} files.`;
 /** Room for the longest list of files. */
 export const MAX_MESSAGE_BYTES = 16 * MIB;
 /** A Dropgate sender can be set to chunks of any size. With the write queue, this bounds a receiver's memory. */

@@ -1,9 +1,10 @@
 import * as z from 'zod';
+import { FerryError } from '../errors/ferry-error';
 import { hexSchema } from '../ids';
 import { MAX_FILE_NAME_LENGTH } from '../limits';
-import { malformed } from './binary-pack';
 
 const MAX_REMARK_LENGTH = 300;
+const MAX_PROBLEM_LENGTH = 4096;
 
 const count = z.int().nonnegative();
 const digest = hexSchema(32);
@@ -14,10 +15,12 @@ const remark = z
   .transform((text) => text.slice(0, MAX_REMARK_LENGTH))
   .optional()
   .catch(undefined);
+/** Why the other end has stopped, as a Problem in JSON. Version 1 and Dropgate send and read only the text beside it. */
+const problem = z.string().max(MAX_PROBLEM_LENGTH).optional().catch(undefined);
 /** `mime` is sent for Dropgate's sake. Ferry goes by the name. */
 const file = { name: z.string().max(MAX_FILE_NAME_LENGTH), size: count, mime: remark };
 
-/** Only a hello's `ferry` field ever reaches Dropgate. The other additions are sent once both hellos have had it. */
+/** Of Ferry's additions, Dropgate gets only `ferry` and `problem`, which it ignores. The rest need `ferry` in both hellos. */
 const messageSchema = z.discriminatedUnion('t', [
   z.object({
     t: z.literal('hello'),
@@ -38,8 +41,8 @@ const messageSchema = z.discriminatedUnion('t', [
   z.object({ t: z.literal('ping'), timestamp: count.catch(0) }),
   // `busy`: the receiver's disk is what the transfer is waiting for.
   z.object({ t: z.literal('pong'), timestamp: count.catch(0), busy: z.boolean().optional() }),
-  z.object({ t: z.literal('error'), message: remark, code: remark }),
-  z.object({ t: z.literal('cancelled'), reason: remark, message: remark }),
+  z.object({ t: z.literal('error'), message: remark, code: remark, problem }),
+  z.object({ t: z.literal('cancelled'), reason: remark, message: remark, problem }),
   z.object({
     t: z.literal('resume'),
     sessionId,
@@ -64,6 +67,7 @@ export function parseMessage(value: unknown): Message | undefined {
   const type = typeof value === 'object' && value !== null && 't' in value ? value.t : undefined;
   if (!TYPES.has(type)) return undefined;
   const { data, error } = messageSchema.safeParse(value);
-  if (error) throw malformed(`A "${String(type)}" message has an invalid ${error.issues[0]?.path.join('.')}.`);
+  if (error)
+    throw new FerryError('malformed.field', { type: String(type), field: error.issues[0]?.path.join('.') ?? '' });
   return data;
 }

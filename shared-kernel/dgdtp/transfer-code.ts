@@ -36,7 +36,7 @@ function normalize(typed: string): string {
     .replace(/[\p{P}\p{S}ー]/gu, '');
   const code = `${bare.slice(0, 4)}-${bare.slice(4).replaceAll('O', '0').replace(/[IL]/g, '1')}`;
   if (isCode(code)) return code;
-  throw new FerryError('bad-code', 'A transfer code is four letters and four digits, such as KQTW-4821.');
+  throw new FerryError('bad-code.form');
 }
 
 function withDetails(base: string, code: string, servers: readonly string[]): string {
@@ -64,12 +64,8 @@ export function parseCode(typed: string): CodeLink {
   const [, base, code] = /^(.+?)(?:#code=|\/p2p\/)(\w{4}-?\d{4})/i.exec(text) ?? [];
   if (base === undefined || code === undefined) {
     if (start < 0 && !isCodeLink(text)) return { code: normalize(text), servers: [] };
-    if (/#join=|desc=/.test(text))
-      throw new FerryError(
-        'bad-code',
-        'This is not a code. Open an invite with “Join room”, and a share link with “Links”.',
-      );
-    throw new FerryError('bad-code', 'This link has no transfer code in it, or is cut short. Copy all of it.');
+    if (/#join=|desc=/.test(text)) throw new FerryError('bad-code.other-link');
+    throw new FerryError('bad-code.missing');
   }
   const others = [...visible.matchAll(/&server=([\w%.*-]*\w)/g)].map(
     ([field]) => new URLSearchParams(field).get('server') ?? '',

@@ -13,7 +13,7 @@ import { settingsSchema } from '../settings/settings';
 import { CodeService, type CodeOptions } from './code-service';
 import { isUnderWay } from './code-transfer-view';
 import type { Channel, CodeNetwork } from './ports';
-import { SharedHost } from './shared-host';
+import { SharedHost } from '../network/shared-host';
 
 beforeEach(() => void vi.useFakeTimers({ toFake: ['setTimeout', 'setInterval', 'clearInterval', 'performance'] }));
 afterEach(() => void vi.useRealTimers());
@@ -37,7 +37,7 @@ class World {
 
   private readonly network: CodeNetwork = {
     listen: async (_, code) => {
-      if (this.codes.push(code) <= this.takenCodes) throw new FerryError('code-taken', 'No free code.');
+      if (this.codes.push(code) <= this.takenCodes) throw new FerryError('code-taken', { server: 'localhost' });
       return { channels$: this.channels$, online$: new Subject(), refresh: () => {}, close: () => {} };
     },
     dial: async () => {
@@ -62,7 +62,7 @@ class World {
 
   private service() {
     const ensureRoom = (bytes: number) => {
-      if (bytes > this.room) throw new FerryError('disk-full', 'The disk is full.');
+      if (bytes > this.room) throw new FerryError('disk-full.volume');
     };
     const write = async ({ relativePath, bytes }: { relativePath: string; bytes: Uint8Array }) => {
       ensureRoom(bytes.length);
@@ -144,8 +144,11 @@ it('keeps only the whole files when a byte is altered on the way', async () => {
   world.onFrame = (frame) => frame.length < 64 * KIB || !!frame.fill(0, -1);
   await world.receiver.accept(await world.offer(contents));
   await world.ended();
-  for (const { stage } of world.views)
-    expect(stage).toMatchObject({ kind: 'validation', message: expect.stringContaining('damaged on the way') });
+  const damaged = { code: 'corrupt.by-code', params: { name: 'same.bin' } };
+  expect(world.views.map(({ stage }) => stage.problem)).toMatchObject([
+    { params: { by: 'receiver', cause: damaged } },
+    damaged,
+  ]);
   expect([world.hashes(), world.sealed.size, world.drafts.size]).toEqual([[sha256(contents[0]!)], 1, 0]);
 });
 
@@ -169,7 +172,7 @@ it('checks for room first, pauses while the disk is full, and goes on when there
 it('draws another code when one is taken, four times at most', async () => {
   const world = new World();
   world.takenCodes = 7;
-  await expect(world.offer([noise(1)])).rejects.toFailSaying('No free code.');
+  await expect(world.offer([noise(1)])).rejects.toFailSaying('no free code');
   expect(world.codes).toHaveLength(4);
   await world.offer([noise(1)]);
   expect([new Set(world.codes).size, world.views[0].code]).toEqual([8, world.codes[7]]);

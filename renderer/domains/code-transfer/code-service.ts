@@ -1,7 +1,7 @@
 import { BehaviorSubject, lastValueFrom } from 'rxjs';
 import { CODE_ATTEMPTS } from '../../../shared-kernel/dgdtp/limits';
 import { generateCode, parseCode } from '../../../shared-kernel/dgdtp/transfer-code';
-import { errorKind, FerryError } from '../../../shared-kernel/errors/ferry-error';
+import { errorKind, FerryError, problem } from '../../../shared-kernel/errors/ferry-error';
 import { randomHex } from '../../../shared-kernel/ids';
 import { parseServerAddress } from '../../../shared-kernel/addresses/server-address';
 import { mimeTypeOf } from '../attachment/attachment-row';
@@ -13,13 +13,13 @@ import type { Limiters } from '../settings/limiters';
 import type { Settings } from '../settings/settings';
 import type { PickedFile } from '../attachment/picked';
 import { isUnderWay, type CodeTransferView } from './code-transfer-view';
-import { offerProblem, quoted } from './offer';
+import { offerProblem } from './offer';
 import type { CodeNetwork, Listener } from './ports';
 import { ReceivedFiles, type ReceivedFilesOptions } from './receive/received-files';
 import { Receiving, type ReceivingOptions } from './receive/receiving';
 import type { RunningTransfer } from './running-transfer';
 import { Sending, type SendingOptions } from './send/sending';
-import type { SharedHost } from './shared-host';
+import type { SharedHost } from '../network/shared-host';
 
 const KEPT_TRANSFERS = 50;
 
@@ -52,11 +52,10 @@ export interface CodeOptions {
 }
 
 function readable(files: readonly PickedFile[]): SendingOptions['files'] {
-  const problem = offerProblem(files);
-  if (problem) throw new FerryError('validation', problem);
-  return files.map((file) => {
-    const { name, size, blob } = file;
-    if (!blob) throw new FerryError('unreadable', `Ferry has no way to read ${quoted(file)}.`);
+  const refusal = offerProblem(files);
+  if (refusal) throw new FerryError(refusal);
+  return files.map(({ name, size, blob }) => {
+    if (!blob) throw new FerryError('unreadable.for-code', { name });
     return { name, size, blob, mime: mimeTypeOf(name) };
   });
 }
@@ -106,7 +105,7 @@ export class CodeService implements Codes {
     const { network, store, timers, log, limiters } = this.options;
     const { code, servers: linked } = parseCode(codeOrLink);
     const server = linked[0] ?? (typedServer.trim() ? parseServerAddress(typedServer) : this.usualServer());
-    if (!server) throw new FerryError('no-server', 'Name the server that the sender is using, or paste their link.');
+    if (!server) throw new FerryError('no-server.for-code');
     const servers = linked.length > 0 ? linked : [server];
     const receiving = new Receiving(
       { id: randomHex(16), role: 'receiver', code, servers, hosted: false },
@@ -120,7 +119,7 @@ export class CodeService implements Codes {
 
   async accept(id: string): Promise<void> {
     if (this.options.files.locked$.value) {
-      throw new FerryError('locked', 'The vault is locked. Unlock it, then accept this under Transfers.');
+      throw new FerryError('locked.accept-code');
     }
     const transfer = this.running.get(id);
     if (transfer instanceof Receiving) await transfer.accept();
@@ -138,7 +137,7 @@ export class CodeService implements Codes {
   async stop(): Promise<void> {
     this.stopped = true;
     const transfers = [...this.running.values()];
-    for (const transfer of transfers) transfer.cancel('Ferry was closed.');
+    for (const transfer of transfers) transfer.cancel(problem('cancelled.app-closed'));
     await Promise.all([this.swept, ...transfers.map(({ view$ }) => lastValueFrom(view$, { defaultValue: undefined }))]);
   }
 
@@ -173,7 +172,7 @@ export class CodeService implements Codes {
       },
     });
     // Its code was still being claimed when the app stopped.
-    if (this.stopped) transfer.cancel('Ferry was closed.');
+    if (this.stopped) transfer.cancel(problem('cancelled.app-closed'));
     return id;
   }
 }

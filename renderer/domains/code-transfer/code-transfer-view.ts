@@ -1,4 +1,5 @@
 import type { Route } from '../attachment/file-view';
+import type { Problem } from '../../../shared-kernel/errors/problem';
 import { isEnding, type Ending, type Role } from './ending';
 import type { OfferedFile } from './offer';
 
@@ -12,7 +13,7 @@ export type CodeStage =
   | { status: 'moving' }
   | { status: 'reconnecting' }
   /** It goes on by itself when there is room. */
-  | { status: 'disk-full'; problem: string }
+  | { status: 'disk-full'; problem: Problem }
   | { status: 'finishing' }
   | Ending;
 

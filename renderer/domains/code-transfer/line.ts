@@ -1,15 +1,17 @@
 import { interval, startWith, Subscription, exhaustMap } from 'rxjs';
 import { Frames } from '../../../shared-kernel/dgdtp/frames';
+import { problemOf } from '../../../shared-kernel/errors/ferry-error';
+import type { Problem } from '../../../shared-kernel/errors/problem';
 import { HEALTH_CHECK_MS, HEARTBEAT_MS, LOW_WATER_BYTES } from '../../../shared-kernel/dgdtp/limits';
 import type { Message } from '../../../shared-kernel/dgdtp/messages';
 import type { Fingerprints } from '../../../shared-kernel/dgdtp/pairing';
-import { describeError } from '../../../shared-kernel/errors/describe';
 import type { Timers } from '../runtime/timers';
 import type { CodeTransferView, Health } from './code-transfer-view';
 import type { Role } from './ending';
 import type { Channel } from './ports';
 
-export type LineEvent = { type: 'message'; message: Message } | { type: 'malformed'; why: string } | { type: 'closed' };
+export type LineEvent =
+  { type: 'message'; message: Message } | { type: 'malformed'; why: Problem } | { type: 'closed' };
 
 /** While files move, each end hears from the other at least once in a heartbeat. */
 function healthOf(connected: boolean, bufferedBytes: number, silentMs: number): Health {
@@ -79,7 +81,7 @@ export class Line {
     try {
       message = this.frames.decode(frame);
     } catch (error) {
-      return this.onEvent({ type: 'malformed', why: describeError(error) });
+      return this.onEvent({ type: 'malformed', why: problemOf(error) });
     }
     if (message) this.onEvent({ type: 'message', message });
   }

@@ -1,7 +1,7 @@
-import { MAX_FILE_COUNT, TOO_MANY_FILES } from '../../../shared-kernel/dgdtp/limits';
-import { formatBytes } from '../../../shared-kernel/format-bytes';
+import { MAX_FILE_COUNT } from '../../../shared-kernel/dgdtp/limits';
+import { problem } from '../../../shared-kernel/errors/ferry-error';
+import type { Problem } from '../../../shared-kernel/errors/problem';
 import { MAX_FILE_BYTES } from '../../../shared-kernel/limits';
-import { displayFileName } from '../../../shared-kernel/files/safe-file-name';
 
 export interface OfferedFile {
   name: string;
@@ -12,14 +12,11 @@ export function totalSize(files: readonly OfferedFile[]): number {
   return files.reduce((sum, { size }) => sum + size, 0);
 }
 
-export function quoted({ name }: OfferedFile): string {
-  return `“${displayFileName(name)}”`;
-}
-
-/** Why these files can't make one transfer, if they can't. */
-export function offerProblem(files: readonly OfferedFile[]): string | undefined {
-  if (files.length === 0) return 'A transfer needs at least one file.';
-  if (files.length > MAX_FILE_COUNT) return TOO_MANY_FILES;
+/** Why these files can't make one transfer, if they can't. `declared` is how many a sender says that there are. */
+export function offerProblem(files: readonly OfferedFile[], declared = files.length): Problem | undefined {
+  if (Math.max(declared, files.length) > MAX_FILE_COUNT)
+    return problem('validation.too-many-files', { most: MAX_FILE_COUNT });
+  if (files.length === 0) return problem('validation.no-files');
   const huge = files.find(({ size }) => size > MAX_FILE_BYTES);
-  return huge && `${quoted(huge)} is over the limit of ${formatBytes(MAX_FILE_BYTES)} for one file.`;
+  return huge && problem('validation.file-too-large', { name: huge.name, most: MAX_FILE_BYTES });
 }

@@ -25,7 +25,7 @@ export interface Listener {
   close(): void;
 }
 
-/** Failures are FerryErrors that can be shown. Their codes are `code-taken`, `network` and `protocol`. */
+/** Failures are FerryErrors of the kinds `code-taken`, `network` and `protocol`. */
 export interface CodeNetwork {
   listen(access: ServerAccess, code: string): Promise<Listener>;
   dial(access: ServerAccess, code: string): Promise<Channel>;

@@ -1,5 +1,6 @@
 import { BehaviorSubject, interval, type Subscription } from 'rxjs';
 import { SAMPLE_MS, smoothed } from '../attachment/speed';
+import type { Problem } from '../../../shared-kernel/errors/problem';
 import type { Timers } from '../runtime/timers';
 import { isUnderWay, type CodeStage, type CodeTransferView } from './code-transfer-view';
 
@@ -31,7 +32,7 @@ export abstract class RunningTransfer {
     this.clock = interval(SAMPLE_MS, timers).subscribe(() => this.sample());
   }
 
-  abstract cancel(reason?: string): void;
+  abstract cancel(reason?: Problem): void;
   protected abstract tick(elapsedMs: number): void;
   protected abstract snapshot(): Snapshot;
   /** Never rejects. */

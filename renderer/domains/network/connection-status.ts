@@ -1,3 +1,5 @@
+import type { Problem } from '../../../shared-kernel/errors/problem';
+
 /** Why there is no link to someone whom the server sees. A limit is that on an app's connections. */
 export type Obstacle = 'unreachable' | 'our-limit' | 'their-limit';
 
@@ -15,8 +17,8 @@ export interface RoomStatus {
 
 export interface CheckResult {
   outcome: 'ok' | 'failed' | 'absent';
-  /** A sentence or two in plain words, with what to do about it. */
-  detail: string;
+  /** What was found, and what to do about it. */
+  detail: Problem;
 }
 
 export interface ConnectionReport {

@@ -2,6 +2,7 @@ import type { Peer } from 'peerjs';
 import { BehaviorSubject, Subject } from 'rxjs';
 import { MAX_CONNECTION_ATTEMPTS, REDIAL_MS } from '../../../shared-kernel/dgdtp/limits';
 import type { Channel, Listener } from '../../domains/code-transfer/ports';
+import type { FairPool } from '../../domains/network/fair-pool';
 import type { FrameConnection } from './frame-connection';
 import { CONNECT_TIMEOUT_MS, SERVER_TIMEOUT_MS } from './open-peer';
 import { PeerJsChannel } from './peerjs-channel';
@@ -16,7 +17,10 @@ export class CodeListener implements Listener {
   private readonly opening = new Set<FrameConnection>();
   private retry?: ReturnType<typeof setTimeout>;
 
-  constructor(private readonly peer: Peer) {
+  constructor(
+    private readonly peer: Peer,
+    private readonly places: FairPool,
+  ) {
     peer.on('connection', (connection) => this.answer(connection as FrameConnection));
     peer.on('open', () => {
       clearTimeout(this.retry);
@@ -55,6 +59,7 @@ export class CodeListener implements Listener {
     const giveUp = (one: FrameConnection): void => void (this.opening.delete(one) && one.close());
     const [oldest] = this.opening;
     if (oldest && this.opening.size >= MAX_OPENING) giveUp(oldest);
+    if (!connection.takePlace(this.places, this.peer.id)) return queueMicrotask(() => connection.close());
     this.opening.add(connection);
     setTimeout(() => giveUp(connection), CONNECT_TIMEOUT_MS);
     connection.once('open', () => {

@@ -1,5 +1,6 @@
 import { BufferedConnection, type Peer } from 'peerjs';
 import * as z from 'zod';
+import type { FairPool } from '../../domains/network/fair-pool';
 import type { Fingerprints } from '../../domains/network/ports';
 import { PinnedCertificates } from '../realtime/pinned-certificates';
 
@@ -20,6 +21,7 @@ function descriptionIn(payload: unknown): unknown {
 export class FrameConnection extends BufferedConnection {
   readonly serialization = 'binary';
   private readonly pinned: PinnedCertificates;
+  private leavePlace: (() => void) | undefined;
 
   /** `_payload` is the caller's message, and is absent when this end calls. */
   constructor(peerId: string, provider: Peer, options: { _payload?: unknown }) {
@@ -29,6 +31,17 @@ export class FrameConnection extends BufferedConnection {
     super(peerId, provider, { ...options, _payload });
     this.pinned = pinned;
     if (isAnswering && !pinned.isPinned) queueMicrotask(() => this.close());
+  }
+
+  /** Counts this connection against the limit that all transfers by code share, until it closes. */
+  takePlace(places: FairPool, transfer: string): boolean {
+    this.leavePlace = places.take(transfer, { worth: () => Number(this.open), evict: () => this.close() });
+    return this.leavePlace !== undefined;
+  }
+
+  override close(options?: { flush?: boolean }): void {
+    this.leavePlace?.();
+    super.close(options);
   }
 
   fingerprints(): Fingerprints {

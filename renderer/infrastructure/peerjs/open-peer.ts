@@ -8,7 +8,6 @@ import type { Broker } from './server-info';
 export const SERVER_TIMEOUT_MS = 10_000;
 /** Long enough for ICE to try every route, TURN included. */
 export const CONNECT_TIMEOUT_MS = 30_000;
-const MAX_REMARK_LENGTH = 200;
 
 export function explain(
   { server }: Broker,
@@ -16,19 +15,16 @@ export function explain(
 ): FerryError {
   switch (type) {
     case 'unavailable-id':
-      return new FerryError('code-taken', `${server} has no free code just now. Try again.`);
+      return new FerryError('code-taken', { server });
     case 'peer-unavailable':
-      return new FerryError(
-        'network',
-        `Nobody is sending with this code on ${server}. It may be mistyped or used already, or the sender may have left.`,
-      );
+      return new FerryError('network.no-such-code', { server });
     case 'server-error':
-      return new FerryError('protocol', `${server} refused: “${message.slice(0, MAX_REMARK_LENGTH)}”`);
+      return new FerryError('protocol.code-server-refused', { server, text: message });
     case 'webrtc':
     case 'browser-incompatible':
-      return new FerryError('protocol', 'A connection could not be set up. WebRTC may be turned off at one end.');
+      return new FerryError('protocol.no-webrtc');
     default:
-      return new FerryError('network', `The connection to ${server} failed. Try again.`);
+      return new FerryError('network.code-server-lost', { server });
   }
 }
 

@@ -34,11 +34,11 @@ async function ask(server: string): Promise<Broker> {
   const text = await fetch(`${server}/api/info`, { signal: AbortSignal.timeout(TIMEOUT_MS), credentials: 'omit' })
     .then((response) => response.text())
     .catch(() => {
-      throw new FerryError('network', `Ferry can’t reach ${server}. Check the address and your connection.`);
+      throw new FerryError('network.code-server-unreachable', { server });
     });
   const p2p = parseJson(infoSchema, text)?.capabilities.p2p;
-  if (!p2p) throw new FerryError('protocol', `${server} did not answer as a Ferry or Dropgate server does.`);
-  if (!p2p.enabled) throw new FerryError('protocol', `Sending by code is turned off on ${server}.`);
+  if (!p2p) throw new FerryError('protocol.not-a-code-server', { server });
+  if (!p2p.enabled) throw new FerryError('protocol.codes-off', { server });
   return { server, url: new URL(server + p2p.peerjsPath), iceServers: p2p.iceServers };
 }
 

@@ -1,4 +1,5 @@
 import { randomHex } from '../../../shared-kernel/ids';
+import { problem } from '../../../shared-kernel/errors/ferry-error';
 import type { IceServer } from '../../../shared-kernel/wire/signaling';
 import type { CheckResult, ConnectionReport, RoomStatus } from '../../domains/network/connection-status';
 import type { ServerAccess } from '../../domains/network/ports';
@@ -46,44 +47,25 @@ async function gathers(webRtc: WebRtc, iceServers: IceServer[], type: 'srflx' | 
   }
 }
 
-const CHECKS = {
-  stun: {
-    type: 'srflx',
-    ok: 'STUN works, so people on other networks can usually reach you directly.',
-    failed:
-      'The STUN server did not answer. A firewall may be blocking UDP, so people on other networks may not reach you.',
-    absent: 'The server offers no STUN, so only people on your own network can reach you. Its operator can add it.',
-  },
-  turn: {
-    type: 'relay',
-    ok: 'TURN works, so Ferry can get through even where a direct connection is blocked.',
-    failed: "The TURN server could not be used. Ask the server's operator to check that it is running, and its secret.",
-    absent: 'The server offers no TURN, so people behind strict firewalls may not connect. Its operator can add it.',
-  },
-} as const;
+const CANDIDATE_TYPES = { stun: 'srflx', turn: 'relay' } as const;
 
-async function check(webRtc: WebRtc, kind: keyof typeof CHECKS, offered: readonly IceServer[]): Promise<CheckResult> {
+async function check(webRtc: WebRtc, kind: 'stun' | 'turn', offered: readonly IceServer[]): Promise<CheckResult> {
   const servers = offered
     .map((server) => ({ ...server, urls: server.urls.filter((url) => url.startsWith(kind)) }))
     .filter(({ urls }) => urls.length > 0);
-  const works = servers.length > 0 && (await gathers(webRtc, servers, CHECKS[kind].type).catch(() => false));
+  const works = servers.length > 0 && (await gathers(webRtc, servers, CANDIDATE_TYPES[kind]).catch(() => false));
   const outcome = servers.length === 0 ? 'absent' : works ? 'ok' : 'failed';
-  return { outcome, detail: CHECKS[kind][outcome] };
+  return { outcome, detail: problem(`check.${kind}-${outcome}`) };
 }
 
 export async function testConnection(webRtc: WebRtc, access: ServerAccess): Promise<ConnectionReport> {
   const { outcome, iceServers } = await reach(access);
-  const address = access.servers[0];
+  const [address = ''] = access.servers;
   if (outcome === 'online') {
     const [stun, turn] = await Promise.all([check(webRtc, 'stun', iceServers), check(webRtc, 'turn', iceServers)]);
-    return { server: { outcome: 'ok', detail: `The server at ${address} is answering.` }, stun, turn };
+    return { server: { outcome: 'ok', detail: problem('check.server-ok', { address }) }, stun, turn };
   }
-  const detail =
-    outcome === 'unreachable'
-      ? `Ferry can't reach ${address}. Check the address and your connection, and that the server is running.`
-      : outcome === 'unauthorized'
-        ? `The server at ${address} needs an access token, and did not accept this one. Ask its operator.`
-        : `The server at ${address} is turning connections away for now. Try again in a minute.`;
-  const untested: CheckResult = { outcome: 'absent', detail: 'Not tested, because the server could not be used.' };
+  const detail = problem(`check.server-${outcome === 'room-full' ? 'busy' : outcome}`, { address });
+  const untested: CheckResult = { outcome: 'absent', detail: problem('check.untested') };
   return { server: { outcome: 'failed', detail }, stun: untested, turn: untested };
 }

@@ -1,3 +1,5 @@
+import { describeProblem } from '../../../shared-kernel/errors/describe';
+import { problem } from '../../../shared-kernel/errors/ferry-error';
 import { formatBytes } from '../../../shared-kernel/format-bytes';
 import { displayFileName } from '../../../shared-kernel/files/safe-file-name';
 import type { CodeTransferView, Health } from '../../domains/ferry';
@@ -36,15 +38,18 @@ export function codeStatusLines(view: CodeTransferView): [amount: string, state:
     case 'reconnecting':
       return [amount, 'The connection dropped. Ferry will go on from here when it is back.'];
     case 'disk-full':
-      return [amount, `${stage.problem} Ferry goes on when there is room.`];
+      return [amount, `${describeProblem(stage.problem)} Ferry goes on when there is room.`];
     case 'finishing':
       return [total, 'Finishing…'];
     case 'completed':
       return [total, `${isSender ? 'Sent' : 'Received'}${view.phrase ? ', and checked with SHA-256' : ''}`];
-    case 'cancelled':
+    case 'cancelled': {
       if (stage.by === role) return [total, 'Cancelled'];
-      return [total, `The ${stage.by} cancelled this transfer${stage.reason ? `: “${stage.reason}”` : '.'}`];
+      const reason = stage.reason && describeProblem(stage.reason);
+      const saysMore = reason && reason !== describeProblem(problem('cancelled.by-peer', { by: stage.by }));
+      return [total, `The ${stage.by} cancelled this transfer${saysMore ? `: “${reason}”` : '.'}`];
+    }
     case 'failed':
-      return [amount, stage.message];
+      return [amount, describeProblem(stage.problem)];
   }
 }

@@ -30,7 +30,7 @@ function FileChooser({ onStarted }: { onStarted: (id: string) => void }): ReactN
     if (busy) return;
     const picking = shell.takeDrop(event.dataTransfer).then(({ files, folders }) => {
       if (folders.length === 0) return files;
-      throw new FerryError('is-folder', 'A code carries files, not folders. Send the folder in a room, or as a ZIP.');
+      throw new FerryError('is-folder.by-code');
     });
     send(picking);
   }

@@ -1,5 +1,6 @@
 import { Activity, CircleCheck, CircleMinus, CircleX } from 'lucide-react';
 import { useEffect, useRef, useState, type ReactNode } from 'react';
+import { describeProblem } from '../../../shared-kernel/errors/describe';
 import type { ConnectionReport } from '../../domains/ferry';
 import { useFerry } from '../app/ferry-context';
 import { Button } from '../controls/button';
@@ -57,7 +58,7 @@ export function ConnectionTest({
                     <strong>
                       {name}: {word}
                     </strong>
-                    <p className="hint">{detail}</p>
+                    <p className="hint">{describeProblem(detail)}</p>
                   </div>
                 </li>
               );

@@ -1,8 +1,8 @@
 import { createSHA256, type IHasher } from 'hash-wasm';
 import { firstValueFrom, from, ReplaySubject, takeUntil, timer, type ObservableInput, type Subscription } from 'rxjs';
 import { joinBytes } from '../../../../shared-kernel/dgdtp/binary-pack';
-import { errorKind, FerryError } from '../../../../shared-kernel/errors/ferry-error';
-import { describeError } from '../../../../shared-kernel/errors/describe';
+import type { Problem } from '../../../../shared-kernel/errors/problem';
+import { errorKind, FerryError, problemOf } from '../../../../shared-kernel/errors/ferry-error';
 import type { FileStoreApi } from '../../../../shared-kernel/ipc/file-store-contract';
 import { MIB } from '../../../../shared-kernel/limits';
 import type { RateLimiter } from '../../../../shared-kernel/scheduling/rate-limiter';
@@ -10,7 +10,6 @@ import type { Attachment } from '../../../../shared-kernel/records';
 import { SerialQueue } from '../../../../shared-kernel/scheduling/serial-queue';
 import type { PlannedRow } from '../../attachment/attachment-row';
 import type { Timers } from '../../runtime/timers';
-import { quoted } from '../offer';
 
 /** Each call to the store crosses to another process, so chunks gather until there are this many, or for this long. */
 const CHUNKS_PER_BATCH = 8;
@@ -33,7 +32,7 @@ export class FileWriter {
   readonly started = new Set<string>();
   readonly whole: Attachment[] = [];
   /** Set for as long as the disk is full. */
-  noRoom?: string;
+  noRoom?: Problem;
   private readonly turns = new SerialQueue();
   private readonly waiting: Uint8Array[] = [];
   private readonly seals: Promise<void>[] = [];
@@ -59,7 +58,7 @@ export class FileWriter {
     this.inTurn(fileIndex, async (row) => {
       if (row.size === 0) await this.store(row, new Uint8Array());
       if (sha256 !== undefined && sha256 !== this.hasher?.digest()) {
-        throw new FerryError('corrupt', `${quoted(row)} was damaged on the way: its SHA-256 is not the sender’s.`);
+        throw new FerryError('corrupt.by-code', { name: row.name });
       }
       if (this.seals.length >= MAX_SEALS_AT_ONCE) await this.seals.shift();
       this.seals.push(this.seal(row).catch((error: unknown) => this.fail(error)));
@@ -133,11 +132,11 @@ export class FileWriter {
         return;
       } catch (error) {
         if (errorKind(error) !== 'disk-full') throw error;
-        this.noRoom = describeError(error);
+        this.noRoom = problemOf(error);
         await this.unlessStopped(timer(ROOM_RETRY_MS, this.options.timers));
       }
     }
-    throw new FerryError('cancelled', 'The transfer has ended.');
+    throw new FerryError('cancelled.transfer-ended');
   }
 
   private async seal(row: PlannedRow): Promise<void> {

@@ -1,32 +1,33 @@
 import { END_ACK_DELAYS_MS, END_ATTEMPTS } from '../../../../shared-kernel/dgdtp/limits';
+import { problem } from '../../../../shared-kernel/errors/ferry-error';
 import { MAX_CHUNK_BYTES, MAX_WRITE_QUEUE_DEPTH } from '../../../../shared-kernel/dgdtp/limits';
 import type { Message, MessageOf } from '../../../../shared-kernel/dgdtp/messages';
-import { formatBytes } from '../../../../shared-kernel/format-bytes';
 import { failure } from '../ending';
-import { quoted, totalSize } from '../offer';
+import { totalSize } from '../offer';
 import { abort, end, invalid, stay, type Receiver, type ReceiverEffect, type ReceiverStep } from './receiver-state';
 
-const BEFORE_ACCEPT = 'The sender sent data before the transfer was accepted.';
-const CUT_SHORT = 'The sender ended the transfer before all of the data had arrived.';
+const BEFORE_ACCEPT = problem('validation.data-before-accept');
+const CUT_SHORT = problem('validation.ended-early');
 
 export function onChunk(receiver: Receiver, { seq, offset, size, total }: MessageOf<'chunk'>): ReceiverStep {
   const { phase } = receiver;
   if (phase.status !== 'transferring') return invalid(receiver, BEFORE_ACCEPT);
   const file = receiver.files[receiver.fileIndex];
   if (!file || !phase.announced || phase.chunkSize !== undefined || receiver.checking) {
-    return invalid(receiver, 'The sender announced a chunk out of turn.');
+    return invalid(receiver, problem('validation.chunk-out-of-turn'));
   }
-  if (seq !== receiver.seq) return invalid(receiver, `Chunk sequence error: expected ${receiver.seq}, got ${seq}.`);
-  if (file.size === 0) return invalid(receiver, `The sender sent data for ${quoted(file)}, which it declared empty.`);
+  if (seq !== receiver.seq)
+    return invalid(receiver, problem('validation.chunk-sequence', { expected: receiver.seq, got: seq }));
+  if (file.size === 0) return invalid(receiver, problem('validation.data-for-empty-file', { name: file.name }));
   if (total !== file.size) {
-    return invalid(receiver, `The sender declared ${file.size} bytes for ${quoted(file)}, and then ${total}.`);
+    return invalid(receiver, problem('validation.size-changed', { name: file.name, expected: file.size, got: total }));
   }
   if (offset !== receiver.offset) {
-    return invalid(receiver, `Chunk offset error: expected ${receiver.offset}, got ${offset}.`);
+    return invalid(receiver, problem('validation.chunk-offset', { expected: receiver.offset, got: offset }));
   }
-  if (offset + size > total) return invalid(receiver, `The sender sent more of ${quoted(file)} than it declared.`);
+  if (offset + size > total) return invalid(receiver, problem('validation.overrun', { name: file.name }));
   if (size === 0 || size > MAX_CHUNK_BYTES) {
-    return invalid(receiver, `A chunk holds from 1 byte to ${formatBytes(MAX_CHUNK_BYTES)}, not ${size} bytes.`);
+    return invalid(receiver, problem('validation.chunk-limit', { most: MAX_CHUNK_BYTES, size }));
   }
   return stay({ ...receiver, phase: { ...phase, chunkSize: size } });
 }
@@ -34,12 +35,12 @@ export function onChunk(receiver: Receiver, { seq, offset, size, total }: Messag
 export function onData(receiver: Receiver, bytes: Uint8Array): ReceiverStep {
   const { phase, fileIndex, offset, seq, queue, now } = receiver;
   if (phase.status !== 'transferring') return invalid(receiver, BEFORE_ACCEPT);
-  if (phase.chunkSize === undefined) return invalid(receiver, 'The sender sent data that it had not announced.');
+  if (phase.chunkSize === undefined) return invalid(receiver, problem('validation.unannounced-data'));
   if (bytes.length !== phase.chunkSize) {
-    return invalid(receiver, `Chunk size mismatch: expected ${phase.chunkSize}, got ${bytes.length}.`);
+    return invalid(receiver, problem('validation.chunk-size', { expected: phase.chunkSize, got: bytes.length }));
   }
   if (queue.length >= MAX_WRITE_QUEUE_DEPTH) {
-    return abort(receiver, failure('network', 'Write queue overflow: the receiver cannot keep up with the sender.'));
+    return abort(receiver, failure(problem('network.write-queue-full')));
   }
   const position = { offset: offset + bytes.length, seq: seq + 1, queue: [...queue, bytes.length] };
   return {
@@ -73,13 +74,13 @@ function fileEndAck({ files }: Receiver, fileIndex: number): Message {
 function check(receiver: Receiver, sha256: string | undefined): ReceiverStep {
   const { files, fileIndex, offset, pairing } = receiver;
   if (offset !== files[fileIndex]?.size) return invalid(receiver, CUT_SHORT);
-  if (pairing && !sha256) return invalid(receiver, 'The sender left out a file’s checksum.');
+  if (pairing && !sha256) return invalid(receiver, problem('validation.no-checksum'));
   return { next: { ...receiver, checking: true }, effects: [{ type: 'check', fileIndex, sha256 }] };
 }
 
 export function onFileEnd(receiver: Receiver, { fileIndex, sha256 }: MessageOf<'file_end'>): ReceiverStep {
   const { phase, listed } = receiver;
-  if (phase.status !== 'transferring' || !listed) return invalid(receiver, 'The sender ended a file out of turn.');
+  if (phase.status !== 'transferring' || !listed) return invalid(receiver, problem('validation.file-end-out-of-turn'));
   if (fileIndex < receiver.fileIndex) return stay(receiver, fileEndAck(receiver, fileIndex));
   if (fileIndex > receiver.fileIndex || !phase.announced) return invalid(receiver, CUT_SHORT);
   return receiver.checking ? stay(receiver) : check(receiver, sha256);

@@ -1,4 +1,5 @@
-import { DGDTP_VERSION, MAX_FILE_COUNT, TOO_MANY_FILES } from '../../../../shared-kernel/dgdtp/limits';
+import { DGDTP_VERSION } from '../../../../shared-kernel/dgdtp/limits';
+import { problem } from '../../../../shared-kernel/errors/ferry-error';
 import { FERRY_EXTRAS_VERSION, type Message, type MessageOf } from '../../../../shared-kernel/dgdtp/messages';
 import { commitmentTo, pair, resumeProof, type Fingerprints } from '../../../../shared-kernel/dgdtp/pairing';
 import { failure, versionMismatch } from '../ending';
@@ -27,7 +28,7 @@ export function onNonce(receiver: Receiver, { nonce }: MessageOf<'ferry_nonce'>)
   const { phase } = receiver;
   if (phase.status !== 'handshaking' || !phase.commitment) return stay(receiver);
   if (commitmentTo(nonce) !== phase.commitment) {
-    return invalid(receiver, 'The sender’s handshake does not add up. Someone may be interfering with the connection.');
+    return invalid(receiver, problem('validation.broken-commitment'));
   }
   return enter({ ...receiver, pairing: pair(nonce, phase.nonce, phase.fingerprints) }, { status: 'negotiating' });
 }
@@ -36,10 +37,10 @@ export function onResumeAck(receiver: Receiver, ack: MessageOf<'resume_ack'>): R
   const { phase, pairing, listed } = receiver;
   if (phase.status !== 'resuming' || !pairing) return stay(receiver);
   if (!ack.accepted || ack.resumeFromOffset !== receiver.written) {
-    return abort(receiver, failure('network', 'The connection was lost, and the sender could not resume.'));
+    return abort(receiver, failure(problem('network.not-resumed')));
   }
   if (ack.proof !== resumeProof(pairing, 'sender', phase.fingerprints)) {
-    return invalid(receiver, 'The connection was lost, and someone other than the sender answered.');
+    return invalid(receiver, problem('validation.other-sender'));
   }
   return enter({ ...receiver, seq: 0 }, { status: 'transferring', announced: !listed });
 }
@@ -50,17 +51,17 @@ function offered({ name, size }: OfferedFile): OfferedFile {
 
 export function onFileList(receiver: Receiver, list: MessageOf<'file_list'>): ReceiverStep {
   if (receiver.phase.status !== 'negotiating' || receiver.listed) {
-    return invalid(receiver, 'The sender listed its files out of turn.');
+    return invalid(receiver, problem('validation.list-out-of-turn'));
   }
   const files = list.files.map(offered);
-  const problem = list.fileCount > MAX_FILE_COUNT ? TOO_MANY_FILES : offerProblem(files);
-  if (problem) return invalid(receiver, problem);
+  const refusal = offerProblem(files, list.fileCount);
+  if (refusal) return invalid(receiver, refusal);
   if (list.fileCount !== files.length) {
-    return invalid(receiver, `The sender declared ${list.fileCount} files, and listed ${files.length}.`);
+    return invalid(receiver, problem('validation.file-count', { expected: list.fileCount, got: files.length }));
   }
   const sum = totalSize(files);
   if (list.totalSize !== sum) {
-    return invalid(receiver, `The sender declared a total of ${list.totalSize} bytes, but its files add up to ${sum}.`);
+    return invalid(receiver, problem('validation.total-size', { expected: list.totalSize, got: sum }));
   }
   return stay({ ...receiver, files, listed: true });
 }
@@ -70,17 +71,17 @@ export function onMeta(before: Receiver, meta: MessageOf<'meta'>): ReceiverStep 
   const { phase, listed, fileIndex } = before;
   const isFirst = phase.status === 'negotiating';
   if (!isFirst && (phase.status !== 'transferring' || phase.announced || before.checking)) {
-    return invalid(before, 'The sender announced a file out of turn.');
+    return invalid(before, problem('validation.file-out-of-turn'));
   }
   const receiver = { ...before, sessionId: before.sessionId || meta.sessionId };
-  if (meta.sessionId !== receiver.sessionId) return invalid(before, 'The sender’s session changed in mid-transfer.');
+  if (meta.sessionId !== receiver.sessionId) return invalid(before, problem('validation.session-changed'));
   if (!listed) {
     const files = [offered(meta)];
-    const problem = offerProblem(files);
-    return problem ? invalid(receiver, problem) : enter({ ...receiver, files }, { status: 'deciding' });
+    const refusal = offerProblem(files);
+    return refusal ? invalid(receiver, refusal) : enter({ ...receiver, files }, { status: 'deciding' });
   }
   if ((meta.fileIndex ?? 0) !== fileIndex || meta.size !== receiver.files[fileIndex]?.size) {
-    return invalid(receiver, 'The sender announced a file that is not the next on its list.');
+    return invalid(receiver, problem('validation.unlisted-file'));
   }
   if (isFirst) return enter(receiver, { status: 'deciding' });
   return stay({ ...receiver, phase: { status: 'transferring', announced: true } });

@@ -1,6 +1,8 @@
 import type { Message } from '../../../../shared-kernel/dgdtp/messages';
+import type { Problem } from '../../../../shared-kernel/errors/problem';
 import type { Fingerprints, Pairing } from '../../../../shared-kernel/dgdtp/pairing';
-import { failure, farewell, type Ending, type Failure } from '../ending';
+import { failure, type Ending, type Failure } from '../ending';
+import { farewell } from '../farewell';
 import type { OfferedFile } from '../offer';
 
 export type ReceiverPhase =
@@ -49,11 +51,11 @@ export type ReceiverEvent =
   | { type: 'connected'; fingerprints: Fingerprints; nonce: string }
   | { type: 'dial-failed' | 'store-failed'; failure: Failure }
   | { type: 'message'; message: Message }
-  | { type: 'malformed'; why: string }
+  | { type: 'malformed'; why: Problem }
   | { type: 'closed' | 'accept' | 'checked' | 'sealed' }
   | { type: 'written'; chunks: number }
   | { type: 'tick'; elapsedMs: number }
-  | { type: 'cancel'; reason?: string };
+  | { type: 'cancel'; reason?: Problem };
 
 export type ReceiverEffect =
   | { type: 'send'; message: Message; delayMs?: number }
@@ -89,8 +91,8 @@ export function abort(receiver: Receiver, ending: Exclude<Ending, { status: 'com
   return end(receiver, ending, { type: 'send', message: farewell(ending) });
 }
 
-export function invalid(receiver: Receiver, why: string): ReceiverStep {
-  return abort(receiver, failure('validation', why));
+export function invalid(receiver: Receiver, why: Problem): ReceiverStep {
+  return abort(receiver, failure(why));
 }
 
 /** Whether it is this end's disk that the transfer is waiting for. */

@@ -1,6 +1,8 @@
 import { describe, expect, it } from 'vitest';
 import type { Message } from '../../../../shared-kernel/dgdtp/messages';
 import { commitmentTo } from '../../../../shared-kernel/dgdtp/pairing';
+import { describeProblem } from '../../../../shared-kernel/errors/describe';
+import { problem } from '../../../../shared-kernel/errors/ferry-error';
 import { ReceiverEnd, SENDER_NONCE, sent, SHA256 } from '../testing/ends';
 
 const hello = { t: 'hello', protocolVersion: 3, sessionId: 's' } satisfies Message;
@@ -37,7 +39,8 @@ function accepted(...messages: Message[]) {
 
 function expectRefusal(receiver: ReceiverEnd, messages: Message[], words: string) {
   const effects = receiver.hear(...messages);
-  expect(receiver.state.phase).toMatchObject({ status: 'failed', message: expect.stringContaining(words) });
+  expect(receiver.state.phase).toMatchObject({ status: 'failed' });
+  expect(describeProblem(receiver.state.phase.problem)).toContain(words);
   expect(effects.slice(-2)).toMatchObject([{ type: 'send', message: { t: 'error' } }, { type: 'close' }]);
   expect(effects.filter(({ type }) => type === 'check' || type === 'seal')).toEqual([]);
 }
@@ -128,7 +131,12 @@ it('answers pings, but lets only data reset the watchdog', () => {
   receiver.wait(14_000);
   expect(sent(receiver.hear({ t: 'ping', timestamp: 5 }))).toEqual([{ t: 'pong', timestamp: 5 }]);
   expect(sent(receiver.wait(1000))).toEqual([
-    { t: 'error', code: 'NETWORK', message: 'No data came from the sender for 15 seconds.' },
+    {
+      t: 'error',
+      code: 'NETWORK',
+      message: 'No data came from the sender for 15 seconds.',
+      problem: JSON.stringify(problem('network.sender-stalled', { seconds: 15 })),
+    },
   ]);
 });
 
@@ -136,7 +144,11 @@ it('takes the reason of a cancellation from either field', () => {
   for (const field of ['reason', 'message']) {
     const receiver = accepted(hello, meta(9));
     receiver.hear({ t: 'cancelled', [field]: 'Wrong file' });
-    expect(receiver.state.phase).toEqual({ status: 'cancelled', by: 'sender', reason: 'Wrong file' });
+    expect(receiver.state.phase).toEqual({
+      status: 'cancelled',
+      by: 'sender',
+      reason: problem('reported.reason', { text: 'Wrong file' }),
+    });
   }
 });
 
@@ -159,12 +171,12 @@ describe('with a Ferry sender', () => {
       [{ type: 'dial' }],
       [],
     ]);
-    receiver.on({ type: 'dial-failed', failure: { status: 'failed', kind: 'network', message: '' } });
+    receiver.on({ type: 'dial-failed', failure: { status: 'failed', problem: problem('network.no-route-to-sender') } });
     expect([receiver.wait(2999), receiver.wait(1)]).toEqual([[], [{ type: 'dial' }]]);
     receiver.wait(600_000);
     expect(receiver.state.phase).toMatchObject({
       status: 'failed',
-      message: expect.stringContaining('did not come back'),
+      problem: problem('network.sender-gone'),
     });
   });
 

@@ -1,4 +1,5 @@
 import { HANDSHAKE_TIMEOUT_MS, REDIAL_MS, RESUME_WINDOW_MS } from '../../../../shared-kernel/dgdtp/limits';
+import { problem } from '../../../../shared-kernel/errors/ferry-error';
 import type { Message } from '../../../../shared-kernel/dgdtp/messages';
 import { WATCHDOG_MS } from '../../../../shared-kernel/limits';
 import { endingFrom, failure, isEnding, type Failure } from '../ending';
@@ -46,7 +47,7 @@ function onMessage(receiver: Receiver, message: Message): ReceiverStep {
       return stay(receiver, { t: 'pong', timestamp: message.timestamp, busy: receiver.pairing && isBusy(receiver) });
     case 'error':
       if (status === 'resuming' && message.code === 'RATE_LIMITED') {
-        return loseSender(receiver, failure('network', 'The sender is busy.'));
+        return loseSender(receiver, failure(problem('network.sender-busy')));
       }
       return end(receiver, endingFrom('sender', message));
     case 'cancelled':
@@ -65,20 +66,17 @@ function onTick(receiver: Receiver): ReceiverStep {
     case 'handshaking':
     case 'resuming':
       if (waited < HANDSHAKE_TIMEOUT_MS) return stay(receiver);
-      return loseSender(receiver, failure('timeout', 'The sender did not answer the handshake.'));
+      return loseSender(receiver, failure(problem('timeout.sender-handshake')));
     case 'negotiating':
       // A long list of files takes a while on a slow link.
       if (waited < 6 * HANDSHAKE_TIMEOUT_MS) return stay(receiver);
-      return abort(receiver, failure('timeout', 'The sender did not say what it is sending.'));
+      return abort(receiver, failure(problem('timeout.no-offer')));
     case 'transferring':
       if (waited < WATCHDOG_MS) return stay(receiver);
-      return loseSender(
-        receiver,
-        failure('network', `No data came from the sender for ${WATCHDOG_MS / 1000} seconds.`),
-      );
+      return loseSender(receiver, failure(problem('network.sender-stalled', { seconds: WATCHDOG_MS / 1000 })));
     case 'reconnecting':
       if (now - receiver.dataAt >= RESUME_WINDOW_MS) {
-        return end(receiver, failure('network', 'The connection was lost, and the sender did not come back.'));
+        return end(receiver, failure(problem('network.sender-gone')));
       }
       if (phase.dialing || waited < REDIAL_MS) return stay(receiver);
       return { next: { ...receiver, phase: { status: 'reconnecting', dialing: true } }, effects: [{ type: 'dial' }] };
@@ -103,7 +101,7 @@ export function stepReceiver(receiver: Receiver, event: ReceiverEvent): Receiver
       return phase.status === 'sealing' ? stay(receiver) : invalid(receiver, event.why);
     case 'closed':
       if (phase.status === 'sealing') return stay(receiver);
-      return loseSender(receiver, failure('network', 'The connection was lost, or the sender has left.'));
+      return loseSender(receiver, failure(problem('network.sender-lost')));
     case 'accept':
       if (phase.status !== 'deciding') return stay(receiver);
       return enter({ ...receiver, dataAt: receiver.now }, { status: 'transferring', announced: true }, { t: 'ready' });

@@ -1,5 +1,5 @@
-import { errorKind } from '../../../../shared-kernel/errors/ferry-error';
-import { describeError } from '../../../../shared-kernel/errors/describe';
+import { errorKind, problem, problemOf } from '../../../../shared-kernel/errors/ferry-error';
+import type { Problem } from '../../../../shared-kernel/errors/problem';
 import { randomHex } from '../../../../shared-kernel/ids';
 import type { FileStoreApi } from '../../../../shared-kernel/ipc/file-store-contract';
 import type { Attachment } from '../../../../shared-kernel/records';
@@ -23,7 +23,7 @@ export interface ReceivingOptions extends Pick<FileWriterOptions, 'limiter' | 't
   log: Log;
 }
 
-function stageOf({ phase }: Receiver, noRoom: string | undefined): CodeStage {
+function stageOf({ phase }: Receiver, noRoom: Problem | undefined): CodeStage {
   if (isEnding(phase)) return phase;
   if (noRoom !== undefined) return { status: 'disk-full', problem: noRoom };
   switch (phase.status) {
@@ -75,7 +75,7 @@ export class Receiving extends RunningTransfer {
     await received.begin(id, paths).then(() => this.dispatch({ type: 'accept' }), onFailure);
   }
 
-  cancel(reason?: string): void {
+  cancel(reason?: Problem): void {
     this.dispatch({ type: 'cancel', reason });
   }
 
@@ -141,19 +141,14 @@ export class Receiving extends RunningTransfer {
         this.dispatch({ type: 'connected', fingerprints: line.fingerprints('receiver'), nonce: randomHex(32) });
         line.listen();
       },
-      (error: unknown) => {
-        const kind = errorKind(error) === 'network' ? 'network' : 'protocol';
-        this.dispatch({ type: 'dial-failed', failure: failure(kind, describeError(error)) });
-      },
+      (error: unknown) => this.dispatch({ type: 'dial-failed', failure: failure(problemOf(error)) }),
     );
   }
 
   private onStoreFailure(error: unknown): void {
     if (errorKind(error) === 'unexpected') this.options.log('Could not store a received file', error);
     // The sender is told too, and an unexpected error's text could name a path on this computer.
-    const message =
-      errorKind(error) === 'unexpected' ? 'A file could not be written to the disk.' : describeError(error);
-    const kind = errorKind(error) === 'corrupt' ? 'validation' : 'network';
-    this.dispatch({ type: 'store-failed', failure: failure(kind, message) });
+    const why = errorKind(error) === 'unexpected' ? problem('network.receiver-disk') : problemOf(error);
+    this.dispatch({ type: 'store-failed', failure: failure(why) });
   }
 }

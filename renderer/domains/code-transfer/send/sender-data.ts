@@ -1,4 +1,5 @@
 import { MAX_UNACKED_CHUNKS } from '../../../../shared-kernel/dgdtp/limits';
+import { problem } from '../../../../shared-kernel/errors/ferry-error';
 import type { Message, MessageOf } from '../../../../shared-kernel/dgdtp/messages';
 import { failure } from '../ending';
 import { totalSize } from '../offer';
@@ -52,12 +53,12 @@ export function onRead(sender: Sender, bytes: Uint8Array, digest?: string): Send
 }
 
 function incomplete(sender: Sender): SenderStep {
-  return abort(sender, failure('network', 'The receiver reported an incomplete transfer.'));
+  return abort(sender, failure(problem('network.incomplete')));
 }
 
 export function onChunkAck(sender: Sender, { seq }: MessageOf<'chunk_ack'>): SenderStep {
   if (seq >= sender.seq) {
-    return abort(sender, failure('validation', `The receiver confirmed chunk ${seq}, which was never sent.`));
+    return abort(sender, failure(problem('validation.unsent-chunk', { seq })));
   }
   const confirmed = sender.unacked.length - (sender.seq - 1 - seq);
   if (confirmed <= 0) return stay(sender);

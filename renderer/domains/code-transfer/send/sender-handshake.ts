@@ -1,17 +1,19 @@
 import { CONNECTION_RATE_WINDOW_MS, DGDTP_VERSION } from '../../../../shared-kernel/dgdtp/limits';
+import { problem } from '../../../../shared-kernel/errors/ferry-error';
 import { MAX_CONNECTION_ATTEMPTS } from '../../../../shared-kernel/dgdtp/limits';
 import { FERRY_EXTRAS_VERSION, type Message, type MessageOf } from '../../../../shared-kernel/dgdtp/messages';
 import { commitmentTo, pair, resumeProof } from '../../../../shared-kernel/dgdtp/pairing';
 import { versionMismatch } from '../ending';
+import { errorMessage } from '../farewell';
 import { totalSize } from '../offer';
 import { metaOf, transfer } from './sender-data';
 import { abort, after, closeReceiver, enter, stay, toReceiver } from './sender-state';
 import type { Caller, Sender, SenderEvent, SenderStep } from './sender-state';
 
 export const REFUSALS = {
-  rateLimited: { t: 'error', code: 'RATE_LIMITED', message: 'Too many connection attempts. Wait a moment.' },
-  busy: { t: 'error', code: 'IN_USE', message: 'Another receiver is already connected with this code.' },
-  used: { t: 'error', code: 'IN_USE', message: 'This code has been used by another receiver. Ask for a new one.' },
+  rateLimited: errorMessage('RATE_LIMITED', problem('network.code-rate-limited')),
+  busy: errorMessage('IN_USE', problem('network.code-busy')),
+  used: errorMessage('IN_USE', problem('network.code-used')),
   notResumed: { t: 'resume_ack', resumeFromOffset: 0, accepted: false },
 } satisfies Record<string, Message>;
 

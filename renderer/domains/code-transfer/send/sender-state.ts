@@ -1,6 +1,8 @@
 import type { Message } from '../../../../shared-kernel/dgdtp/messages';
+import type { Problem } from '../../../../shared-kernel/errors/problem';
 import type { Fingerprints, Pairing } from '../../../../shared-kernel/dgdtp/pairing';
-import { farewell, type Ending } from '../ending';
+import type { Ending } from '../ending';
+import { farewell } from '../farewell';
 import type { OfferedFile } from '../offer';
 
 export type SenderPhase =
@@ -53,13 +55,13 @@ export interface Sender {
 export type SenderEvent =
   | { type: 'connected'; channel: number; fingerprints: Fingerprints; nonce: string }
   | { type: 'message'; channel: number; message: Message }
-  | { type: 'malformed'; channel: number; why: string }
+  | { type: 'malformed'; channel: number; why: Problem }
   | { type: 'closed'; channel: number }
   /** `sha256` comes with a file's last bytes. */
   | { type: 'read'; channel: number; bytes: Uint8Array; sha256?: string }
-  | { type: 'read-failed'; why: string }
+  | { type: 'read-failed'; why: Problem }
   | { type: 'tick'; elapsedMs: number; timestamp: number }
-  | { type: 'cancel'; reason?: string };
+  | { type: 'cancel'; reason?: Problem };
 
 export type SenderEffect =
   | { type: 'send'; channel: number; message: Message }

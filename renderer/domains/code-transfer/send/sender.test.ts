@@ -1,6 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import type { Message } from '../../../../shared-kernel/dgdtp/messages';
 import { resumeProof } from '../../../../shared-kernel/dgdtp/pairing';
+import { problem } from '../../../../shared-kernel/errors/ferry-error';
 import { DROPGATE_HELLO, fingerprints, RECEIVER_NONCE, SenderEnd, sent, SHA256 } from '../testing/ends';
 import { REFUSALS } from './sender-handshake';
 
@@ -75,7 +76,12 @@ describe('with a Dropgate receiver', () => {
     expect([sender.wait(4999), sent(sender.wait(1))]).toEqual([[], [{ t: 'ping', timestamp: 7 }]]);
     sender.hear({ t: 'pong', timestamp: 1, busy: true });
     expect(sent(sender.wait(25_000))).toEqual([
-      { t: 'error', code: 'NETWORK', message: 'The receiver stopped confirming data.' },
+      {
+        t: 'error',
+        code: 'NETWORK',
+        message: 'The receiver stopped confirming data.',
+        problem: '{"code":"network.receiver-stalled"}',
+      },
     ]);
   });
 
@@ -96,19 +102,19 @@ describe('with a Dropgate receiver', () => {
   it.each<[Message, object]>([
     [
       { t: 'end_ack', received: 1, total: 1 },
-      { status: 'failed', message: 'The receiver reported an incomplete transfer.' },
+      { status: 'failed', problem: problem('network.incomplete') },
     ],
     [
       { t: 'chunk_ack', seq: 1, received: 2 },
-      { status: 'failed', kind: 'validation' },
+      { status: 'failed', problem: problem('validation.unsent-chunk', { seq: 1 }) },
     ],
     [
       { t: 'error', message: 'Disk' },
-      { status: 'failed', kind: 'network', message: 'The receiver reported: “Disk”' },
+      { status: 'failed', problem: problem('reported.failure', { by: 'receiver', text: 'Disk' }) },
     ],
     [
       { t: 'cancelled', reason: 'No' },
-      { status: 'cancelled', by: 'receiver', reason: 'No' },
+      { status: 'cancelled', by: 'receiver', reason: problem('reported.reason', { text: 'No' }) },
     ],
   ])('ends on %j', (message, phase) => {
     const sender = accepted([DROPGATE_HELLO], 2);
@@ -119,11 +125,15 @@ describe('with a Dropgate receiver', () => {
 
   it('gives its reason when it cancels, and fails when the connection drops', () => {
     expect(sent(accepted([DROPGATE_HELLO], 2).on({ type: 'cancel' }))).toEqual([
-      { t: 'cancelled', reason: 'Sender cancelled the transfer.' },
+      {
+        t: 'cancelled',
+        reason: 'Sender cancelled the transfer.',
+        problem: JSON.stringify(problem('cancelled.by-peer', { by: 'sender' })),
+      },
     ]);
     const sender = accepted([DROPGATE_HELLO], 2);
     sender.on({ type: 'closed', channel: 0 });
-    expect(sender.state.phase).toMatchObject({ status: 'failed', kind: 'network' });
+    expect(sender.state.phase).toMatchObject({ status: 'failed', problem: problem('network.receiver-lost') });
   });
 });
 
@@ -132,7 +142,12 @@ describe('connections', () => {
     const sender = new SenderEnd(1);
     sender.connect();
     expect(sent(sender.hear({ ...DROPGATE_HELLO, protocolVersion: 2 } as Message))).toEqual([
-      { t: 'error', code: 'PROTOCOL', message: 'Protocol version mismatch: sender v3, receiver v2.' },
+      {
+        t: 'error',
+        code: 'PROTOCOL',
+        message: 'Protocol version mismatch: sender v3, receiver v2.',
+        problem: JSON.stringify(problem('protocol.dgdtp-version', { sender: 3, receiver: 2 })),
+      },
     ]);
   });
 
@@ -220,6 +235,6 @@ describe('with a Ferry receiver', () => {
     expect(sender.wait(10_000)).toEqual(refusal(4, REFUSALS.used));
     expect(sender.state.phase.status).toBe('interrupted');
     sender.wait(590_000);
-    expect(sender.state.phase).toMatchObject({ status: 'failed', kind: 'network' });
+    expect(sender.state.phase).toEqual({ status: 'failed', problem: problem('network.receiver-gone') });
   });
 });

@@ -1,8 +1,10 @@
 import { END_ACK_BACKOFF, END_ACK_TIMEOUT_MS, END_ATTEMPTS } from '../../../../shared-kernel/dgdtp/limits';
+import { problem } from '../../../../shared-kernel/errors/ferry-error';
 import { HANDSHAKE_TIMEOUT_MS, HEARTBEAT_MS, RESUME_WINDOW_MS } from '../../../../shared-kernel/dgdtp/limits';
 import { UNACKED_CHUNK_TIMEOUT_MS } from '../../../../shared-kernel/dgdtp/limits';
 import type { Message } from '../../../../shared-kernel/dgdtp/messages';
-import { endingFrom, failure, farewell, isEnding, type Failure } from '../ending';
+import { endingFrom, failure, isEnding, type Failure } from '../ending';
+import { farewell } from '../farewell';
 import { onChunkAck, onEndAck, onFileEndAck, onRead, sendEnd, transfer } from './sender-data';
 import { onCallerMessage, onConnected, onHello, onNonce, REFUSALS, refuse, withoutCaller } from './sender-handshake';
 import { abort, after, closeReceiver, end, enter, stay, toReceiver } from './sender-state';
@@ -57,18 +59,18 @@ function checkTimeout(sender: Sender): SenderStep | undefined {
   switch (phase.status) {
     case 'handshaking':
       if (waited < HANDSHAKE_TIMEOUT_MS) return undefined;
-      return loseReceiver(sender, failure('timeout', 'The receiver did not answer the handshake.'));
+      return loseReceiver(sender, failure(problem('timeout.receiver-handshake')));
     case 'transferring':
     case 'finishing':
       if (waited < UNACKED_CHUNK_TIMEOUT_MS) return undefined;
-      return loseReceiver(sender, failure('network', 'The receiver stopped confirming data.'));
+      return loseReceiver(sender, failure(problem('network.receiver-stalled')));
     case 'awaiting_ack':
       if (waited < END_ACK_TIMEOUT_MS * END_ACK_BACKOFF ** phase.attempt) return undefined;
       if (phase.attempt + 1 < END_ATTEMPTS) return sendEnd(sender, phase.attempt + 1, phase.sha256);
-      return loseReceiver(sender, failure('timeout', 'The receiver did not confirm that everything arrived.'));
+      return loseReceiver(sender, failure(problem('timeout.no-end-ack')));
     case 'interrupted':
       if (waited < RESUME_WINDOW_MS) return undefined;
-      return end(sender, failure('network', 'The connection was lost, and the receiver did not come back.'));
+      return end(sender, failure(problem('network.receiver-gone')));
     default:
       return undefined;
   }
@@ -100,13 +102,13 @@ export function stepSender(sender: Sender, event: SenderEvent): SenderStep {
     case 'message':
       return onMessage(sender, event.message);
     case 'malformed':
-      return abort(sender, failure('validation', event.why));
+      return abort(sender, failure(event.why));
     case 'closed':
-      return loseReceiver(sender, failure('network', 'The connection was lost, or the receiver has left.'));
+      return loseReceiver(sender, failure(problem('network.receiver-lost')));
     case 'read':
       return onRead(sender, event.bytes, event.sha256);
     case 'read-failed':
-      return abort(sender, failure('validation', event.why));
+      return abort(sender, failure(event.why));
     case 'tick':
       return onTick({ ...sender, now: sender.now + event.elapsedMs }, event.timestamp);
     case 'cancel':

@@ -1,10 +1,12 @@
 import { randomHex } from '../../../../shared-kernel/ids';
+import type { Problem } from '../../../../shared-kernel/errors/problem';
+import { problem } from '../../../../shared-kernel/errors/ferry-error';
 import type { RateLimiter } from '../../../../shared-kernel/scheduling/rate-limiter';
 import type { Timers } from '../../runtime/timers';
 import type { CodeStage } from '../code-transfer-view';
 import { isEnding } from '../ending';
 import { Line } from '../line';
-import { quoted, totalSize } from '../offer';
+import { totalSize } from '../offer';
 import type { Channel, Listener } from '../ports';
 import { RunningTransfer, type Snapshot, type TransferIdentity } from '../running-transfer';
 import { ChunkReader } from './chunk-reader';
@@ -56,7 +58,7 @@ export class Sending extends RunningTransfer {
     options.listener.online$.subscribe((online) => (this.online = online));
   }
 
-  cancel(reason?: string): void {
+  cancel(reason?: Problem): void {
     this.dispatch({ type: 'cancel', reason });
   }
 
@@ -109,11 +111,8 @@ export class Sending extends RunningTransfer {
     const { files, limiter } = this.options;
     const chunk = await this.reader.read(fileIndex, offset).catch(() => undefined);
     if (!chunk) {
-      const name = quoted(files[fileIndex] ?? { name: '', size: 0 });
-      return this.dispatch({
-        type: 'read-failed',
-        why: `${name} was changed, moved or deleted while it was being sent.`,
-      });
+      const why = problem('validation.file-changed', { name: files[fileIndex]?.name ?? '' });
+      return this.dispatch({ type: 'read-failed', why });
     }
     await limiter.wait(chunk.bytes.length);
     await this.lines.get(channel)?.room();

@@ -1,4 +1,4 @@
-import type { RoomHost } from '../network/ports';
+import type { RoomHost } from './ports';
 
 /** Lets rooms and codes each start and stop the embedded server as if it were theirs alone. */
 export class SharedHost {
