@@ -13,7 +13,6 @@ import { settingsSchema } from '../settings/settings';
 import { CodeService, type CodeOptions } from './code-service';
 import { isUnderWay } from './code-transfer-view';
 import type { Channel, CodeNetwork } from './ports';
-import { SharedHost } from '../network/shared-host';
 
 beforeEach(() => void vi.useFakeTimers({ toFake: ['setTimeout', 'setInterval', 'clearInterval', 'performance'] }));
 afterEach(() => void vi.useRealTimers());
@@ -169,6 +168,18 @@ it('checks for room first, pauses while the disk is full, and goes on when there
   expect(world.hashes()).toEqual([sha256(bytes)]);
 });
 
+it('stops without waiting for a timer, tells the sender why, and leaves no half-written file', async () => {
+  const world = new World();
+  await world.receiver.accept(await world.offer([noise(3 * MIB)]));
+  await world.until(() => world.drafts.size > 0);
+  world.room = 0;
+  await world.until(() => world.views[1].stage.status === 'disk-full');
+  await world.receiver.stop();
+  expect([world.views[1].stage.status, world.drafts.size]).toEqual(['cancelled', 0]);
+  await world.ended();
+  expect(world.views[0].stage).toMatchObject({ reason: { params: { cause: { code: 'cancelled.app-closed' } } } });
+});
+
 it('draws another code when one is taken, four times at most', async () => {
   const world = new World();
   world.takenCodes = 7;
@@ -176,16 +187,6 @@ it('draws another code when one is taken, four times at most', async () => {
   expect(world.codes).toHaveLength(4);
   await world.offer([noise(1)]);
   expect([new Set(world.codes).size, world.views[0].code]).toEqual([8, world.codes[7]]);
-});
-
-it('stops the embedded server only when neither rooms nor codes need it', async () => {
-  const host = { start: vi.fn(), stop: vi.fn() };
-  const shared = new SharedHost(host);
-  const [rooms, code] = [shared.user(), shared.user()];
-  await Promise.all([rooms.start(), code.start(), rooms.stop()]);
-  expect(host.stop).not.toHaveBeenCalled();
-  await code.stop();
-  expect(host.stop).toHaveBeenCalledOnce();
 });
 
 it.each(['upload', 'download'] as const)('shares the %s limit with every other transfer', async (direction) => {

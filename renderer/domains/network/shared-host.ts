@@ -1,6 +1,6 @@
 import type { RoomHost } from './ports';
 
-/** Lets rooms and codes each start and stop the embedded server as if it were theirs alone. */
+/** Lets rooms and codes each start and stop the embedded server as if it were theirs alone. `startFerry` owns it. */
 export class SharedHost {
   private readonly users = new Set<RoomHost>();
 
