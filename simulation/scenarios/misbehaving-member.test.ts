@@ -24,7 +24,7 @@ async function withRogue() {
   const [hidden, shared] = [await fileInNewRoom('private.bin'), await fileInNewRoom('public.bin')];
   const room = shared.conversationId;
   const rogue = await Rogue.join(ana, room);
-  const { connection } = rogue.links[0];
+  const { connection } = rogue.links[0].trunk;
 
   /** The first event of the rogue's log, validly signed unless `head` says otherwise. */
   function first(text: string, files = [], head = {}) {

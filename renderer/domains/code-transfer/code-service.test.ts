@@ -170,9 +170,11 @@ it('checks for room first, pauses while the disk is full, and goes on when there
 
 it('stops without waiting for a timer, tells the sender why, and leaves no half-written file', async () => {
   const world = new World();
-  await world.receiver.accept(await world.offer([noise(3 * MIB)]));
-  await world.until(() => world.drafts.size > 0);
-  world.room = 0;
+  await world.receiver.accept(await world.offer([noise(6 * MIB)]));
+  world.onFrame = () => {
+    if (world.drafts.size > 0) world.room = 0;
+    return true;
+  };
   await world.until(() => world.views[1].stage.status === 'disk-full');
   await world.receiver.stop();
   expect([world.views[1].stage.status, world.drafts.size]).toEqual(['cancelled', 0]);
