@@ -8,8 +8,6 @@ export const DISK_RESERVE_BYTES = 16 * MIB;
 export const MAX_FILES_PER_MESSAGE = 10_000;
 export const MAX_MESSAGE_TEXT_BYTES = 64 * KIB;
 export const MAX_MEMBERS_ONLINE = 32;
-/** RTCPeerConnections, by use. Chromium allows 500, and counts closed ones until they are garbage-collected. */
-export const MAX_CONNECTIONS = { trunks: 256, pipes: 96, codes: 48 };
 export const MAX_SIGNALING_FRAME_BYTES = 64 * KIB;
 export const MAX_AUTO_DOWNLOAD_BYTES = 10 * MIB;
 export const AUTO_DOWNLOAD_BYTES_PER_AUTHOR_HOUR = 256 * MIB;

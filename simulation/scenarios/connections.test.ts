@@ -1,5 +1,6 @@
 import { describe, expect, it, vi } from 'vitest';
-import { MAX_CONNECTIONS, MIB } from '../../shared-kernel/limits';
+import { MIB } from '../../shared-kernel/limits';
+import { MAX_CONNECTIONS } from '../../shared-kernel/wire/connection-limits';
 import { encodeChunk } from '../../shared-kernel/wire/chunk-frame';
 import { BareNetworks } from '../rig/bare-networks';
 import { World } from '../rig/world';

@@ -1,5 +1,5 @@
 import { EMPTY } from 'rxjs';
-import { MAX_CONNECTIONS } from '../../../shared-kernel/limits';
+import { MAX_CONNECTIONS } from '../../../shared-kernel/wire/connection-limits';
 import type { IceServer } from '../../../shared-kernel/wire/signaling';
 import type { Log } from '../runtime/log';
 import { FairPool, type Tenant } from './fair-pool';

@@ -1,4 +1,4 @@
-import { MAX_CONNECTIONS } from '../../../shared-kernel/limits';
+import { MAX_CONNECTIONS } from '../../../shared-kernel/wire/connection-limits';
 import type { CodeNetwork } from '../../domains/code-transfer/ports';
 import { FairPool } from '../../domains/network/fair-pool';
 
