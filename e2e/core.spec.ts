@@ -131,7 +131,8 @@ test('the page is confined, and a profile has one instance', async ({ desktop, s
       });
       const call = (name, input) =>
         new Promise((resolve) => {
-          ports[1].onmessage = ({ data }) => data.kind !== 'event' && resolve(data.code ?? 'done');
+          ports[1].onmessage = ({ data }) =>
+            data.kind !== 'event' && resolve(data.problem?.code.split('.')[0] ?? 'done');
           ports[1].postMessage({ id: 1, name, input });
         });
       const [id, bytes] = ['a'.repeat(32), new Uint8Array(1)];
