@@ -32,6 +32,8 @@ export class RemoteSeat implements Seat {
   socket = '';
   private app: RemoteApp;
   private isNamed = false;
+  /** It runs a copy of this profile. A link to one's own key is refused, so none is tried, and none is missed. */
+  private isOwnCopy = false;
   /** The last connection that was made in this room. Candidates still come for it once it is proved. */
   private connection: { id: string; rtc: Connection; proved: boolean } | undefined;
   private withdrawRequest: (() => void) | undefined;
@@ -54,11 +56,17 @@ export class RemoteSeat implements Seat {
   }
 
   get wantsLink(): boolean {
-    return !this.link && !this.isConnecting && this.room.session < this.session && this.room.sees(this.socket);
+    return (
+      !this.link &&
+      !this.isConnecting &&
+      !this.isOwnCopy &&
+      this.room.session < this.session &&
+      this.room.sees(this.socket)
+    );
   }
 
   get obstacle(): Obstacle | undefined {
-    return !this.link && this.room.sees(this.socket) ? this.app.obstacle : undefined;
+    return !this.link && !this.isOwnCopy && this.room.sees(this.socket) ? this.app.obstacle : undefined;
   }
 
   onSignal(socket: string, message: SealedSignal): void {
@@ -112,6 +120,7 @@ export class RemoteSeat implements Seat {
   }
 
   private onGreeting(claimedId: PeerId | undefined): void {
+    this.isOwnCopy = claimedId === this.context.identity.id;
     if (claimedId && !this.isNamed && this.context.capabilities.includes('shared-connection')) {
       this.isNamed = true;
       this.moveTo(this.context.apps.of(claimedId, this.session));
