@@ -6,6 +6,9 @@ import type { Scoreboard } from './scoreboard';
 import { isolated, type TestRig } from './test-rig';
 import { playwrightReport, reconcile, vitestReport, type Tally } from './test-tally';
 
+/** As in simulation/faults/faults.test.ts. */
+const FAULTS_PER_SEED = 40;
+
 export const npmScript = (name: string, ...args: string[]): Command => npm('run', '--silent', name, '--', ...args);
 
 /** Counts as one test. It prints only if it fails, so that several can run at once. */
@@ -32,10 +35,40 @@ export async function staticChecks(board: Scoreboard, { cached }: { cached: bool
 
 /** Runs a project of vitest.config.ts. */
 export function vitest(project: 'unit' | 'system'): Promise<Tally> {
-  const report = `test-results/vitest-${project}.json`;
-  const reporters = ['--reporter=default', '--reporter=json', '--outputFile', report];
-  const command = tool('vitest', 'vitest', 'run', '--project', project, ...reporters);
-  return reported(report, vitestReport, async () => run(await isolated(command)));
+  return runVitest(project, ['--project', project]);
+}
+
+function runVitest(name: string, args: string[], env?: NodeJS.ProcessEnv): Promise<Tally> {
+  const report = `test-results/vitest-${name}.json`;
+  const command = tool(
+    'vitest',
+    'vitest',
+    'run',
+    ...args,
+    '--reporter=default',
+    '--reporter=json',
+    '--outputFile',
+    report,
+  );
+  return reported(report, vitestReport, async () => run(await isolated(command), { env: { ...process.env, ...env } }));
+}
+
+/** Runs simulation/faults with one seed after another, from `seed` on, until there have been this many faults. */
+export async function simulate(
+  board: Scoreboard,
+  { seed, faults, workers }: Record<'seed' | 'faults' | 'workers', number>,
+): Promise<void> {
+  const seeds = Array.from({ length: Math.ceil(faults / FAULTS_PER_SEED) }, (_, index) => seed + index);
+  const shares = Array.from({ length: Math.min(workers, seeds.length) }, (_, worker) =>
+    seeds.filter((_, index) => index % workers === worker),
+  );
+  await Promise.all(
+    shares.map((share, worker) =>
+      board.step(`simulation ${worker + 1}/${shares.length}`, () =>
+        runVitest(`simulation-${worker + 1}`, ['simulation/faults'], { FERRY_SIMULATION_SEEDS: share.join() }),
+      ),
+    ),
+  );
 }
 
 /** Runs a project of playwright.config.ts. Much of such a test is waiting, so two run at once. */

@@ -24,6 +24,7 @@ export class FakeWire {
   signalLoss = 0;
   /** What has been sent between peers, pings aside. */
   readonly traffic = { frames: 0, textLength: 0, chunkBytes: 0 };
+  lastFrames: string[] = [];
   /** A test may watch what is sent, alter it, or drop it by giving undefined. */
   onText: (from: Machine, to: Machine, frame: string) => string | undefined = (_from, _to, frame) => frame;
   onChunk: (from: Machine, to: Machine, frame: Uint8Array) => Uint8Array | undefined = (_from, _to, frame) => frame;
@@ -63,6 +64,7 @@ export class FakeWire {
 
   observeText(from: Machine, to: Machine, frame: string) {
     if (frame !== '.{"type":"ping"}') {
+      this.lastFrames = [...this.lastFrames.slice(-11), `${from.name} to ${to.name}: ${frame.slice(0, 100)}`];
       this.traffic.frames++;
       this.traffic.textLength += frame.length;
     }

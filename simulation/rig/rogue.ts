@@ -104,6 +104,7 @@ export class Version1Member extends Rogue {
       if (Object.keys(message.heads ?? {}).length > 1000) return;
       if (message.type === 'heads' && Object.entries(message.heads).some(([id, seq]) => seq > (this.heads[id] ?? 0)))
         reply({ type: 'pull', heads: this.heads });
+      if (message.type === 'file-request') reply({ ...message, type: 'file-not-found', have: [] });
       if (message.type === 'pull') {
         const events = [...this.logs].flatMap(([id, log]) => log.slice(message.heads[id] ?? 0).filter(Boolean));
         reply({ type: 'events', events: events.slice(0, 50), pulled: true });

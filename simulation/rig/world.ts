@@ -97,7 +97,8 @@ export class World {
   /** Lets time pass until the peers have said nothing to each other, pings aside, for `quietMs`. */
   async settle(quietMs = 5000, ms = PATIENCE_MS) {
     for (let waited = 0, frames = -1; frames !== this.wire.traffic.frames; waited += quietMs) {
-      if (waited > ms) throw new Error(`The peers were still talking after ${ms / 1000} s.`);
+      if (waited > ms)
+        throw new Error(`The peers were still talking after ${ms / 1000} s:\n${this.wire.lastFrames.join('\n')}`);
       frames = this.wire.traffic.frames;
       await this.pass(quietMs);
     }
