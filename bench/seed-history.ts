@@ -4,7 +4,9 @@ import { Conversations } from '../renderer/domains/chat/conversations';
 import { EventLog } from '../renderer/domains/chat/event-log';
 import { signEvent } from '../renderer/domains/chat/signed-events';
 import { loadIdentity, type Identity } from '../renderer/domains/identity/identity';
+import { Timers } from '../renderer/domains/runtime/timers';
 import { randomHex } from '../shared-kernel/ids';
+import { systemClock } from '../shared-kernel/scheduling/clock';
 
 const BATCH = 200;
 
@@ -20,7 +22,8 @@ function quickAuthor(): Identity {
 /** Gives a room in a closed profile this many signed messages, through the code that stores those from a peer. */
 export async function seedHistory(profile: string, room: string, count: number): Promise<void> {
   const { records, close } = openRecords(profile);
-  const conversations = new Conversations(records, await records['get-conversations'](), console.error);
+  const timers = new Timers(systemClock);
+  const conversations = new Conversations(records, await records['get-conversations'](), console.error, timers);
   const conversationId = conversations.all().find(({ name }) => name === room)?.id ?? '';
   const identity = await loadIdentity(records);
   const log = new EventLog({
@@ -29,7 +32,8 @@ export async function seedHistory(profile: string, room: string, count: number):
     conversations,
     isBlocked: () => false,
     discardFiles: async () => undefined,
-    now: Date.now,
+    isConnected: () => false,
+    present: () => ({ now: Date.now(), horizon: Date.now() }),
   });
   const author = quickAuthor();
   const start = Date.now() - count * 60_000;
@@ -49,6 +53,7 @@ export async function seedHistory(profile: string, room: string, count: number):
     });
     if ((await log.ingest(conversationId, events)) !== events.length) throw new Error('The history was refused.');
   }
+  timers.stop();
   await close();
 }
 
