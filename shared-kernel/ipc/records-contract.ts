@@ -12,16 +12,10 @@ import type { Attachment, Conversation, EventRecord, HeldEvent, Message } from '
 import { inventoryContract } from './inventory-contract';
 import { takes, type Api } from './rpc';
 
-const key = z.enum([
-  'identity',
-  'settings',
-  'auto-downloads',
-  'code-transfers',
-  'storage',
-  'relay-mail',
-  'relay-uploads',
-  'share-links',
-]);
+/** Keyed rows of JSON text. They are kept among the settings, as `table/id`. */
+const table = z.enum(['relay-mail', 'relay-uploads', 'relay-answers', 'share-links']);
+export type TableName = z.infer<typeof table>;
+const key = z.enum(['identity', 'settings', 'auto-downloads', 'code-transfers', 'storage', ...table.options]);
 const limit = z.int().min(1).max(1000);
 const conversationId = idSchema;
 const logRange = z.object({ conversationId, logId: storedLogIdSchema, after: z.int(), limit });
@@ -43,6 +37,10 @@ export type AttachmentPageQuery = z.infer<typeof attachmentPageSchema>;
 
 export const recordCommands = {
   'save-setting': takes(z.object({ key, value: z.string() })).returns(),
+  /** In one transaction. A row with no value is removed. */
+  'save-table-rows': takes(
+    z.object({ table, rows: z.array(z.object({ id: z.string(), value: z.string().optional() })) }),
+  ).returns(),
   'save-conversation': takes(conversationSchema).returns(),
   /** Removes it with its events, messages, search entries, attachment rows and inventory. */
   'delete-conversation': takes(z.object({ conversationId })).returns(),
@@ -66,6 +64,7 @@ export const recordCommands = {
 
 export const recordQueries = {
   'get-setting': takes(z.object({ key })).returns<string | undefined>(),
+  'get-table': takes(z.object({ table })).returns<{ id: string; value: string }[]>(),
   'get-conversations': takes(z.void()).returns<Conversation[]>(),
   /** Events of one log with a `seq` above `after`, ascending. */
   'get-events': takes(logRange).returns<EventRecord[]>(),

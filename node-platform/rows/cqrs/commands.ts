@@ -42,6 +42,16 @@ export function commands(database: DataSource, previews: SealedPreviews): Api<ty
     async 'save-setting'(setting) {
       await database.manager.upsert(SettingEntity, setting, ['key']);
     },
+    'save-table-rows': ({ table, rows }) =>
+      database.transaction(async (manager) => {
+        await eachBatch(rows, async (batch) => {
+          for (const { id, value } of batch) {
+            const key = `${table}/${id}`;
+            if (value === undefined) await manager.delete(SettingEntity, { key });
+            else await manager.upsert(SettingEntity, { key, value }, ['key']);
+          }
+        });
+      }),
     'save-conversation': (conversation) => saveConversation(database.manager, conversation),
     'delete-conversation': ({ conversationId }) => eraseConversation(database, conversationId),
     async 'commit-events'({ conversation, events, messages, attachments }) {

@@ -1,4 +1,4 @@
-import { In, LessThan, MoreThan, type DataSource } from 'typeorm';
+import { Between, In, LessThan, MoreThan, type DataSource } from 'typeorm';
 import type { recordQueries } from '../../../shared-kernel/ipc/records-contract';
 import type { Api } from '../../../shared-kernel/ipc/rpc';
 import type { Attachment, EventRecord, Message } from '../../../shared-kernel/records';
@@ -50,6 +50,11 @@ export function queries(database: DataSource, previews: SealedPreviews): Api<typ
   const attachments = (found: AttachmentEntity[]): Attachment[] => found.map((row) => previews.attachment(row));
   return {
     'get-setting': async ({ key }) => (await rows.findOneBy(SettingEntity, { key }))?.value,
+    async 'get-table'({ table }) {
+      // `0` is the character after `/`.
+      const found = await rows.findBy(SettingEntity, { key: Between(`${table}/`, `${table}0`) });
+      return found.map(({ key, value }) => ({ id: key.slice(table.length + 1), value }));
+    },
     'get-conversations': async () => (await rows.find(ConversationEntity)).map(({ record }) => record),
     async 'get-events'({ conversationId, logId, after, limit }) {
       const where = { conversationId, logId, seq: MoreThan(after) };

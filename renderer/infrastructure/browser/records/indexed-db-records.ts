@@ -60,6 +60,16 @@ export function indexedDbRecords(database: Database): Records {
     'save-setting': ({ key, value }) =>
       write(database, ['settings'], 'strict', (tx) => tx.objectStore('settings').put(value, key)),
 
+    'save-table-rows': ({ table, rows }) =>
+      write(database, ['settings'], 'strict', (tx) => {
+        const store = tx.objectStore('settings');
+        return Promise.all(
+          rows.map(({ id, value }) =>
+            value === undefined ? store.delete(`${table}/${id}`) : store.put(value, `${table}/${id}`),
+          ),
+        );
+      }),
+
     'save-conversation': (conversation) =>
       write(database, ['conversations'], 'default', (tx) => tx.objectStore('conversations').put(conversation)),
 
@@ -118,6 +128,13 @@ export function indexedDbRecords(database: Database): Records {
       }),
 
     'get-setting': ({ key }) => database.get('settings', key),
+    async 'get-table'({ table }) {
+      const { store } = database.transaction('settings');
+      // `0` is the character after `/`.
+      const range = IDBKeyRange.bound(`${table}/`, `${table}0`);
+      const [keys, values] = await Promise.all([store.getAllKeys(range), store.getAll(range)]);
+      return keys.map((key, at) => ({ id: key.slice(table.length + 1), value: values[at] ?? '' }));
+    },
     'get-conversations': () => database.getAll('conversations'),
 
     'get-events': (range) => eventsIn(database, range),
