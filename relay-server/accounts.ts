@@ -1,5 +1,4 @@
 import { FerryError } from '../shared-kernel/errors/ferry-error';
-import { formatBytes } from '../shared-kernel/format-bytes';
 import { hashText } from '../shared-kernel/ids';
 
 /** A file takes up whole blocks, so many tiny ones are charged for what they really cost. */
@@ -28,7 +27,7 @@ export class Accounts {
 
   ownerOf(token: string): string {
     const owner = ownerNamedBy(token);
-    if (!this.has(owner)) throw new FerryError('unauthorized', 'That token is not authorized.');
+    if (!this.has(owner)) throw new FerryError('unauthorized.upload-token');
     return owner;
   }
 
@@ -44,8 +43,7 @@ export class Accounts {
   /** Taken before the write, so that requests that overlap can't pass the quota together. */
   charge(owner: string, bytes: number): void {
     if (bytes > 0 && this.usedBy(owner) + bytes > this.quota) {
-      const figures = `${formatBytes(this.usedBy(owner))} of ${formatBytes(this.quota)} is in use`;
-      throw new FerryError('over-quota', `This would pass the token's quota: ${figures}.`);
+      throw new FerryError('over-quota.token', { used: this.usedBy(owner), quota: this.quota });
     }
     this.adjust(owner, bytes);
   }

@@ -1,7 +1,8 @@
 import type { IncomingMessage, RequestListener, ServerResponse } from 'node:http';
 import { pipeline } from 'node:stream/promises';
 import type { Logger } from 'pino';
-import { FerryError } from '../shared-kernel/errors/ferry-error';
+import { FerryError, problem } from '../shared-kernel/errors/ferry-error';
+import type { Problem } from '../shared-kernel/errors/problem';
 import { parseJson } from '../shared-kernel/json';
 import { KIB } from '../shared-kernel/limits';
 import { decodeFragment } from '../shared-kernel/relay/fragment';
@@ -30,8 +31,8 @@ function sendJson(response: ServerResponse, status: number, body: object): void 
   response.writeHead(status, { 'Content-Type': 'application/json' }).end(JSON.stringify(body));
 }
 
-function invalid(message: string): never {
-  throw new FerryError('invalid', message);
+function invalid(cause: Problem): never {
+  throw new FerryError(cause);
 }
 
 function apiRoutes(services: Services, log: Logger): Map<string, Route> {
@@ -51,13 +52,14 @@ function apiRoutes(services: Services, log: Logger): Map<string, Route> {
     const lease = leaseOf(
       services,
       authorization.replace(/^Bearer /i, ''),
-      bundleSchema.safeParse(bundle).data ?? invalid(`${BUNDLE_HEADER} must be 64 hex digits.`),
-      parseJson(ttlSchema, String(ttl)) ?? invalid(`${TTL_HEADER} must be a number of seconds.`),
+      bundleSchema.safeParse(bundle).data ?? invalid(problem('invalid.bundle-header', { header: BUNDLE_HEADER })),
+      parseJson(ttlSchema, String(ttl)) ?? invalid(problem('invalid.ttl-header', { header: TTL_HEADER })),
     );
     const batch = [];
     for await (const bytes of readFrames(uploads.chunks(request, response, MAX_BATCH_BYTES))) {
-      if (!decodeFragment(bytes)) invalid(`Frame ${batch.length + 1} is not a fragment.`);
-      if (batch.push(bytes) > MAX_BATCH_FRAGMENTS) invalid(`An upload has at most ${MAX_BATCH_FRAGMENTS} fragments.`);
+      if (!decodeFragment(bytes)) invalid(problem('invalid.upload-frame', { number: batch.length + 1 }));
+      if (batch.push(bytes) > MAX_BATCH_FRAGMENTS)
+        invalid(problem('invalid.upload-count', { limit: MAX_BATCH_FRAGMENTS }));
     }
     sendJson(response, 200, await fragments.put(lease, batch));
   };
@@ -65,7 +67,7 @@ function apiRoutes(services: Services, log: Logger): Map<string, Route> {
   const download: Route = async (request, response) => {
     const ids =
       parseJson(idsSchema, await bodies.text(request, response, 32 * KIB)) ??
-      invalid(`The body must be a JSON list of at most ${MAX_BATCH_FRAGMENTS} ids.`);
+      invalid(problem('invalid.download-ids', { limit: MAX_BATCH_FRAGMENTS }));
     response.writeHead(200, { 'Content-Type': 'application/octet-stream' });
     await pipeline(async function* () {
       for (const id of ids) {

@@ -22,9 +22,8 @@ async function outcomeOf(methods: Methods, method: string, params: unknown, log:
   if (!Object.hasOwn(METHODS, method)) return failure(-32601, 'There is no such method.');
   try {
     const { data, error } = METHODS[method as Method].params.safeParse(params);
-    const [issue] = error?.issues ?? [];
-    if (!data)
-      throw new FerryError('invalid', `Invalid params[${issue?.path.join('.')}]: ${issue?.message.slice(0, 200)}`);
+    const { path = [], message = '' } = error?.issues[0] ?? {};
+    if (!data) throw new FerryError('invalid.rpc-params', { path: path.join('.'), detail: message.slice(0, 200) });
     return { result: await (methods[method as Method] as (...params: unknown[]) => unknown)(...data) };
   } catch (error) {
     const { code, message, reason } = refusalFor(error, log);

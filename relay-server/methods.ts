@@ -33,7 +33,7 @@ export function methodsOf(services: Services): Methods {
       const lease = leaseOf(services, token, fragments.idOf(encoded), ttlSeconds);
       // This method has no way to report a shorter time than the one asked for.
       if (lease.ttlSeconds !== ttlSeconds) {
-        throw new FerryError('invalid', `On this relay, ttl_seconds must be from 1 to ${maxTtlSeconds}.`);
+        throw new FerryError('invalid.ttl', { limit: maxTtlSeconds });
       }
       await fragments.put(lease, [encoded]);
       return lease.bundle;

@@ -1,6 +1,7 @@
 import type { Logger } from 'pino';
-import { FerryError } from '../shared-kernel/errors/ferry-error';
-import { REFUSALS } from '../shared-kernel/relay/protocol';
+import { describeError } from '../shared-kernel/errors/describe';
+import { errorKind, FerryError } from '../shared-kernel/errors/ferry-error';
+import { REFUSALS, type Reason } from '../shared-kernel/relay/protocol';
 import { hasCode } from '../shared-kernel/errors/system-code';
 
 export interface Refusal {
@@ -13,9 +14,10 @@ export interface Refusal {
 /** What a client is told of a failure. The log gets no token, key or id. */
 export function refusalFor(error: unknown, log: Logger): Refusal {
   if (error instanceof FerryError) {
-    const reason = Object.hasOwn(REFUSALS, error.code) ? (error.code as keyof typeof REFUSALS) : 'invalid';
+    const kind = errorKind(error);
+    const reason = Object.hasOwn(REFUSALS, kind) ? (kind as Reason) : 'invalid';
     log[reason === 'over-quota' ? 'info' : 'debug']({ reason }, 'Refused a request');
-    return { reason, message: error.message, ...REFUSALS[reason] };
+    return { reason, message: describeError(error), ...REFUSALS[reason] };
   }
   const cause = error instanceof Error && 'code' in error ? String(error.code) : String(error);
   log.error({ cause }, 'A request failed');

@@ -7,7 +7,6 @@ import { UsageError } from '../shared-kernel/servers/command-line';
 import { explainListenError, urlOf } from '../shared-kernel/servers/listening';
 import { describeError } from '../shared-kernel/errors/describe';
 import { createIdOf } from '../shared-kernel/relay/fragment';
-import { MAX_MAILBOX_BYTES } from '../shared-kernel/relay/relay-limits';
 import { Accounts } from './accounts';
 import { lockDataFolder } from './data-lock';
 import { FragmentStore } from './fragment-store';
@@ -42,7 +41,7 @@ async function openServices(settings: Settings, now: () => number): Promise<Serv
       unlock: await lockDataFolder(settings.data),
       accounts,
       fragments: new FragmentStore({ folder: join(settings.data, 'fragments'), accounts, now }, idOf),
-      mailboxes: new Mailboxes({ folder: join(settings.data, 'mailboxes'), accounts, now }, MAX_MAILBOX_BYTES),
+      mailboxes: new Mailboxes({ folder: join(settings.data, 'mailboxes'), accounts, now }, settings['mailbox-size']),
       maxTtlSeconds: settings['max-ttl'],
       maxLinkBytes: settings['max-link-size'],
     };
@@ -61,7 +60,7 @@ export async function startRelay(settings: Settings, { log, now, webRoot }: Surr
   );
 
   const sweep = async (): Promise<void> => {
-    const [bundles, mailboxes] = [await services.fragments.shelf.sweep(), await services.mailboxes.shelf.sweep()];
+    const [bundles, mailboxes] = [await services.fragments.shelf.sweep(), await services.mailboxes.sweep()];
     if (bundles + mailboxes > 0) log.info({ bundles, mailboxes }, 'Removed what had expired');
   };
   const sweeping = setInterval(() => {

@@ -1,6 +1,5 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { FerryError } from '../shared-kernel/errors/ferry-error';
-import { formatBytes } from '../shared-kernel/format-bytes';
 import { KIB, MIB } from '../shared-kernel/limits';
 
 const MAX_BYTES_IN_HAND = 128 * MIB;
@@ -12,19 +11,17 @@ export class RequestBodies {
   private inHand = 0;
 
   async *chunks(request: IncomingMessage, response: ServerResponse, limit: number): AsyncGenerator<Buffer> {
-    const tooLarge = (): FerryError =>
-      new FerryError('too-large', `This request may be ${formatBytes(limit)} at most.`);
+    const tooLarge = (): FerryError => new FerryError('too-large.relay-request', { limit });
     if (Number(request.headers['content-length']) > limit) throw tooLarge();
     let length = 0;
     response.once('close', () => (this.inHand -= length));
     // The connection has to outlive a refusal, in order to carry it.
     for await (const chunk of request.iterator({ destroyOnReturn: false }) as AsyncIterable<Buffer>) {
-      if (response.closed) throw new FerryError('invalid', 'The connection has closed.');
+      if (response.closed) throw new FerryError('invalid.request-closed');
       length += chunk.length;
       this.inHand += chunk.length;
       if (length > limit) throw tooLarge();
-      if (length > SMALL_BYTES && this.inHand > MAX_BYTES_IN_HAND)
-        throw new FerryError('busy', 'It is too busy. Try again shortly.');
+      if (length > SMALL_BYTES && this.inHand > MAX_BYTES_IN_HAND) throw new FerryError('busy.relay-requests');
       yield chunk;
     }
   }

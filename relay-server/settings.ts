@@ -4,7 +4,7 @@ import { helpRows, host, list, logLevel, port, readCommand } from '../shared-ker
 import { UsageError, wholeNumber } from '../shared-kernel/servers/command-line';
 import { formatFileSize, parseFileSize } from '../shared-kernel/description/file-size';
 import { relayTokenSchema } from '../shared-kernel/relay/relay-address';
-import { HARD_LINK_BYTES } from '../shared-kernel/relay/relay-limits';
+import { HARD_LINK_BYTES, MAX_MAILBOX_BYTES } from '../shared-kernel/relay/relay-limits';
 
 const size = {
   flagValue: 'SIZE',
@@ -48,6 +48,12 @@ const SETTINGS = {
     env: 'RELAY_MAX_LINK',
     help: 'Largest file that apps share as a link',
     fallback: formatFileSize(HARD_LINK_BYTES),
+  },
+  'mailbox-size': {
+    ...size,
+    env: 'RELAY_MAILBOX_SIZE',
+    help: "What one conversation's mailbox may hold",
+    fallback: formatFileSize(MAX_MAILBOX_BYTES),
   },
   'log-level': logLevel,
 } satisfies Record<string, Setting<unknown>>;

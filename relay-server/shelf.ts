@@ -1,5 +1,5 @@
 import { mkdirSync, readdirSync, readFileSync, rmSync, statSync } from 'node:fs';
-import { mkdir, readFile, rm } from 'node:fs/promises';
+import { mkdir, readFile, rename, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import * as z from 'zod';
 import { UsageError } from '../shared-kernel/servers/command-line';
@@ -15,6 +15,9 @@ const LEASE_FILE = 'lease.json';
 /** The folder and its lease. */
 const BOX_COST = 2 * costOf(1);
 
+const termSchema = z.object({ epoch: z.string(), expiresAt: expirySchema });
+export type Term = z.infer<typeof termSchema>;
+
 const leaseSchema = z.object({
   v: z.literal(1),
   owner: z.string(),
@@ -22,6 +25,8 @@ const leaseSchema = z.object({
   epoch: z.string(),
   ttlSeconds: z.int(),
   expiresAt: expirySchema,
+  /** For a mailbox: what version 1 apps are shown of it. */
+  term: termSchema.optional(),
 });
 type Lease = z.infer<typeof leaseSchema>;
 
@@ -116,6 +121,22 @@ export class Shelf {
       if (hasCode(error, 'ENOENT')) return undefined;
       throw error;
     });
+  }
+
+  /** Takes the new names by the old. */
+  async rename(box: Box, names: ReadonlyMap<string, string>): Promise<void> {
+    const path = join(this.options.folder, box.name);
+    for (const [from, to] of names) {
+      const size = box.files.get(from) ?? 0;
+      await rename(join(path, from), join(path, to));
+      box.files.delete(from);
+      box.files.set(to, size);
+    }
+    await flushFolder(path);
+  }
+
+  setTerm(box: Box, term: Term): Promise<void> {
+    return this.sign(box, { ...box.lease, term });
   }
 
   async removeFile(box: Box, file: string): Promise<void> {

@@ -43,6 +43,8 @@ export const conversationSchema = z.object({
   /** A direct conversation that was deleted here. Its `heads` keep the old history out until a new message shows it. */
   hidden: z.boolean().optional(),
   createdAt: count,
+  /** When this person last made an invite to it. Mail is then kept whole for whoever may join. */
+  invitedAt: count.optional(),
   /** The log that this profile writes to. */
   log: hexSchema(4),
   heads: headsSchema,

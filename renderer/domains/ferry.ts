@@ -31,7 +31,7 @@ export { isUnderWay, type CodeStage, type CodeTransferView, type Health } from '
 export { treeOf, type FileTree, type NamedFile } from './export/file-tree';
 export type { ConnectionReport, RoomStatus } from './network/connection-status';
 export type { LinkedFile } from './relay/engine/engine-contract';
-export type { Storage } from './relay/relay';
+export type { Deposit } from './relay/relay';
 export type { Live } from './runtime/live';
 export type { Log } from './runtime/log';
 export type { Settings } from './settings/settings';

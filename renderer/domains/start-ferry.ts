@@ -19,6 +19,7 @@ import { gate } from './runtime/gate';
 import { Timers } from './runtime/timers';
 import { limitersFor } from './settings/limiters';
 import { StoredSettings } from './settings/stored-settings';
+import { startShareLinks } from './share-links/start-share-links';
 import { StorageService } from './storage/storage-service';
 import { VaultControl } from './storage/vault-control';
 
@@ -99,18 +100,12 @@ export async function startFerry(
     chat,
     vault,
   });
-  const { stop: stopRelay, ...relay } = await startRelay({
-    ...common,
-    openEngine,
-    conversations,
-    events,
-    rooms,
-    chat,
-    files,
-  });
+  const relay = await startRelay({ ...common, openEngine, network, conversations, events, rooms, files });
+  const links = await startShareLinks({ ...common, ...relay.parts, files });
 
   const ferry: Ferry = {
-    ...relay,
+    relays: relay.relays,
+    links,
     storage,
     ...{ me: { id: me, fingerprint: fingerprintOf(me) }, settings$, rooms, chat, files, codes },
     exports: exportsOf({ chat, files, timers }),
@@ -127,7 +122,7 @@ export async function startFerry(
     const codesStopped = codes.stop();
     network.close();
     timers.stop();
-    await Promise.all([codesStopped, stopRelay(), storage.stop(), files.stop()]);
+    await Promise.all([codesStopped, relay.stop(), storage.stop(), files.stop()]);
     await chatting.stop();
     await rows.close();
   }

@@ -1,5 +1,4 @@
-import { errorKind, FerryError } from '../errors/ferry-error';
-import { formatBytes } from '../format-bytes';
+import { errorKind, FerryError, problem } from '../errors/ferry-error';
 import { MAX_DESCRIPTION_BYTES } from '../relay/relay-limits';
 import { formatDescription, invalid, parseDescription, type Description } from './description';
 
@@ -32,7 +31,7 @@ export function isShareLink(text: string): boolean {
 }
 
 export function checkDescriptionSize(bytes: number): void {
-  if (bytes > MAX_DESCRIPTION_BYTES) invalid(`it is larger than ${formatBytes(MAX_DESCRIPTION_BYTES)}`);
+  if (bytes > MAX_DESCRIPTION_BYTES) invalid(problem('bad-description.too-large', { limit: MAX_DESCRIPTION_BYTES }));
 }
 
 /** A saved description or link as text. It starts with ASCII, so UTF-16 shows itself even without a byte-order mark. */
@@ -45,7 +44,7 @@ export function decodeText(bytes: Uint8Array): string {
 }
 
 function cutShort(): FerryError {
-  return new FerryError('bad-description', 'This link is cut short. Ask for it again, and copy all of it.');
+  return new FerryError('bad-description.cut-short');
 }
 
 function yamlInLink(text: string): string {
@@ -65,13 +64,10 @@ function yamlInLink(text: string): string {
 /** Reads a description from its YAML, or from a link with any words around it. */
 export function readDescription(text: string): Description {
   checkDescriptionSize(text.length);
-  if (!text.trim()) invalid('it is empty');
+  if (!text.trim()) invalid(problem('bad-description.empty'));
   if (!isShareLink(text)) {
     if (/^\W*(https?|ferry|simplex):\S*\s*$/i.test(text)) {
-      throw new FerryError(
-        'bad-description',
-        'This link has no file in it, or is cut short. A share link has "#/?desc=" after the address.',
-      );
+      throw new FerryError('bad-description.no-file');
     }
     return parseDescription(
       text

@@ -1,8 +1,8 @@
 import { base64url } from '@scure/base';
 import { Lexer, parse, stringify } from 'yaml';
 import * as z from 'zod';
-import { FerryError } from '../errors/ferry-error';
-import { describeError } from '../errors/describe';
+import { FerryError, problem } from '../errors/ferry-error';
+import type { Problem } from '../errors/problem';
 import { formatFileSize, parseFileSize } from './file-size';
 
 /** Bytes are in padded base64url throughout. */
@@ -38,8 +38,8 @@ const MAX_NESTING = 16;
 const MAX_KEYS = 2048;
 const SERVER = /^(xftp:\/\/[\w=-]+(:[^@\s]+)?@[^\s@/:][^\s@/]*|https?:\/\/[^\s@/]\S*)$/;
 
-export function invalid(cause: string): never {
-  throw new FerryError('bad-description', `This file description is not valid: ${cause}.`);
+export function invalid(cause: Problem): never {
+  throw new FerryError(cause);
 }
 
 function byteLength(text: string): number {
@@ -93,8 +93,9 @@ function checkShape(yaml: string): void {
     else if (token === ']' || token === '}') brackets = Math.max(0, brackets - 1);
     else if (token === '-' || token === '?') dashes++;
     else if (token === '\n') dashes = 0;
-    if ([':', '?', ','].includes(token) && ++keys > MAX_KEYS) invalid(`it has more than ${MAX_KEYS} keys`);
-    if (brackets + dashes > MAX_NESTING) invalid(`it is nested more than ${MAX_NESTING} deep`);
+    if ([':', '?', ','].includes(token) && ++keys > MAX_KEYS)
+      invalid(problem('bad-description.keys', { limit: MAX_KEYS }));
+    if (brackets + dashes > MAX_NESTING) invalid(problem('bad-description.nesting', { limit: MAX_NESTING }));
   }
 }
 
@@ -104,7 +105,7 @@ function parseYaml(yaml: string): unknown {
     // Everything stays text: YAML would otherwise take some base64 for a number.
     return parse(yaml, { schema: 'failsafe', maxAliasCount: 0, logLevel: 'error' });
   } catch (error) {
-    return invalid(`it is not YAML (${describeError(error).replace(/:?\n.*/s, '')})`);
+    return invalid(problem('bad-description.yaml', { detail: (error as Error).message.replace(/:?\n.*/s, '') }));
   }
 }
 
@@ -119,20 +120,18 @@ function parseLine(line: string, server: string): Line & { number: number } {
   const size = sizeText === undefined ? undefined : parseFileSize(sizeText);
   const fieldsAreBytes = [id, key, digest ?? id].every((field) => byteLength(field) > 0);
   if (!/^\d{1,9}$/.test(number) || !fieldsAreBytes || (sizeText !== undefined && size === undefined) || rest.length) {
-    invalid(
-      `a line of chunk ${JSON.stringify(number.slice(0, 12))} is not chunkNo:replicaId:replicaKey[:digest[:chunkSize]]`,
-    );
+    invalid(problem('bad-description.line', { chunk: number.slice(0, 12) }));
   }
   return { number: Number(number), replica: { server, id, key }, digest, size };
 }
 
 function chunkOf(number: number, lines: readonly Line[] | undefined, defaultSize: number): Chunk {
-  if (!lines) invalid(`chunk numbers are not sequential from 1 (there is no chunk ${number})`);
+  if (!lines) invalid(problem('bad-description.numbers', { number }));
   const [digest, otherDigest] = new Set(lines.flatMap((line) => line.digest ?? []));
   const [size = defaultSize, otherSize] = new Set(lines.flatMap((line) => line.size ?? []));
-  if (digest === undefined) invalid(`chunk ${number} has no digest`);
-  if (otherDigest !== undefined) invalid(`the replicas of chunk ${number} disagree on its digest`);
-  if (otherSize !== undefined) invalid(`the replicas of chunk ${number} disagree on its size`);
+  if (digest === undefined) invalid(problem('bad-description.no-digest', { number }));
+  if (otherDigest !== undefined) invalid(problem('bad-description.digests', { number }));
+  if (otherSize !== undefined) invalid(problem('bad-description.sizes', { number }));
   const firstFirst = lines.toSorted((a, b) => Number(!a.digest) - Number(!b.digest));
   return { number, size, digest, replicas: firstFirst.map(({ replica }) => replica) };
 }
@@ -140,7 +139,8 @@ function chunkOf(number: number, lines: readonly Line[] | undefined, defaultSize
 /** Fails with `bad-description` and the cause. */
 export function parseDescription(yaml: string): Description {
   const { data, error } = documentSchema.safeParse(parseYaml(yaml));
-  if (!data) return invalid(`${error.issues[0]?.path.join('.') || 'it'} ${error.issues[0]?.message}`);
+  const { path = [], message = '' } = error?.issues[0] ?? {};
+  if (!data) return invalid(problem('bad-description.field', { path: path.join('.'), detail: message }));
   const { replicas, ...fields } = data;
   const lines = new Map<number, Line[]>();
   for (const { server, chunks } of replicas) {
@@ -150,7 +150,7 @@ export function parseDescription(yaml: string): Description {
   }
   const chunks = Array.from({ length: lines.size }, (_, at) => chunkOf(at + 1, lines.get(at + 1), fields.chunkSize));
   const total = chunks.reduce((sum, chunk) => sum + chunk.size, 0);
-  if (total !== fields.size) invalid(`its chunk sizes add up to ${total} bytes, but its size is ${fields.size}`);
+  if (total !== fields.size) invalid(problem('bad-description.total', { total, size: fields.size }));
   return { ...fields, chunks };
 }
 
@@ -182,8 +182,8 @@ export function formatDescription({
 /** The description that a redirect leads to, if it is the one that was promised. */
 export function followRedirect({ redirect }: Description, innerYaml: string): Description {
   const inner = parseDescription(innerYaml);
-  if (inner.redirect) invalid('it redirects to another redirect');
-  if (inner.size !== redirect?.size) invalid("its redirect's size is not that of the description it leads to");
-  if (inner.digest !== redirect.digest) invalid("its redirect's digest is not that of the description it leads to");
+  if (inner.redirect) invalid(problem('bad-description.redirect-twice'));
+  if (inner.size !== redirect?.size) invalid(problem('bad-description.redirect-size'));
+  if (inner.digest !== redirect.digest) invalid(problem('bad-description.redirect-digest'));
   return inner;
 }

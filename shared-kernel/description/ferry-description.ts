@@ -1,8 +1,7 @@
 import { bytesToHex, concatBytes, hexToBytes } from '@noble/hashes/utils.js';
 import { base64url, base64urlnopad } from '@scure/base';
 import * as z from 'zod';
-import { FerryError } from '../errors/ferry-error';
-import { formatBytes } from '../format-bytes';
+import { FerryError, problem } from '../errors/ferry-error';
 import { MAX_FILE_BYTES, MAX_FILE_NAME_LENGTH, PIECE_BYTES } from '../limits';
 import { PIECES_PER_BLOCK } from '../pieces/merkle';
 import { relayUrlSchema } from '../relay/relay-address';
@@ -67,33 +66,26 @@ export function describeTree({ digest, key, nonce, manifestId, data, places }: L
 
 /** Fails with a message that says why Ferry can't fetch what a valid description describes. */
 export function treeIn({ size, digest, key, nonce, chunks }: Description): LinkedTree {
-  const replicas = chunks[0]?.replicas ?? invalid('it names no server');
+  const replicas = chunks[0]?.replicas ?? invalid(problem('bad-description.no-server'));
   const ours = replicas.filter(({ server }) => !server.startsWith('xftp:')).slice(0, MAX_RELAYS);
   if (ours.length === 0) {
-    throw new FerryError(
-      'xftp',
-      'This file is on SimpleX servers (xftp://), and Ferry does not speak XFTP. Open the link in a SimpleX app.',
-    );
+    throw new FerryError('xftp');
   }
   if (size > MAX_FILE_BYTES) {
-    throw new FerryError(
-      'too-large',
-      `This link is to ${formatBytes(size)}, and a file may be ${formatBytes(MAX_FILE_BYTES)} at most.`,
-    );
+    throw new FerryError('too-large.linked-file', { size, limit: MAX_FILE_BYTES });
   }
   const places = ours.map(({ server, key }) => {
     const bytes = base64url.decode(key);
-    if ((bytes[0] ?? 0) > VERSION)
-      throw new FerryError('newer-link', 'This link is from a newer version of Ferry. Update Ferry to open it.');
+    if ((bytes[0] ?? 0) > VERSION) throw new FerryError('newer-link');
     if (bytes.length !== REPLICA_KEY_BYTES || !relayUrlSchema.safeParse(server).success)
-      invalid('it was not made by Ferry');
+      invalid(problem('bad-description.foreign'));
     const expiry = new DataView(bytes.buffer, bytes.byteOffset).getBigUint64(1 + ID_BYTES);
     return { url: server, expiresAt: Math.min(NEVER, Number(expiry)) };
   });
   const data = chunks.map((chunk): Child => [toHex(chunk.digest), chunk.size]);
-  if (data.length > MAX_FAN_OUT) invalid(`it has more than ${MAX_FAN_OUT} chunks`);
+  if (data.length > MAX_FAN_OUT) invalid(problem('bad-description.chunks', { limit: MAX_FAN_OUT }));
   if ([toHex(digest), ...data.map(([id]) => id)].some((hex) => hex.length !== 2 * ID_BYTES))
-    invalid('it was not made by Ferry');
+    invalid(problem('bad-description.foreign'));
   return {
     digest: toHex(digest),
     key: base64urlnopad.encode(base64url.decode(key)),

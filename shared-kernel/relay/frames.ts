@@ -34,7 +34,7 @@ export async function* readFrames(
       filled = 0;
       if (target === head) {
         const length = new DataView(head.buffer).getUint32(0, true);
-        if (length > MAX_FRAGMENT_BYTES) throw new FerryError('corrupt', 'A fragment is past the size limit.');
+        if (length > MAX_FRAGMENT_BYTES) throw new FerryError('corrupt.fragment-too-large');
         // Placed to end on a word boundary, a whole piece's ciphertext starts on one, where the cipher is fastest.
         if (!lent || room.length < length) room = new Uint8Array(Math.ceil(length / 4) * 4);
         target = room.subarray(room.length - length);
@@ -44,5 +44,5 @@ export async function* readFrames(
       }
     }
   }
-  if (filled > 0 || target !== head) throw new FerryError('corrupt', 'A fragment is cut short.');
+  if (filled > 0 || target !== head) throw new FerryError('corrupt.fragment-cut-short');
 }

@@ -19,7 +19,9 @@ export const REFUSALS = {
   'no-mailbox': { status: 404, code: -32004 },
   'too-large': { status: 413, code: -32005 },
   busy: { status: 503, code: -32006 },
+  'mailbox-full': { status: 507, code: -32007 },
 };
+export type Reason = keyof typeof REFUSALS;
 export const refusalSchema = z.object({ reason: z.string(), message: z.string().max(500) });
 
 const token = z.string();
@@ -32,8 +34,18 @@ export const uploadedSchema = z.object({ ids: idsSchema, expiresAt: expirySchema
 
 /** Whoever knows a mailbox's key may read and write it. The relay keeps only its hash. */
 const mailboxKey = hexSchema(32);
-/** `epoch` is new each time that the mailbox is made, and `last` is the position of its newest letter. */
-const mailboxSchema = z.object({ epoch: hexSchema(8), last: count, expiresAt: expirySchema });
+const mailboxSchema = z.object({
+  /** Every letter that has been posted under this epoch is kept until `expiresAt` at least. */
+  epoch: hexSchema(8),
+  expiresAt: expirySchema,
+  /** The position of its newest letter. */
+  last: count,
+  /**
+   * Absent from a version 1 relay, whose letters expire together and are dropped when there are too many. This `epoch`
+   * is new only when the mailbox is made anew, and `expiresAt` is that of a letter posted now.
+   */
+  perLetter: z.object({ epoch: hexSchema(8), ttlSeconds: count, expiresAt: expirySchema }).optional(),
+});
 export type MailboxState = z.infer<typeof mailboxSchema>;
 const sealed = z
   .string()
@@ -65,7 +77,7 @@ export const METHODS = {
     params: z.tuple([z.array(mailboxKey).max(MAX_CHECKED_MAILBOXES)]),
     result: z.array(mailboxSchema.nullable()),
   },
-  /** Refused with `no-mailbox` unless the epoch is the mailbox's. */
+  /** Refused with `no-mailbox` unless the epoch is one of the mailbox's two. */
   v1_post_mail: {
     params: z.tuple([mailboxKey, hexSchema(8), z.array(letterSchema).max(MAX_BATCH_LETTERS)]),
     result: mailboxSchema,

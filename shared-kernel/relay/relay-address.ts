@@ -29,16 +29,8 @@ export type RelayAccess = z.infer<typeof relayAccessSchema>;
 /** A relay as it was typed into Settings. */
 export function parseRelayAccess(typed: RelayAccess): RelayAccess {
   const [url, token] = [normalized(typed.url), typed.token.trim()];
-  if (!url) {
-    const example = `One looks like https://relay.example.org, and has at most ${MAX_RELAY_URL_LENGTH} characters.`;
-    throw new FerryError('bad-relay', `"${typed.url.trim()}" is not a relay's address. ${example}`);
-  }
-  if (!relayTokenSchema.safeParse(token).success) {
-    throw new FerryError(
-      'bad-relay',
-      'A relay token has no spaces, commas or accents. Check that it was copied whole.',
-    );
-  }
+  if (!url) throw new FerryError('bad-relay.address', { typed: typed.url.trim(), limit: MAX_RELAY_URL_LENGTH });
+  if (!relayTokenSchema.safeParse(token).success) throw new FerryError('bad-relay.token');
   return { url, token };
 }
 

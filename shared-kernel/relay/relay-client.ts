@@ -5,7 +5,15 @@ import { parseJson } from '../json';
 import { KIB } from '../limits';
 import { framed, readFrames } from './frames';
 import { BUNDLE_HEADER, DOWNLOAD_PATH, METHODS, REFUSALS, refusalSchema, RPC_PATH } from './protocol';
-import { TTL_HEADER, UPLOAD_PATH, uploadedSchema, type Method, type Params, type Result } from './protocol';
+import {
+  TTL_HEADER,
+  UPLOAD_PATH,
+  uploadedSchema,
+  type Method,
+  type Params,
+  type Reason,
+  type Result,
+} from './protocol';
 import { hostOf } from './relay-address';
 import { MAX_LETTER_BYTES } from './relay-limits';
 
@@ -24,7 +32,7 @@ const answerSchema = z.object({
   error: z.object({ message: z.string().max(500), data: z.object({ reason: z.string() }).optional() }).optional(),
 });
 
-/** One relay's HTTP interface. Failures have a refusal's reason as their code, or `unreachable`. */
+/** One relay's HTTP interface. Failures have a refusal's reason as their kind, or `unreachable`. */
 export class RelayClient {
   readonly host: string;
 
@@ -94,20 +102,19 @@ export class RelayClient {
     return new TextDecoder().decode(concatBytes(...parts));
   }
 
-  private refusal(reason: string, message: string): FerryError {
-    if (reason === 'unauthorized') {
-      return new FerryError(reason, `The relay at ${this.host} does not accept your token. Check it in Settings.`);
-    }
-    // A code of the relay's own choosing could pass for one of the store's.
-    const code = reason === 'busy' ? 'unreachable' : Object.hasOwn(REFUSALS, reason) ? reason : 'refused';
-    return new FerryError(code, `The relay at ${this.host} refused: ${message}`);
+  private refusal(reason: string, text: string): FerryError {
+    const { host } = this;
+    if (reason === 'unauthorized') return new FerryError('unauthorized.by-relay', { host });
+    // A reason of the relay's own choosing could pass for one of the store's failures.
+    const known = Object.hasOwn(REFUSALS, reason) ? (reason as Exclude<Reason, 'unauthorized'>) : 'refused';
+    return new FerryError(`${known === 'busy' ? 'unreachable' : known}.by-relay`, { host, text });
   }
 
   private unreachable(): FerryError {
-    return new FerryError('unreachable', `The relay at ${this.host} can't be reached.`);
+    return new FerryError('unreachable.relay', { host: this.host });
   }
 
   private notARelay(): FerryError {
-    return new FerryError('not-a-relay', `${this.host} answers, but not as a Ferry relay does.`);
+    return new FerryError('not-a-relay', { host: this.host });
   }
 }

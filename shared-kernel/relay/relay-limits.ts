@@ -2,6 +2,9 @@ import { GIB, KIB, MIB } from '../limits';
 
 /** For one person, or in one invite. */
 export const MAX_RELAYS = 4;
+/** Of those that other people name: in one conversation, and in all of them together. */
+export const MAX_RELAYS_PER_CONVERSATION = 16;
+export const MAX_OTHERS_RELAYS = 32;
 export const MAX_RELAY_URL_LENGTH = 128;
 export const DEFAULT_AUTO_STORE_BYTES = 1 * GIB;
 /** How long a relay is asked to keep a message and its files. */
@@ -16,7 +19,7 @@ export const MAX_TREE_DEPTH = 8;
 export const MAX_BATCH_FRAGMENTS = 256;
 export const MAX_BATCH_BYTES = 4 * MIB;
 
-/** Past this, a mailbox drops its oldest letters. */
+/** Past this, a mailbox refuses new letters, unless the relay's operator sets another size. */
 export const MAX_MAILBOX_BYTES = 64 * MIB;
 /** Room for the largest event. */
 export const MAX_LETTER_BYTES = 26 * MIB;

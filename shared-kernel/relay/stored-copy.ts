@@ -29,6 +29,13 @@ export type AttachmentRoot = z.infer<typeof attachmentRootSchema>;
 export const NEVER = 8.64e15;
 export const expirySchema = z.int().min(0).max(NEVER);
 
+/** The relay's clock decides when something goes, and this computer's may be a little behind it. */
+const CLOCK_SLACK_MS = 60_000;
+
+export function hasExpired(expiresAt: number, now: number): boolean {
+  return now + CLOCK_SLACK_MS >= expiresAt;
+}
+
 export const placeSchema = z.object({ url: relayUrlSchema, expiresAt: expirySchema });
 export type Place = z.infer<typeof placeSchema>;
 

@@ -66,7 +66,7 @@ it('refuses a fragment that is not the one named, is missing, or is under anothe
   held.set(one[0], held.get(other[0])!);
   await expect(read([one])).rejects.toFailSaying('does not match its id');
   held.delete(one[0]);
-  await expect(read([one])).rejects.toMatchObject({ code: 'gone' });
+  await expect(read([one])).rejects.toMatchObject({ code: 'gone.fragment' });
 });
 
 it('refuses a leaf or a node whose size is not what its parent states', async () => {

@@ -21,10 +21,6 @@ interface Walk {
   budget: number;
 }
 
-function corrupt(cause: string): FerryError {
-  return new FerryError('corrupt', cause);
-}
-
 /** Reads ranges of fragment trees, and trusts nothing that it is given. Fails with `corrupt` or `gone`. */
 export class TreeReader {
   /** Every range of a file passes through the same few nodes. */
@@ -40,7 +36,7 @@ export class TreeReader {
     start = 0,
     end = sizeOf(children),
   ): AsyncGenerator<Uint8Array> {
-    if (end > sizeOf(children)) throw corrupt('The tree is smaller than the file.');
+    if (end > sizeOf(children)) throw new FerryError('corrupt.tree-too-small');
     const budget = SPARE_FRAGMENTS + (end - start) / MIN_MEAN_LEAF_BYTES;
     return this.walk({ download, key, start, end, budget }, children, 0, 1);
   }
@@ -48,7 +44,7 @@ export class TreeReader {
   /** A leaf that has no parent. */
   async readLeaf(download: Download, key: string, id: string): Promise<Uint8Array> {
     for await (const bytes of download([id])) return this.opened(key, this.checked(id, bytes));
-    throw corrupt('A fragment was left out.');
+    throw new FerryError('corrupt.fragment-left-out');
   }
 
   private async *walk(
@@ -57,13 +53,13 @@ export class TreeReader {
     offset: number,
     depth: number,
   ): AsyncGenerator<Uint8Array> {
-    if (depth > MAX_TREE_DEPTH) throw corrupt(`The tree is more than ${MAX_TREE_DEPTH} levels deep.`);
+    if (depth > MAX_TREE_DEPTH) throw new FerryError('corrupt.tree-too-deep', { limit: MAX_TREE_DEPTH });
     const wanted = [];
     for (const [id, size] of children) {
       if (size > 0 && offset < walk.end && offset + size > walk.start) wanted.push({ id, size, at: offset });
       offset += size;
     }
-    if ((walk.budget -= wanted.length) < 0) throw corrupt('The tree has too many fragments for its size.');
+    if ((walk.budget -= wanted.length) < 0) throw new FerryError('corrupt.tree-too-many');
     while (wanted.length > 0) {
       const batch = wanted
         .splice(0, MAX_BATCH_FRAGMENTS)
@@ -73,7 +69,7 @@ export class TreeReader {
         for (const { id, size, at, known } of batch) {
           const fragment = known ?? this.checked(id, (await fetched.next()).value as Uint8Array | undefined);
           const actual = 'node' in fragment ? sizeOf(fragment.node.children) : fragment.leaf.data.length - TAG_BYTES;
-          if (actual !== size) throw corrupt('A fragment is not of the size that its parent states.');
+          if (actual !== size) throw new FerryError('corrupt.fragment-size');
           if ('node' in fragment) yield* this.walk(walk, fragment.node.children, at, depth + 1);
           else yield this.opened(walk.key, fragment).subarray(Math.max(0, walk.start - at), walk.end - at);
         }
@@ -86,10 +82,10 @@ export class TreeReader {
   }
 
   private checked(id: string, bytes: Uint8Array | undefined): Fragment {
-    if (!bytes) throw corrupt('A fragment was left out.');
-    if (bytes.length === 0) throw new FerryError('gone', 'A fragment is missing.');
+    if (!bytes) throw new FerryError('corrupt.fragment-left-out');
+    if (bytes.length === 0) throw new FerryError('gone.fragment');
     const fragment = this.idOf(bytes) === id ? decodeFragment(bytes) : undefined;
-    if (!fragment) throw corrupt('A fragment does not match its id.');
+    if (!fragment) throw new FerryError('corrupt.fragment-id');
     if ('node' in fragment) {
       this.nodes.set(id, fragment);
       for (const oldest of this.nodes.keys()) if (this.nodes.size > CACHED_NODES) this.nodes.delete(oldest);
@@ -99,7 +95,7 @@ export class TreeReader {
 
   private opened(key: string, fragment: Fragment): Uint8Array {
     const plain = 'leaf' in fragment ? openLeaf(key, fragment.leaf) : undefined;
-    if (!plain) throw corrupt('A fragment does not open with the key.');
+    if (!plain) throw new FerryError('corrupt.fragment-key');
     return plain;
   }
 }

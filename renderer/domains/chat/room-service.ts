@@ -96,6 +96,7 @@ export class RoomService implements Rooms {
     const { relays: own, blocked } = this.options.settings$.value;
     const urls = [...new Set([...own.map(({ url }) => url), ...relaysOf(conversation, blocked)])].slice(0, MAX_RELAYS);
     const relays = urls.length > 0 ? urls : undefined;
+    this.options.conversations.update(conversationId, { invitedAt: this.options.timers.now() });
     return formatInvite({ secret: room.secret, name, servers, token: room.token, relays });
   }
 

@@ -9,7 +9,7 @@ import { parseJson } from '../../../shared-kernel/json';
 import { deriveKey } from '../../../shared-kernel/wire/room-keys';
 
 /** Part of what is signed, so that a signature made for one use is worthless for another. */
-type Purpose = 'event' | 'hello';
+type Purpose = 'event' | 'hello' | 'receipt';
 
 function signedBytes(purpose: Purpose, text: string): Uint8Array<ArrayBuffer> {
   return new TextEncoder().encode(`ferry/1/${purpose}\n${text}`);

@@ -1,99 +1,82 @@
 import { ignoreElements, Subject, tap, type Observable } from 'rxjs';
-import { NO_CONVERSATION, storedFileOf } from '../../../shared-kernel/files/attachment-path';
 import { errorKind } from '../../../shared-kernel/errors/ferry-error';
-import type { Records } from '../../../shared-kernel/ipc/records-contract';
+import { NO_CONVERSATION, storedFileOf } from '../../../shared-kernel/files/attachment-path';
 import type { Attachment } from '../../../shared-kernel/records';
-import { MAX_RELAYS } from '../../../shared-kernel/relay/relay-limits';
+import { MAX_OTHERS_RELAYS } from '../../../shared-kernel/relay/relay-limits';
 import type { StoredCopy } from '../../../shared-kernel/relay/stored-copy';
 import type { FetchProgress, Source, SourceProvider } from '../attachment/ports';
-import type { EventLog } from '../chat/event-log';
-import { readEvent } from '../chat/signed-events';
-import type { Log } from '../runtime/log';
-import type { Timers } from '../runtime/timers';
-import { Backoff } from './backoff';
+import type { Conversations } from '../chat/conversations';
+import type { Live } from '../runtime/live';
+import { Backoff, PATIENT_WAIT_MS } from './backoff';
+import { CopyFinder, type CopyFinderOptions } from './copy-finder';
+import type { RelayPlan } from './directory/relay-plan';
 import type { RelayEngine } from './engine/engine-contract';
 import { runTask } from './run-task';
 
 /** 16 MiB asked for at a time. */
 const MAX_CREDIT = 64;
 
-export interface RelaySourcesOptions {
+export interface RelaySourcesOptions extends CopyFinderOptions {
   engine: RelayEngine;
-  records: Records;
-  events: EventLog;
-  timers: Timers;
-  log: Log;
+  conversations: Conversations;
+  plan$: Live<RelayPlan>;
 }
 
-/** Relays as sources of the files that they hold. A relay's address stands for it as a holder. */
+/**
+ * Relays as sources of the files that they hold. A relay's address stands for it as a holder. `startRelay` owns it
+ * until the peer stops.
+ */
 export class RelaySources implements SourceProvider {
   readonly returned$ = new Subject<string>();
   private readonly sources = new Map<string, Source[]>();
-  /** Messages whose `stored` events have been looked up, each with one of its files. */
-  private readonly lookedUp = new Map<string, Attachment>();
+  private readonly finder: CopyFinder;
   private readonly probes: Backoff;
+  /** By relay that is out of reach: the conversations whose downloads wait for it, each until its last copy expires. */
+  private readonly awaited = new Map<string, Map<string, number>>();
+  /** Private addresses that a download has not been told of. */
+  private readonly withheld = new Set<string>();
 
   constructor(private readonly options: RelaySourcesOptions) {
-    this.probes = new Backoff(options.timers);
-    options.events.changes$.subscribe(({ changed }) => {
-      for (const file of changed.flatMap(({ id }) => this.lookedUp.get(id) ?? [])) this.lookUp(file);
+    this.probes = new Backoff(options.timers, PATIENT_WAIT_MS);
+    this.finder = new CopyFinder(options, (copies) => this.offer(copies));
+    options.plan$.subscribe((plan) => {
+      for (const url of [...this.withheld])
+        if (plan.permits(url) && this.withheld.delete(url)) this.returned$.next(url);
     });
   }
 
   sourcesFor(file: Attachment): readonly Source[] {
-    if (file.conversationId !== NO_CONVERSATION && !this.lookedUp.has(file.messageId)) this.lookUp(file);
-    return this.sources.get(file.id) ?? [];
+    const sources = this.sources.get(file.id) ?? [];
+    // A share link's relays were chosen by whoever opened it.
+    if (file.conversationId === NO_CONVERSATION) return sources;
+    this.finder.follow(file);
+    return sources.filter(({ holder: url }) => {
+      const isPermitted = this.options.plan$.value.permits(url);
+      if (!isPermitted) this.withheld.add(url);
+      return isPermitted;
+    });
   }
 
   /** Sets the copies of files, by file id. */
   offer(copies: ReadonlyMap<string, readonly StoredCopy[]>): void {
-    for (const [fileId, ofFile] of copies)
-      this.sources.set(
-        fileId,
-        ofFile.map((copy) => this.sourceOf(copy)),
-      );
-    for (const url of new Set([...copies.values()].flat().map((copy) => copy.url))) this.returned$.next(url);
-  }
-
-  private lookUp(file: Attachment): void {
-    this.lookedUp.set(file.messageId, file);
-    this.copiesOf(file).then(
-      (copies) => this.offer(copies),
-      (error: unknown) => this.options.log('Could not look for a stored copy', error),
-    );
-  }
-
-  /** Only a message's author is believed about where its files are, and only about that message's. */
-  private async copiesOf({
-    conversationId,
-    messageId,
-    uploaderPeerId,
-  }: Attachment): Promise<Map<string, StoredCopy[]>> {
-    const { records } = this.options;
-    const about = await records['get-events-about']({ conversationId, subjects: [messageId] });
-    const bodies = about
-      .toSorted((a, b) => a.seq - b.seq)
-      .flatMap(({ event }) => readEvent(event) ?? [])
-      .flatMap(({ head, body }) => (head.author === uploaderPeerId && body ? [body] : []));
-    const announced = bodies.flatMap((body) => (body.type === 'message' ? body.content.files : []));
-    const copies = new Map(announced.map(({ fileId }): [string, StoredCopy[]] => [fileId, []]));
-    for (const { places, files } of bodies.flatMap((body) => (body.type === 'stored' ? [body.content] : []))) {
-      for (const { fileId, body, hashes } of files) {
-        const older = copies.get(fileId)?.filter(({ url }) => !places.some((place) => place.url === url));
-        const newer = places.map((place) => ({ ...place, key: body.content_key, data: body.children, hashes }));
-        if (older) copies.set(fileId, [...newer, ...older].slice(0, MAX_RELAYS));
-      }
+    for (const [fileId, ofFile] of copies) {
+      if (ofFile.length === 0) this.sources.delete(fileId);
+      else
+        this.sources.set(
+          fileId,
+          ofFile.map((copy) => this.sourceOf(copy)),
+        );
     }
-    return copies;
+    for (const url of new Set([...copies.values()].flat().map((copy) => copy.url))) this.returned$.next(url);
   }
 
   private sourceOf(copy: StoredCopy): Source {
     const { engine } = this.options;
-    const watched = (call: (task: string) => Promise<void>): Observable<FetchProgress> =>
+    const watched = (file: Attachment, call: (task: string) => Promise<void>): Observable<FetchProgress> =>
       runTask(engine, call).pipe(
         tap({
-          complete: () => this.probes.isWaiting(copy.url) || this.probes.clear(copy.url),
-          error: (error: unknown) => errorKind(error) === 'unreachable' && this.awaitReturn(copy.url),
+          complete: () => this.awaited.has(copy.url) || this.probes.clear(copy.url),
+          error: (error: unknown) => errorKind(error) === 'unreachable' && this.awaitReturn(copy, file.conversationId),
         }),
       );
     return {
@@ -102,20 +85,39 @@ export class RelaySources implements SourceProvider {
       route: 'relay',
       maxCredit: MAX_CREDIT,
       fetchHashes: (file, block) =>
-        watched((task) => engine.api['fetch-hashes']({ task, file: storedFileOf(file), copy, block })).pipe(
+        watched(file, (task) => engine.api['fetch-hashes']({ task, file: storedFileOf(file), copy, block })).pipe(
           ignoreElements(),
         ),
       fetch: (file, [start, end]) =>
-        watched((task) => engine.api['fetch-pieces']({ task, file: storedFileOf(file), copy, start, end })),
+        watched(file, (task) => engine.api['fetch-pieces']({ task, file: storedFileOf(file), copy, start, end })),
     };
   }
 
-  /** Asks for nothing until the relay answers, so that its downloads wait quietly. */
-  private awaitReturn(url: string): void {
+  /** Downloads wait quietly until the relay answers again. Past the cap, they wait for the person to press Retry. */
+  private awaitReturn({ url, expiresAt }: StoredCopy, conversationId: string): void {
+    const waiting = this.awaited.get(url);
+    if (!waiting && this.awaited.size >= MAX_OTHERS_RELAYS) return;
+    const until = Math.max(expiresAt, waiting?.get(conversationId) ?? 0);
+    this.awaited.set(url, (waiting ?? new Map<string, number>()).set(conversationId, until));
+    if (!waiting) this.probeLater(url);
+  }
+
+  private isStillAwaited(url: string): boolean {
+    const { conversations, timers, plan$ } = this.options;
+    const isOpen = (id: string): boolean =>
+      id === NO_CONVERSATION || (conversations.find(id)?.left === false && plan$.value.permits(url));
+    return [...(this.awaited.get(url) ?? [])].some(([id, until]) => until > timers.now() && isOpen(id));
+  }
+
+  private probeLater(url: string): void {
     this.probes.later(url, () => {
+      if (!this.isStillAwaited(url)) return void this.awaited.delete(url);
       this.options.engine.api['check-mail']({ url, secrets: [] }).then(
-        () => this.returned$.next(url),
-        () => this.awaitReturn(url),
+        () => {
+          this.awaited.delete(url);
+          this.returned$.next(url);
+        },
+        () => this.probeLater(url),
       );
     });
   }

@@ -12,7 +12,9 @@ import type { Timers } from '../runtime/timers';
 import type { LinkedFile, RelayEngine } from '../relay/engine/engine-contract';
 import type { RelaySources } from '../relay/relay-sources';
 import type { SavedTable } from '../relay/saved-table';
-import type { Perform, Upload, UploadQueue } from '../relay/uploads/upload-queue';
+import type { Perform } from '../relay/uploads/send-upload';
+import { expiryOf, type Upload } from '../relay/uploads/upload';
+import type { UploadQueue } from '../relay/uploads/upload-queue';
 import type { SharedLink, ShareLinks } from './share-links';
 
 /** Where a file that came by a link can be fetched, kept by the file's id. */
@@ -32,7 +34,7 @@ export interface LinkServiceOptions {
 
 function viewOf(upload: Upload, now: number, sent = 0): SharedLink {
   const { id, name = '', size, messageId, positions, state, problem, link, description, places, touched } = upload;
-  const expiresAt = Math.max(0, ...places.map((place) => place.expiresAt));
+  const expiresAt = expiryOf(upload);
   const statuses: Record<Upload['state'], SharedLink['status']> = {
     pending: 'uploading',
     failed: 'failed',
@@ -43,6 +45,7 @@ function viewOf(upload: Upload, now: number, sent = 0): SharedLink {
   return { ...shown, status: statuses[state], sent: Math.min(sent, size), problem: sent > 0 ? undefined : problem };
 }
 
+/** The share links that this person makes and opens. `startShareLinks` makes it, and it lasts until the peer stops. */
 export class LinkService implements ShareLinks {
   readonly shared$: Live<readonly SharedLink[]>;
 
@@ -79,7 +82,7 @@ export class LinkService implements ShareLinks {
   async forget(files: readonly Attachment[]): Promise<void> {
     const { queue, received } = this.options;
     const messages = new Set(files.map(({ messageId }) => messageId));
-    const links = queue.all().filter(({ use, messageId }) => use === 'link' && messages.has(messageId));
+    const links = [...messages].flatMap((messageId) => queue.ofMessage(messageId, 'link'));
     await Promise.all([
       ...links.map(({ id }) => queue.remove(id, { name: undefined })),
       ...files.filter(({ id }) => received.get(id)).map(({ id }) => received.set(id, undefined)),
@@ -87,7 +90,7 @@ export class LinkService implements ShareLinks {
   }
 
   readonly perform: Perform = async ({ task, destination, files: [file] }) => {
-    if (!file) throw new FerryError('lost', 'The file has been deleted.');
+    if (!file) throw new FerryError('lost.upload-file');
     return this.options.engine.api['store-link']({ task, destination, file });
   };
 

@@ -1,8 +1,9 @@
+import type { Problem } from '../../../shared-kernel/errors/problem';
 import type { Attachment } from '../../../shared-kernel/records';
 import type { Live } from '../runtime/live';
 import type { LinkedFile } from '../relay/engine/engine-contract';
 
-/** A link that this person has made. */
+/** A share link that this person has made. */
 export interface SharedLink {
   id: string;
   name: string;
@@ -13,7 +14,7 @@ export interface SharedLink {
   /** While `revoking`, a relay that could not be reached still has the file. */
   status: 'uploading' | 'failed' | 'ready' | 'expired' | 'revoking' | 'revoked';
   sent: number;
-  problem?: string;
+  problem?: Problem;
   link?: string;
   /** The text to save as a file. */
   description?: string;

@@ -12,6 +12,7 @@ import { EmptyState } from '../controls/empty-state';
 import { Notice } from '../controls/notice';
 import { useAttempt } from '../controls/toasts';
 import { setBlocked } from '../members/set-blocked';
+import { PrivateRelayQuestion } from '../relay/private-relays';
 import { JoinDialog } from '../rooms/join-dialog';
 import { Timeline } from '../timeline/timeline';
 import { ConnectionBanner } from './connection-banner';
@@ -68,6 +69,7 @@ export function ConversationPane({ conversation, visit, panel, composition, file
       <ConversationHeader conversation={conversation} panel={panel} />
       <ConnectionBanner conversation={conversation} />
       <CrowdingNotice crowding={conversation.crowding} />
+      <PrivateRelayQuestion conversationId={conversation.id} />
       <Timeline conversation={conversation} visit={visit} composition={writable ? composition : undefined} />
       <p className="typing hint truncate">{typingText(conversation, nameOf)}</p>
       <div className="conversation-foot">

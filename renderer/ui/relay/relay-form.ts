@@ -27,7 +27,7 @@ export function relayChangesOf({ rows, autoMiB }: RelayForm, before: RelaySettin
   const relays = [...new Map(typed.map((relay) => [relay.url, relay])).values()];
   const relayAutoBytes = Math.round(readNumber(autoMiB) * MIB);
   if (!Number.isSafeInteger(relayAutoBytes)) {
-    throw new FerryError('bad-limit', '"Store files up to" must be a number of MiB, such as 1024.');
+    throw new FerryError('bad-limit.relay-files');
   }
   return {
     ...(JSON.stringify(relays) !== JSON.stringify(before.relays) && { relays }),

@@ -8,6 +8,7 @@ import { useFerry } from '../app/ferry-context';
 import { Button, IconButton } from '../controls/button';
 import { Field } from '../controls/fields';
 import { Notice } from '../controls/notice';
+import { PrivateRelayAnswers } from './private-relays';
 import { BLANK_RELAY, type RelayForm } from './relay-form';
 import './relay.css';
 
@@ -92,6 +93,7 @@ export function RelaySection({ form, onChange }: { form: RelayForm; onChange: (f
         value={form.autoMiB}
         onChange={(autoMiB) => onChange({ ...form, autoMiB })}
       />
+      <PrivateRelayAnswers />
     </section>
   );
 }

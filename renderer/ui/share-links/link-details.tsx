@@ -1,5 +1,6 @@
 import { Copy, Link2Off, RotateCw, Save } from 'lucide-react';
 import type { ReactNode } from 'react';
+import { describeProblem } from '../../../shared-kernel/errors/describe';
 import { formatBytes } from '../../../shared-kernel/format-bytes';
 import type { SharedLink } from '../../domains/ferry';
 import { useFerry, useShell } from '../app/ferry-context';
@@ -12,7 +13,8 @@ import { useAttempt } from '../controls/toasts';
 import { expiryText } from '../relay/expiry-text';
 import './share-links.css';
 
-export function statusText({ status, sent, size, expiresAt, problem }: SharedLink): string {
+export function statusText({ status, sent, size, expiresAt, ...shared }: SharedLink): string {
+  const problem = shared.problem && describeProblem(shared.problem);
   switch (status) {
     case 'uploading':
       return problem ? `${problem} Ferry keeps trying.` : `Uploading: ${formatBytes(sent)} of ${formatBytes(size)}`;
@@ -49,7 +51,9 @@ function ReadyLink({ shared, link }: { shared: SharedLink; link: string }): Reac
           requestAnimationFrame(() => (target.scrollLeft = 0));
         }}
       />
-      {shared.problem && <Notice tone="warning">One of your relays has no copy. {shared.problem}</Notice>}
+      {shared.problem && (
+        <Notice tone="warning">One of your relays has no copy. {describeProblem(shared.problem)}</Notice>
+      )}
       <div className="link-buttons">
         <Button tone="primary" icon={Copy} onClick={() => attempt(shell.copyText(link), 'Link copied')}>
           Copy link

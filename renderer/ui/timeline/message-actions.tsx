@@ -11,7 +11,7 @@ import { IconButton } from '../controls/button';
 import { FormDialog } from '../controls/dialog';
 import { MenuButton, type Action } from '../controls/menu';
 import { useAttempt } from '../controls/toasts';
-import { useStorageActions } from '../relay/use-storage';
+import { useDepositActions } from '../relay/use-deposit';
 import { ReactionPicker } from './reactions';
 
 export type Popup = 'reactions' | 'menu' | undefined;
@@ -65,7 +65,7 @@ export function MessageActions({ message, composition, popup, setPopup }: Messag
   const { showDialog } = useNavigation();
   const attempt = useAttempt();
   const fileActions = useAllFilesActions(message);
-  const storageActions = useStorageActions(message);
+  const depositActions = useDepositActions(message);
   const mayChange = composition && message.author === me.id;
 
   const deleteDialog = (
@@ -82,7 +82,7 @@ export function MessageActions({ message, composition, popup, setPopup }: Messag
     composition && { label: 'Reply', icon: Reply, run: () => composition.reply(message) },
     !!message.text && { label: 'Copy text', icon: Copy, run: () => attempt(shell.copyText(message.text), 'Copied') },
     ...fileActions,
-    ...storageActions,
+    ...depositActions,
     mayChange && { label: 'Edit', icon: Pencil, run: () => composition.edit(message) },
     mayChange && { label: 'Delete for everyone', icon: Trash2, danger: true, run: () => showDialog(deleteDialog) },
   ];

@@ -5,7 +5,7 @@ import { useNameOf } from '../app/people';
 import type { Composition } from '../composer/composition';
 import { Avatar, hueOf } from '../controls/avatar';
 import { MessageFiles } from '../files/message-files';
-import { StorageNote } from '../relay/storage-note';
+import { DepositNote } from '../relay/deposit-note';
 import { clockTime, fullTime } from '../wording';
 import { MessageActions, type Popup } from './message-actions';
 import { MessageText } from './message-text';
@@ -102,7 +102,7 @@ export const MessageRow = memo(function MessageRow(props: MessageRowProps): Reac
         ) : (
           stamp
         )}
-        {delivery && <StorageNote message={message} />}
+        {delivery && <DepositNote message={message} />}
         {reactions.length > 0 && !deleted && <Reactions message={message} writable={!!composition} />}
       </div>
       <div className="message-side">

@@ -86,7 +86,7 @@ it('goes on without a relay that is down or full, and says which', async () => {
     files: [file],
   });
   expect(places.map(({ url }) => url)).toEqual([good.url]);
-  expect(failures.map(({ code }) => code)).toEqual(['unreachable', 'over-quota']);
+  expect(failures.map(({ problem }) => problem.code)).toEqual(['unreachable.relay', 'over-quota.upload']);
 });
 
 it('sends nothing twice when an upload is repeated', async () => {
@@ -112,7 +112,9 @@ it('reads leaves of any size, and refuses a sound tree of other bytes than were 
     data: await writeTree(put, key, 'data', partsOf(bytes, 400_001)),
   });
   expect((await fetchAll(file, await copyOf(content))).equals(content)).toBe(true);
-  await expect(fetchAll(file, await copyOf(content.toReversed()))).rejects.toMatchObject({ code: 'corrupt' });
+  await expect(fetchAll(file, await copyOf(content.toReversed()))).rejects.toMatchObject({
+    code: 'corrupt.relay-copy',
+  });
 });
 
 it("keeps a mailbox from anyone who lacks the conversation's secret", async () => {
@@ -124,6 +126,10 @@ it("keeps a mailbox from anyone who lacks the conversation's secret", async () =
   const letters = [{ slot: randomHex(16), event }];
   await api['post-mail']({ url, secret, epoch, letters });
   expect(await api['read-mail']({ url, secret, after: 0 })).toEqual([{ position: 1, event }]);
-  await expect(api['read-mail']({ url, secret: other, after: 0 })).rejects.toMatchObject({ code: 'no-mailbox' });
-  await expect(api['post-mail']({ url, secret: other, epoch, letters })).rejects.toMatchObject({ code: 'no-mailbox' });
+  await expect(api['read-mail']({ url, secret: other, after: 0 })).rejects.toMatchObject({
+    code: 'no-mailbox.by-relay',
+  });
+  await expect(api['post-mail']({ url, secret: other, epoch, letters })).rejects.toMatchObject({
+    code: 'no-mailbox.by-relay',
+  });
 });

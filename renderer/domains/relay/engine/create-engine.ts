@@ -5,6 +5,7 @@ import type { FileStoreApi } from '../../../../shared-kernel/ipc/file-store-cont
 import { NO_PIECES } from '../../../../shared-kernel/pieces/piece-set';
 import { bytesIn } from '../../../../shared-kernel/pieces/pieces';
 import type { IdOf } from '../../../../shared-kernel/relay/fragment';
+import type { Method, Params, Result } from '../../../../shared-kernel/relay/protocol';
 import { RelayClient, type Post } from '../../../../shared-kernel/relay/relay-client';
 import type { Trees } from '../../../../shared-kernel/relay/stored-copy';
 import { TreeReader, type Download } from '../../../../shared-kernel/relay/tree-reader';
@@ -19,15 +20,15 @@ import { checkRoom, storeFile } from './store-file';
 
 export function createEngine(store: FileStoreApi, post: Post, idOf: IdOf, clock: Clock): RelayEngine {
   const events$ = new Subject<TaskProgress>();
-  const tasks = new Map<string, AbortController>();
+  const tasks = new Map<string | symbol, AbortController>();
   const reader = new TreeReader(idOf);
-  const client = (url: string, signal?: AbortSignal): RelayClient => new RelayClient(url, post, signal);
+  const client = (url: string, signal: AbortSignal): RelayClient => new RelayClient(url, post, signal);
   const downloadFrom =
-    (url: string, signal?: AbortSignal): Download =>
+    (url: string, signal: AbortSignal): Download =>
     (ids) =>
       client(url, signal).download(ids);
 
-  async function cancellable<T>(task: string, work: (signal: AbortSignal) => Promise<T>): Promise<T> {
+  async function cancellable<T>(task: string | symbol, work: (signal: AbortSignal) => Promise<T>): Promise<T> {
     const controller = new AbortController();
     tasks.set(task, controller);
     try {
@@ -38,6 +39,10 @@ export function createEngine(store: FileStoreApi, post: Post, idOf: IdOf, clock:
     } finally {
       tasks.delete(task);
     }
+  }
+
+  function call<M extends Method>(url: string, method: M, ...params: Params<M>): Promise<Result<M>> {
+    return cancellable(Symbol(), (signal) => client(url, signal).call(method, ...params));
   }
 
   function replicate(
@@ -87,11 +92,13 @@ export function createEngine(store: FileStoreApi, post: Post, idOf: IdOf, clock:
       });
       return { ...placement, ...text };
     },
-    'delete-bundle': async ({ relay, bundle }) =>
-      void (await client(relay.url).call('v1_delete_bundle', relay.token, bundle)),
-    'get-account': ({ url, token }) => client(url).call('v1_account', token),
+    'delete-bundle': async ({ relay, bundle }) => void (await call(relay.url, 'v1_delete_bundle', relay.token, bundle)),
+    'get-account': ({ url, token }) => call(url, 'v1_account', token),
 
-    'open-link': ({ text }) => openLink({ reader, downloadFrom, clock }, text),
+    'open-link': ({ text }) =>
+      cancellable(Symbol(), (signal) =>
+        openLink({ reader, clock, downloadFrom: (url) => downloadFrom(url, signal) }, text),
+      ),
     'fetch-hashes': (input) => fetching(input, (from) => fetchHashes(from, input.block)),
     'fetch-pieces': ({ start, end, ...input }) =>
       fetching(input, (from) =>
@@ -100,21 +107,25 @@ export function createEngine(store: FileStoreApi, post: Post, idOf: IdOf, clock:
         ),
       ),
     cancel: async ({ task }) => tasks.get(task)?.abort(),
+    'cancel-all': async () => tasks.forEach((controller) => controller.abort()),
 
-    'open-mailbox': (box) => client(box.url).call('v1_open_mailbox', box.token, mailboxKeyOf(box), box.ttlSeconds),
+    'open-mailbox': (box) => call(box.url, 'v1_open_mailbox', box.token, mailboxKeyOf(box), box.ttlSeconds),
     'check-mail': ({ url, secrets }) =>
-      client(url).call(
+      call(
+        url,
         'v1_check_mail',
         secrets.map((secret) => mailboxKeyOf({ url, secret })),
       ),
     'post-mail'({ epoch, letters, ...box }) {
-      const sealed = letters.map(({ slot, event }) => ({ slot, sealed: sealLetter(box.secret, event) }));
-      return client(box.url).call('v1_post_mail', mailboxKeyOf(box), epoch, sealed);
+      const sealed = letters.map(({ slot, ...content }) => ({ slot, sealed: sealLetter(box.secret, content) }));
+      return call(box.url, 'v1_post_mail', mailboxKeyOf(box), epoch, sealed);
     },
     async 'read-mail'({ after, ...box }) {
-      const letters = await client(box.url).call('v1_read_mail', mailboxKeyOf(box), after);
-      return letters.map(({ position, sealed }) => ({ position, event: openLetter(box.secret, sealed) }));
+      const letters = await call(box.url, 'v1_read_mail', mailboxKeyOf(box), after);
+      return letters.map(({ position, sealed }) => ({ position, ...openLetter(box.secret, sealed) }));
     },
+    'find-letter': async ({ after, ...box }) =>
+      (await call(box.url, 'v1_read_mail', mailboxKeyOf(box), after))[0]?.position,
   };
   return { api, events$ };
 }

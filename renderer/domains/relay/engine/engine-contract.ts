@@ -1,8 +1,10 @@
 import * as z from 'zod';
 import { storedFileSchema } from '../../../../shared-kernel/files/attachment-path';
-import { signedEventSchema, type SignedEvent } from '../../../../shared-kernel/chat/chat-events';
+import { signedEventSchema } from '../../../../shared-kernel/chat/chat-events';
+import type { Problem } from '../../../../shared-kernel/errors/problem';
 import { hexSchema } from '../../../../shared-kernel/ids';
 import { takes, type Client } from '../../../../shared-kernel/ipc/rpc';
+import { KIB } from '../../../../shared-kernel/limits';
 import type { PieceSet } from '../../../../shared-kernel/pieces/piece-set';
 import { bundleSchema, ttlSchema, type MailboxState, type Result } from '../../../../shared-kernel/relay/protocol';
 import { relayAccessSchema, relayUrlSchema } from '../../../../shared-kernel/relay/relay-address';
@@ -15,6 +17,13 @@ const index = z.int().nonnegative();
 const mailbox = z.object({ url: relayUrlSchema, secret: hexSchema(32) });
 export type Mailbox = z.infer<typeof mailbox>;
 
+const signedReceipt = z.object({ text: z.string().max(64 * KIB), signature: hexSchema(64) });
+/** A letter holds one of the two. Version 1 passes over a receipt. */
+export const letterContentSchema = z.object({ event: signedEventSchema.optional(), receipt: signedReceipt.optional() });
+export type LetterContent = z.infer<typeof letterContentSchema>;
+/** One that does not open has no content. */
+export type OpenedLetter = LetterContent & { position: number };
+
 const destination = z.object({ relays: z.array(relayAccessSchema), bundle: bundleSchema, ttlSeconds: ttlSchema });
 export type Destination = z.infer<typeof destination>;
 const keyedFile = storedFileSchema.extend({ key: contentKeySchema, name: z.string(), mimeType: z.string() });
@@ -24,7 +33,7 @@ const fetch = z.object({ task, file: storedFileSchema, copy: storedCopySchema })
 /** The relays that took all of an upload, and why the others did not. */
 export interface Placement {
   places: Place[];
-  failures: { url: string; code: string; message: string }[];
+  failures: { url: string; problem: Problem }[];
 }
 
 export interface LinkText {
@@ -55,6 +64,8 @@ export const engineContract = {
   'fetch-hashes': takes(fetch.extend({ block: index })).returns(),
   'fetch-pieces': takes(fetch.extend({ start: index, end: index })).returns(),
   cancel: takes(z.object({ task })).returns(),
+  /** Ends every request that is under way, whether or not it is a task. */
+  'cancel-all': takes(z.void()).returns(),
 
   'open-mailbox': takes(mailbox.extend({ token: z.string(), ttlSeconds: ttlSchema })).returns<MailboxState>(),
   'check-mail': takes(z.object({ url: relayUrlSchema, secrets: z.array(hexSchema(32)) })).returns<
@@ -63,11 +74,12 @@ export const engineContract = {
   'post-mail': takes(
     mailbox.extend({
       epoch: z.string(),
-      letters: z.array(z.object({ slot: hexSchema(16), event: signedEventSchema })),
+      letters: z.array(letterContentSchema.extend({ slot: hexSchema(16) })),
     }),
   ).returns<MailboxState>(),
-  /** A letter that does not open has no event. */
-  'read-mail': takes(mailbox.extend({ after: index })).returns<{ position: number; event?: SignedEvent }[]>(),
+  'read-mail': takes(mailbox.extend({ after: index })).returns<OpenedLetter[]>(),
+  /** The position of the first letter after this one. */
+  'find-letter': takes(mailbox.extend({ after: index })).returns<number | undefined>(),
 };
 
 export interface TaskProgress {

@@ -3,14 +3,13 @@ import { managedNonce } from '@noble/ciphers/utils.js';
 import { bytesToHex, hexToBytes, utf8ToBytes } from '@noble/hashes/utils.js';
 import { base64 } from '@scure/base';
 import * as z from 'zod';
-import { signedEventSchema, type SignedEvent } from '../../../../shared-kernel/chat/chat-events';
 import { parseJson } from '../../../../shared-kernel/json';
 import { deriveKey } from '../../../../shared-kernel/wire/room-keys';
-import type { Mailbox } from './engine-contract';
+import { letterContentSchema, type LetterContent, type Mailbox } from './engine-contract';
 
 /** Short letters all look alike: a reaction can't be told from a sentence. */
 const PADDING_BYTES = 1024;
-const letterSchema = z.object({ v: z.literal(1), event: signedEventSchema });
+const letterSchema = letterContentSchema.extend({ v: z.literal(1) });
 
 /** Different on each relay, so that one relay can't use it on another. */
 export function mailboxKeyOf({ url, secret }: Mailbox): string {
@@ -21,18 +20,20 @@ function cipherOf(secret: string): { encrypt(plain: Uint8Array): Uint8Array; dec
   return managedNonce(xchacha20poly1305)(deriveKey(hexToBytes(secret), 'mailbox-seal', 32));
 }
 
-export function sealLetter(secret: string, event: SignedEvent): string {
-  const json = utf8ToBytes(JSON.stringify({ v: 1, event }));
+export function sealLetter(secret: string, content: LetterContent): string {
+  const json = utf8ToBytes(JSON.stringify({ v: 1, ...content }));
   const padded = new Uint8Array(Math.ceil(json.length / PADDING_BYTES) * PADDING_BYTES).fill(0x20);
   padded.set(json);
   return base64.encode(cipherOf(secret).encrypt(padded));
 }
 
-/** Undefined for anything that a member did not seal. */
-export function openLetter(secret: string, sealed: string): SignedEvent | undefined {
+/** Empty for anything that a member did not seal. */
+export function openLetter(secret: string, sealed: string): LetterContent {
   try {
-    return parseJson(letterSchema, new TextDecoder().decode(cipherOf(secret).decrypt(base64.decode(sealed))))?.event;
+    const text = new TextDecoder().decode(cipherOf(secret).decrypt(base64.decode(sealed)));
+    const { event, receipt } = parseJson(letterSchema, text) ?? {};
+    return { event, receipt };
   } catch {
-    return undefined;
+    return {};
   }
 }

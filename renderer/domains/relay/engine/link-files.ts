@@ -8,8 +8,7 @@ import {
 } from '../../../../shared-kernel/description/description-text';
 import { describeTree, manifestSchema, treeIn } from '../../../../shared-kernel/description/ferry-description';
 import type { LinkedTree, Manifest } from '../../../../shared-kernel/description/ferry-description';
-import { errorKind, FerryError } from '../../../../shared-kernel/errors/ferry-error';
-import { describeError } from '../../../../shared-kernel/errors/describe';
+import { errorKind, problem } from '../../../../shared-kernel/errors/ferry-error';
 import { hashText } from '../../../../shared-kernel/ids';
 import { parseJson } from '../../../../shared-kernel/json';
 import { PIECE_BYTES } from '../../../../shared-kernel/limits';
@@ -76,8 +75,7 @@ async function fromAny<T>(clock: Clock, { places }: LinkedTree, read: (url: stri
   } catch (error) {
     // An answer tells more than a silence does.
     const errors = (error as AggregateError).errors as unknown[];
-    const telling = errors.find((one) => errorKind(one) !== 'unreachable') ?? errors[0];
-    throw new FerryError(errorKind(telling), describeError(telling));
+    throw errors.find((one) => errorKind(one) !== 'unreachable') ?? errors[0];
   }
 }
 
@@ -90,13 +88,12 @@ export async function openLink(reading: LinkReading, text: string): Promise<Link
     checkDescriptionSize(description.size);
     const bytes = await fromAny(clock, tree, async (url) => joined(reader.read(reading.downloadFrom(url), key, data)));
     const yaml = new TextDecoder().decode(bytes);
-    if (hashText(yaml) !== digest) invalid('its digest is not that of what it leads to');
+    if (hashText(yaml) !== digest) invalid(problem('bad-description.digest'));
     tree = treeIn(followRedirect(description, yaml));
   }
   const { key, data, digest: root, manifestId, places } = tree;
   const bytes = await fromAny(clock, tree, (url) => reader.readLeaf(reading.downloadFrom(url), key, manifestId));
   const { name, mimeType, hashes } =
-    parseJson(manifestSchema, new TextDecoder().decode(bytes)) ??
-    invalid('it is from a newer Ferry, or has no file name');
+    parseJson(manifestSchema, new TextDecoder().decode(bytes)) ?? invalid(problem('bad-description.manifest'));
   return { name, mimeType, size: sizeOf(data), root, copies: places.map((place) => ({ ...place, key, data, hashes })) };
 }

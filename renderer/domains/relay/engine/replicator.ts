@@ -1,5 +1,4 @@
-import { errorKind, FerryError } from '../../../../shared-kernel/errors/ferry-error';
-import { describeError } from '../../../../shared-kernel/errors/describe';
+import { FerryError, problemOf } from '../../../../shared-kernel/errors/ferry-error';
 import { MIB } from '../../../../shared-kernel/limits';
 import type { IdOf } from '../../../../shared-kernel/relay/fragment';
 import type { RelayClient } from '../../../../shared-kernel/relay/relay-client';
@@ -64,7 +63,7 @@ export class Replicator {
     return {
       places: this.live().map(({ client, expiresAt }) => ({ url: client.url, expiresAt })),
       failures: this.targets.flatMap(({ client, failure }) =>
-        failure ? [{ url: client.url, code: errorKind(failure), message: describeError(failure) }] : [],
+        failure ? [{ url: client.url, problem: problemOf(failure) }] : [],
       ),
     };
   }
@@ -74,7 +73,7 @@ export class Replicator {
   }
 
   private requireTarget(): void {
-    if (this.live().length === 0) throw new FerryError(NO_RELAY_LEFT, 'No relay took the upload.');
+    if (this.live().length === 0) throw new FerryError(NO_RELAY_LEFT);
   }
 
   private onTargets(step: (target: Target) => Promise<void>): Promise<unknown> {
@@ -101,8 +100,7 @@ export class Replicator {
     if (missing.length === 0) return;
     const fragments = missing.flatMap((id) => batch.get(id) ?? []);
     const { ids, expiresAt } = await client.upload({ token, bundle, ttlSeconds }, fragments);
-    if (ids.join() !== missing.join())
-      throw new FerryError('unreachable', `An upload to ${client.host} was damaged on its way.`);
+    if (ids.join() !== missing.join()) throw new FerryError('unreachable.upload-damaged', { host: client.host });
     target.expiresAt = Math.max(target.expiresAt, expiresAt);
   }
 }

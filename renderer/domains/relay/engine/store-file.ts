@@ -1,6 +1,5 @@
 import { storedFileOf, type StoredFile } from '../../../../shared-kernel/files/attachment-path';
 import { FerryError } from '../../../../shared-kernel/errors/ferry-error';
-import { formatBytes } from '../../../../shared-kernel/format-bytes';
 import type { FileStoreApi } from '../../../../shared-kernel/ipc/file-store-contract';
 import { PIECE_BYTES } from '../../../../shared-kernel/limits';
 import { blockCount } from '../../../../shared-kernel/pieces/merkle';
@@ -38,15 +37,9 @@ export async function storeFile(store: FileStoreApi, { put }: Replicator, keyed:
 export function checkRoom(replicator: Replicator, size: number, use: 'message' | 'link'): Promise<void> {
   return replicator.each(async (client, token) => {
     const { quota, maxLinkBytes } = await client.call('v1_account', token);
-    if (use === 'link' && size > maxLinkBytes) {
-      const limit = `${formatBytes(maxLinkBytes)}, which its operator can raise`;
-      throw new FerryError('too-large', `The relay at ${client.host} limits links to ${limit}.`);
-    }
-    if (size > quota) {
-      throw new FerryError(
-        'over-quota',
-        `This is more than your quota of ${formatBytes(quota)} on the relay at ${client.host}.`,
-      );
-    }
+    const { host } = client;
+    if (use === 'link' && size > maxLinkBytes)
+      throw new FerryError('too-large.for-link', { host, limit: maxLinkBytes });
+    if (size > quota) throw new FerryError('over-quota.upload', { host, quota });
   });
 }

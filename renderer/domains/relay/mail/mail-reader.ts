@@ -1,89 +1,86 @@
-import type { Heads, SignedEvent } from '../../../../shared-kernel/chat/chat-events';
-import type { PeerId } from '../../../../shared-kernel/ids';
-import { MAX_CHECKED_MAILBOXES, type MailboxState } from '../../../../shared-kernel/relay/protocol';
-import type { Conversations } from '../../chat/conversations';
-import type { EventLog } from '../../chat/event-log';
+import type { EventHead, Heads } from '../../../../shared-kernel/chat/chat-events';
 import { headOf, logIdOf } from '../../chat/signed-events';
-import type { RelayEngine } from '../engine/engine-contract';
-import { progressIn, type MailProgress } from './mail-progress';
-import type { MailRoute } from './mail-routes';
-import type { SavedTable } from '../saved-table';
+import type { OpenedLetter } from '../engine/engine-contract';
+import type { MailProgress } from './mail-progress';
+import { confirmedBy, MAX_LOGS_PER_RECEIPT } from './receipts';
+import type { MailPorts, Visit } from './visit';
 
 const MAX_GAPS = 64;
-/** A relay can't keep one check going for ever. The rest is read at the next. */
-const MAX_READS_PER_CHECK = 200;
+/** A relay can't keep one visit going for ever. The rest is read at the next. */
+const MAX_READS_PER_VISIT = 200;
 
-export interface MailReaderOptions {
-  engine: RelayEngine;
-  table: SavedTable<MailProgress>;
-  conversations: Conversations;
-  events: EventLog;
-  acceptDirect(peerId: PeerId, conversationId: string): Promise<void>;
-}
+type Place = Pick<MailProgress, 'read' | 'gaps' | 'overflow'>;
+type Arrival = { position: number; head: EventHead };
 
 /** Goes back to the first letter that was passed over and can now be taken. */
-function rewound(progress: MailProgress, heads: Heads): Pick<MailProgress, 'read' | 'gaps'> {
-  const gaps = Object.entries(progress.gaps);
-  const closed = gaps.filter(([logId, { seq }]) => (heads[logId] ?? 0) + 1 >= seq);
+function rewound({ read, gaps, overflow }: Place, heads: Heads): Place {
+  const all = Object.entries(gaps);
+  const closed = all.filter(([logId, { seq }]) => (heads[logId] ?? 0) + 1 >= seq);
   return {
-    read: Math.min(progress.read, ...closed.map(([, { position }]) => position - 1)),
-    gaps: Object.fromEntries(gaps.filter((gap) => !closed.includes(gap))),
+    read: Math.min(read, ...closed.map(([, { position }]) => position - 1)),
+    gaps: Object.fromEntries(all.filter((gap) => !closed.includes(gap))),
+    overflow,
   };
 }
 
-/** Brings letters into the history, where they are checked like events from any peer. */
-export class MailReader {
-  constructor(private readonly options: MailReaderOptions) {}
-
-  /** One request tells which of a relay's mailboxes have anything new. */
-  async check(url: string, routes: readonly MailRoute[]): Promise<void> {
-    for (let at = 0; at < routes.length; at += MAX_CHECKED_MAILBOXES) {
-      const batch = routes.slice(at, at + MAX_CHECKED_MAILBOXES);
-      const states = await this.options.engine.api['check-mail']({ url, secrets: batch.map(({ secret }) => secret) });
-      for (const [index, route] of batch.entries()) if (states[index]) await this.read(route, states[index]);
-    }
+function withGaps(place: Place, arrivals: readonly Arrival[], heads: Heads): Place {
+  const gaps = { ...place.gaps };
+  let { overflow } = place;
+  for (const { position, head } of arrivals) {
+    const logId = logIdOf(head);
+    if (head.seq <= (heads[logId] ?? 0) + 1) continue;
+    const known = gaps[logId];
+    if (known) gaps[logId] = { seq: Math.min(known.seq, head.seq), position: Math.min(known.position, position) };
+    else if (Object.keys(gaps).length < MAX_GAPS) gaps[logId] = { seq: head.seq, position };
+    else overflow = Math.min(overflow ?? position, position);
   }
+  return { ...place, gaps, overflow };
+}
 
-  private async read(route: MailRoute, state: MailboxState): Promise<void> {
-    const { engine, table, conversations } = this.options;
-    const { id, url, secret, conversationId, peerId } = route;
-    const known = table.get(id);
-    // A direct conversation that was erased here comes back only when there is something new in it.
-    const hasNews = state.last > (known?.epoch === state.epoch ? known.read : 0);
-    if (peerId && hasNews && !conversations.find(conversationId))
-      await this.options.acceptDirect(peerId, conversationId);
-    const conversation = conversations.find(conversationId);
-    if (!conversation || conversation.left) return;
-    const progress = (): MailProgress => progressIn(table, id, conversation.log, state);
-    let { read, gaps } = rewound(progress(), conversation.heads);
-    for (let reads = 0; read < state.last && reads < MAX_READS_PER_CHECK; reads++) {
-      const letters = await engine.api['read-mail']({ url, secret, after: read });
-      gaps = await this.ingest(conversationId, letters, gaps);
-      read = letters.length > 0 ? Math.max(read, ...letters.map(({ position }) => position)) : state.last;
-      await table.set(id, { ...progress(), read, gaps });
-    }
-  }
-
-  private async ingest(
-    conversationId: string,
-    letters: readonly { position: number; event?: SignedEvent }[],
-    earlier: MailProgress['gaps'],
-  ): Promise<MailProgress['gaps']> {
-    const { events, conversations } = this.options;
-    await events.ingest(
-      conversationId,
-      letters.flatMap(({ event }) => event ?? []),
-    );
-    const gaps = { ...earlier };
-    for (const { position, event } of letters) {
+/** Gives how many events were new, and what the letters change in the mailbox's progress besides the place. */
+async function take(
+  ports: MailPorts,
+  visit: Visit,
+  letters: readonly OpenedLetter[],
+): Promise<{ stored: number; arrivals: Arrival[]; change: Partial<MailProgress> }> {
+  const { conversationId } = visit.route;
+  const arrivals = letters
+    .flatMap(({ position, event }) => {
       const head = event && headOf(event);
-      if (!head) continue;
-      const logId = logIdOf(head);
-      const next = (conversations.find(conversationId)?.heads[logId] ?? 0) + 1;
-      // A forgery ends its batch, and in a mailbox the letters after it may be someone else's.
-      if (head.seq === next) await events.ingest(conversationId, [event]);
-      else if (head.seq > next && Object.keys(gaps).length < MAX_GAPS) gaps[logId] ??= { seq: head.seq, position };
-    }
-    return gaps;
+      return head ? { position, head, event } : [];
+    })
+    // A letter that was posted again keeps its position, so one log's letters may be out of order.
+    .sort((a, b) => a.head.seq - b.head.seq);
+  // All of them go, our own and those at a `seq` that is held too, since that is how a fork is found.
+  const stored = await ports.events.ingest(
+    conversationId,
+    arrivals.map(({ event }) => event),
+  );
+  const others = arrivals.filter(({ head }) => head.author !== ports.identity.id);
+  const owed = new Set([...visit.progress.owed, ...others.map(({ head }) => logIdOf(head))]);
+  const change = {
+    owed: [...owed].slice(0, MAX_LOGS_PER_RECEIPT),
+    confirmed: { ...visit.progress.confirmed, ...(await confirmedBy(ports, visit, letters)) },
+    // A restored profile learns here that it has letters to erase one day.
+    erased: visit.progress.erased ?? (others.length < arrivals.length ? {} : undefined),
+  };
+  return { stored, arrivals, change };
+}
+
+/** Brings new letters into the history, where they are checked like events from any peer. */
+export async function readMail(ports: MailPorts, visit: Visit): Promise<void> {
+  const { route, mailbox, state } = visit;
+  const heads = (): Heads => ports.conversations.find(route.conversationId)?.heads ?? {};
+  let place = rewound(visit.progress, heads());
+  let gained = 0;
+  for (let reads = 0; place.read < state.last && reads < MAX_READS_PER_VISIT; reads++) {
+    const letters = await ports.engine.api['read-mail']({ ...mailbox, after: place.read });
+    const { stored, arrivals, change } = await take(ports, visit, letters);
+    const read = letters.length > 0 ? Math.max(place.read, ...letters.map(({ position }) => position)) : state.last;
+    place = withGaps({ ...place, read }, arrivals, heads());
+    gained += stored;
+    await visit.save({ ...change, ...place });
   }
+  // Any new event may be what an unlisted gap was waiting for.
+  if (gained > 0 && place.overflow !== undefined) await visit.save({ read: place.overflow - 1, overflow: undefined });
 }

@@ -1,101 +1,120 @@
-import { FerryError } from '../../../../shared-kernel/errors/ferry-error';
-import type { Records } from '../../../../shared-kernel/ipc/records-contract';
-import { lockedError } from '../../../../shared-kernel/ipc/vault-contract';
+import type { Heads } from '../../../../shared-kernel/chat/chat-events';
+import { errorKind, FerryError } from '../../../../shared-kernel/errors/ferry-error';
+import { hashText } from '../../../../shared-kernel/ids';
 import { MIB } from '../../../../shared-kernel/limits';
-import type { Conversation, EventRecord } from '../../../../shared-kernel/records';
-import { MAX_BATCH_LETTERS, type MailboxState } from '../../../../shared-kernel/relay/protocol';
-import { STORE_SECONDS } from '../../../../shared-kernel/relay/relay-limits';
-import { ownSeq } from '../../chat/conversation-state';
+import type { EventRecord } from '../../../../shared-kernel/records';
+import { MAX_BATCH_LETTERS } from '../../../../shared-kernel/relay/protocol';
 import { headOf, logIdOf } from '../../chat/signed-events';
 import type { Identity } from '../../identity/identity';
-import type { RelayEngine } from '../engine/engine-contract';
-import { progressIn, type MailProgress } from './mail-progress';
-import type { MailRoute } from './mail-routes';
-import type { SavedTable } from '../saved-table';
+import { ownHeadsOf } from '../own-log';
+import { epochOf, type Run } from './mail-progress';
+import { routeIdOf, type MailPorts, type MailRoute, type Visit } from './visit';
 
 const LENGTH_PER_POST = 1 * MIB;
+/** A run is posted again once this part of its life has passed, which is a day in 14. */
+const RENEW_AFTER = 1 / 14;
+const NO_ROOM = ['mailbox-full', 'over-quota'];
 
-export interface MailWriterOptions {
-  engine: RelayEngine;
-  table: SavedTable<MailProgress>;
-  records: Records;
-  identity: Identity;
+/**
+ * A letter replaces the one in its slot. The slot follows from the signed head, which an erased event keeps, and which
+ * differs between two events that a restored profile has given one `seq`. Version 1 left the head out.
+ */
+function slotsOf(identity: Identity, route: MailRoute, { event }: EventRecord): [now: string, version1: string] {
+  // From the head, since the record of a rival event has another log and number than the event itself.
+  const head = headOf(event);
+  const place = `mailbox-slot:${routeIdOf(route)}:${head && logIdOf(head)}:${head?.seq}`;
+  const slot = (purpose: string): string => identity.secretFor(purpose).slice(0, 32);
+  return [slot(`${place}:${hashText(event.head)}`), slot(place)];
 }
 
-function* batchesOf(records: readonly EventRecord[]): Generator<EventRecord[]> {
-  let batch: EventRecord[] = [];
-  let length = 0;
-  for (const record of records) {
-    const size = record.event.content?.length ?? 0;
-    if (batch.length === MAX_BATCH_LETTERS || (batch.length > 0 && length + size > LENGTH_PER_POST)) {
-      yield batch;
-      [batch, length] = [[], 0];
-    }
-    batch.push(record);
-    length += size;
+/** Our events from one `seq` to another, as many at a time as make one post. */
+async function* pagesOf(
+  { records }: MailPorts,
+  { conversationId }: MailRoute,
+  logId: string,
+  [from, to]: [after: number, last: number],
+): AsyncGenerator<{ page: EventRecord[]; last: number }> {
+  for (let after = from; after < to;) {
+    const found = await records['get-events']({
+      conversationId,
+      logId,
+      after,
+      limit: Math.min(MAX_BATCH_LETTERS, to - after),
+    });
+    // An event with a sealed preview is withheld until the vault is open.
+    if (found.length === 0) throw new FerryError('locked.mail');
+    let length = 0;
+    const page = found.filter(({ event }, at) => (length += event.content?.length ?? 0) <= LENGTH_PER_POST || at === 0);
+    after = page.at(-1)?.seq ?? to;
+    yield { page, last: after };
   }
-  if (batch.length > 0) yield batch;
 }
 
-/** Copies this profile's log into a mailbox. Logs are held without gaps, so it goes there whole and in order. */
-export class MailWriter {
-  constructor(private readonly options: MailWriterOptions) {}
+export function hasErasingToDo(erased: Heads | undefined, ownHeads: Heads): boolean {
+  return erased !== undefined && Object.entries(ownHeads).some(([logId, seq]) => seq > (erased[logId] ?? 0));
+}
 
-  /** The last `seq` of ours that the mailbox is believed to hold. */
-  postedIn(route: MailRoute, { log }: Conversation): number {
-    const progress = this.options.table.get(route.id);
-    return progress?.log === log ? progress.posted : 0;
-  }
-
-  async post(route: MailRoute, conversation: Conversation): Promise<void> {
-    const { table, records, identity } = this.options;
-    const { id: conversationId, log } = conversation;
-    const logId = logIdOf({ author: identity.id, log });
-    let state = await this.open(route);
-    for (let after = progressIn(table, route.id, log, state).posted; after < ownSeq(conversation, identity.id);) {
-      const fresh = await records['get-events']({ conversationId, logId, after, limit: MAX_BATCH_LETTERS });
-      const last = fresh.at(-1);
-      // An event with a sealed preview is withheld until the vault is open.
-      if (!last)
-        throw new FerryError(
-          lockedError().code,
-          'An earlier picture waits for the vault to be unlocked, and this waits behind it.',
-        );
-      const erased = (await this.erasedBy(fresh)).filter((record) => record.logId === logId && record.seq <= after);
-      for (const batch of batchesOf([...erased, ...fresh])) state = await this.send(route, state, batch);
-      after = last.seq;
-      await table.set(route.id, { ...progressIn(table, route.id, log, state), posted: after });
+/** Replaces the letters of deleted messages with their erased forms. It works from the log, so a restart loses none. */
+export async function eraseDeleted(ports: MailPorts, visit: Visit): Promise<void> {
+  const { records, identity, conversations, engine } = ports;
+  const { route, mailbox } = visit;
+  const { conversationId } = route;
+  for (const [logId, seq] of Object.entries(ownHeadsOf(conversations.get(conversationId), identity.id))) {
+    for await (const { page, last } of pagesOf(ports, route, logId, [visit.progress.erased?.[logId] ?? 0, seq])) {
+      const subjects = page.flatMap(({ event, subject }) =>
+        subject && headOf(event)?.type === 'delete' ? subject : [],
+      );
+      const about = subjects.length > 0 ? await records['get-events-about']({ conversationId, subjects }) : [];
+      for (const record of about.filter((one) => one.event.erasedBy && one.logId.startsWith(identity.id))) {
+        for (const slot of slotsOf(identity, route, record)) {
+          const letters = [{ slot, event: record.event }];
+          await engine.api['post-mail']({ ...mailbox, epoch: epochOf(visit.state), letters }).catch(
+            (error: unknown) => {
+              // Replacing a letter takes no room, so a slot that is refused for room held nothing to erase.
+              if (!NO_ROOM.includes(errorKind(error))) throw error;
+            },
+          );
+        }
+      }
+      await visit.save({ erased: { ...visit.progress.erased, [logId]: last } });
     }
   }
+}
 
-  private async open({ url, secret, token }: MailRoute): Promise<MailboxState> {
-    const { api } = this.options.engine;
-    if (token) return api['open-mailbox']({ url, secret, token, ttlSeconds: STORE_SECONDS });
-    const [state] = await api['check-mail']({ url, secrets: [secret] });
-    if (!state) throw new FerryError('no-mailbox', 'Nobody with a token has opened this mailbox.');
-    return state;
-  }
+/** The run to go on with. It is the last one if that has all that a reader needs, and nearly all of its life left. */
+async function runToExtend({ engine }: MailPorts, { progress, state, mailbox }: Visit, held: number): Promise<Run> {
+  const { run, erased } = progress;
+  const { perLetter, expiresAt } = state;
+  const lastsUntil = perLetter ? perLetter.expiresAt - perLetter.ttlSeconds * 1000 * RENEW_AFTER : 1;
+  if (run && run.from <= held && held <= run.to && run.until >= lastsUntil) return run;
+  if (perLetter) return { from: held, to: held, until: perLetter.expiresAt };
+  // Letters of ours that are there already keep their positions, which may be as old as any.
+  const oldest = erased && (await engine.api['find-letter']({ ...mailbox, after: 0 }));
+  return { from: held, to: held, until: expiresAt, floor: oldest ?? state.last + 1 };
+}
 
-  /** The events that these deletions have emptied. Posted again, they replace the letters that held the content. */
-  private async erasedBy(fresh: readonly EventRecord[]): Promise<EventRecord[]> {
-    const subjects = fresh.flatMap(({ event, subject }) =>
-      subject && headOf(event)?.type === 'delete' ? [subject] : [],
-    );
-    if (!fresh[0] || subjects.length === 0) return [];
-    const about = await this.options.records['get-events-about']({ conversationId: fresh[0].conversationId, subjects });
-    return about.filter(({ event }) => event.erasedBy);
+/** Posts our log after `held`, which every recipient has. Logs are held without gaps, so all of that must be there. */
+export async function postLog(ports: MailPorts, visit: Visit, held: number): Promise<void> {
+  const { engine, identity, conversations } = ports;
+  const { route, mailbox, own } = visit;
+  let run = await runToExtend(ports, visit, held);
+  if (!visit.progress.erased)
+    await visit.save({ erased: ownHeadsOf(conversations.get(route.conversationId), identity.id) });
+  for await (const { page, last } of pagesOf(ports, route, own.logId, [run.to, own.seq])) {
+    const letters = page.map((record) => ({ slot: slotsOf(identity, route, record)[0], event: record.event }));
+    visit.state = await engine.api['post-mail']({ ...mailbox, epoch: epochOf(visit.state), letters });
+    const { perLetter, expiresAt } = visit.state;
+    run = { ...run, to: last, until: perLetter ? Math.min(run.until, perLetter.expiresAt) : expiresAt };
+    await visit.save({ run: await checkedForDrops(ports, visit, run) });
+    if (visit.progress.run?.dropped) return visit.save({ run: { ...visit.progress.run, to: own.seq } });
   }
+}
 
-  private send(
-    { url, secret, id }: MailRoute,
-    { epoch }: MailboxState,
-    batch: readonly EventRecord[],
-  ): Promise<MailboxState> {
-    const { engine, identity } = this.options;
-    const letters = batch.map(({ logId, seq, event }) => ({
-      slot: identity.secretFor(`mailbox-slot:${id}:${logId}:${seq}`).slice(0, 32),
-      event,
-    }));
-    return engine.api['post-mail']({ url, secret, epoch, letters });
-  }
+/** The run as it stands on a relay that may have dropped some of it. Any other run is given back as it is. */
+export async function checkedForDrops({ engine }: MailPorts, { mailbox, state }: Visit, run: Run): Promise<Run> {
+  if (run.floor === undefined) return run;
+  const first = await engine.api['find-letter']({ ...mailbox, after: run.floor - 1 });
+  if (first !== run.floor) return { from: run.from, to: run.to, until: 0, dropped: true };
+  // A relay that has been upgraded drops nothing more. One that has not keeps every letter as long as the mailbox.
+  return state.perLetter ? { ...run, floor: undefined } : { ...run, until: state.expiresAt };
 }

@@ -1,129 +1,193 @@
-import { BehaviorSubject, interval, merge, throttleTime } from 'rxjs';
-import { errorKind } from '../../../../shared-kernel/errors/ferry-error';
-import { describeError } from '../../../../shared-kernel/errors/describe';
+import { auditTime, distinctUntilChanged, map, merge, skip, Subject, timer, type Observable } from 'rxjs';
+import { problemOf } from '../../../../shared-kernel/errors/ferry-error';
+import type { Problem } from '../../../../shared-kernel/errors/problem';
 import type { Conversation } from '../../../../shared-kernel/records';
-import { ownSeq } from '../../chat/conversation-state';
+import { MAX_CHECKED_MAILBOXES } from '../../../../shared-kernel/relay/protocol';
 import { headOf } from '../../chat/signed-events';
-import type { ConversationView } from '../../chat/chat';
 import type { Live } from '../../runtime/live';
-import type { Settings } from '../../settings/settings';
-import type { Log } from '../../runtime/log';
-import type { Timers } from '../../runtime/timers';
-import { Backoff } from '../backoff';
-import { MailReader, type MailReaderOptions } from './mail-reader';
-import { isAnyoneAbsent, mailRoutes, type MailRoute } from './mail-routes';
-import { MailWriter, type MailWriterOptions } from './mail-writer';
+import { Backoff, PATIENT_WAIT_MS } from '../backoff';
+import type { RelayPlan } from '../directory/relay-plan';
+import { KeyAgreements } from './key-agreements';
+import { MailExchange, type MailExchangeOptions, type Posting } from './mail-exchange';
+import { routeIdOf, type MailRoute } from './visit';
 
-const CHECK_MS = 10_000;
+const POLL_MS = 10_000;
 const SETTLE_MS = 200;
+/** Of those with whom there is no direct conversation yet. They take turns, so a poll costs the same however many there are. */
+const ACQUAINTANCES_PER_POLL = 128;
 
-export interface PostOfficeOptions extends MailReaderOptions, MailWriterOptions {
-  views$: Live<readonly ConversationView[]>;
-  settings$: Live<Settings>;
-  timers: Timers;
-  log: Log;
+export interface PostOfficeOptions extends MailExchangeOptions {
+  plan$: Live<RelayPlan>;
 }
 
-/** Decides when mailboxes are read and written. */
+/**
+ * Decides when each mailbox is visited: at every poll, and as soon as there is something to post. A relay has one
+ * round of visits going at a time, and one that fails is left alone for ever longer. `startRelay` owns it until the peer stops.
+ */
 export class PostOffice {
-  /** Why posting to one of this person's own relays fails, by route. */
-  readonly problems$ = new BehaviorSubject<ReadonlyMap<string, string>>(new Map());
-  private readonly reader: MailReader;
-  private readonly writer: MailWriter;
-  private readonly backoff: Backoff;
-  /** Relays that are being checked, and routes that are being posted to. */
-  private readonly busy = new Set<string>();
-  private readonly checked = new Set<string>();
-  /** By conversation: our events up to this `seq` are posted even if everyone is online. */
-  private readonly due = new Map<string, number>();
-  private routes: MailRoute[] = [];
+  /** What `postingsOf` gives may have changed. */
+  readonly changed$: Observable<unknown>;
+  private readonly exchange: MailExchange;
+  private readonly keys: KeyAgreements;
+  private readonly backoffs: Record<'own' | 'others', Backoff>;
+  /** By relay, while it has a round going: the mailboxes still to visit. */
+  private readonly rounds = new Map<string, Map<string, MailRoute>>();
+  private readonly outages = new Map<string, Problem>();
+  private readonly outagesChanged$ = new Subject<void>();
+  /** Routes and acquaintances that have had their first poll. */
+  private readonly polled = new Set<string>();
+  /** Conversations in which this person has just written. */
+  private readonly written = new Set<string>();
+  private readonly written$ = new Subject<void>();
 
   constructor(private readonly options: PostOfficeOptions) {
-    this.reader = new MailReader(options);
-    this.writer = new MailWriter(options);
-    const { views$, settings$, events, timers } = options;
-    this.backoff = new Backoff(timers);
+    const { identity, timers, events, plan$, recipients, settings$, table, conversations } = options;
+    this.exchange = new MailExchange(options);
+    this.keys = new KeyAgreements(identity, timers);
+    this.backoffs = { own: new Backoff(timers), others: new Backoff(timers, PATIENT_WAIT_MS) };
+    this.changed$ = merge(table.changed$, this.exchange.changed$, this.outagesChanged$, plan$);
+
+    for (const [id] of table.entries())
+      if (!conversations.find(id.slice(0, id.indexOf(' ')))) this.report(table.set(id, undefined));
+
     events.changes$.subscribe(({ conversation, published }) => {
       const head = published && headOf(published);
-      const isInUse = (): boolean => this.storedUntil(conversation, 1) !== undefined;
-      if (head?.type === 'stored' || (head?.type === 'delete' && isInUse())) this.due.set(conversation.id, head.seq);
+      if (head?.type === 'stored') this.exchange.insist(conversation.id, head.log, head.seq);
+      if (head) this.sendSoon(conversation.id);
     });
-    settings$.subscribe(() => this.routes.forEach(({ id }) => this.backoff.clear(id)));
-    merge(views$, settings$)
-      .pipe(throttleTime(SETTLE_MS, timers, { leading: false, trailing: true }))
-      .subscribe(() => this.refresh());
-    interval(CHECK_MS, timers).subscribe(() => this.check(this.routes));
+    this.written$.pipe(auditTime(SETTLE_MS, timers)).subscribe(() => this.sendWritten());
+    this.exchange.due$.subscribe((route) => this.isPlanned(route) && this.visit([route]));
+    recipients.departed$.subscribe(() => this.visit(this.outgoingIn(conversations.all())));
+    settings$
+      .pipe(
+        map(({ relays }) => JSON.stringify(relays)),
+        distinctUntilChanged(),
+        skip(1),
+      )
+      .subscribe(() => conversations.all().forEach((conversation) => this.retry(conversation)));
+    plan$.pipe(skip(1)).subscribe(() => this.report(this.poll(true)));
+    timer(0, POLL_MS, timers).subscribe(() => this.report(this.poll(false)));
   }
 
-  /** When the last mailbox that holds our log up to `seq` expires. */
-  storedUntil(conversation: Conversation, seq: number): number | undefined {
-    const holding = this.routesOf(conversation).filter((route) => this.writer.postedIn(route, conversation) >= seq);
-    const until = Math.max(...holding.map(({ id }) => this.options.table.get(id)?.expiresAt ?? 0));
-    return until > this.options.timers.now() ? until : undefined;
+  /** Where our present log, up to `seq`, stands with each of the conversation's mailboxes. */
+  postingsOf(conversation: Conversation, seq: number): Posting[] {
+    return this.routesOf(conversation).map((route) =>
+      this.exchange.postingOf(route, conversation, seq, this.outages.get(route.url)),
+    );
   }
 
-  hasMailbox(conversation: Conversation): boolean {
-    return this.routesOf(conversation).length > 0;
+  /** Has one of our logs posted up to `seq`, even if everyone is online. */
+  insist(conversationId: string, log: string, seq: number): void {
+    this.exchange.insist(conversationId, log, seq);
   }
 
-  problemOf(conversation: Conversation): string | undefined {
-    return this.routesOf(conversation)
-      .map(({ id }) => this.problems$.value.get(id))
-      .find(Boolean);
+  retry(conversation: Conversation): void {
+    for (const route of this.routesOf(conversation)) this.report(this.exchange.retry(route));
+    this.sendSoon(conversation.id);
   }
 
-  private routesOf({ id }: Conversation): MailRoute[] {
-    return this.routes.filter(({ conversationId }) => conversationId === id);
+  private report(work: Promise<unknown>): void {
+    work.catch((error: unknown) => this.options.log('Could not keep track of mail', error));
   }
 
-  private refresh(): void {
-    const { identity, conversations, settings$ } = this.options;
-    this.routes = mailRoutes(identity, conversations.all(), settings$.value);
-    this.check(this.routes.filter(({ id }) => !this.checked.has(id)));
-    for (const route of this.routes) void this.post(route);
+  private routesOf({ id: conversationId, peerId }: Conversation): MailRoute[] {
+    return (
+      this.options.plan$.value.byConversation.get(conversationId)?.map((url) => ({ conversationId, url, peerId })) ?? []
+    );
   }
 
-  private check(routes: readonly MailRoute[]): void {
-    const joined = routes.filter(({ conversationId }) => !this.options.conversations.find(conversationId)?.left);
-    for (const url of new Set(joined.map((route) => route.url))) {
-      if (this.busy.has(url)) continue;
-      const ofRelay = joined.filter((route) => route.url === url);
-      for (const { id } of ofRelay) this.checked.add(id);
-      this.busy.add(url);
-      // A relay that is away is simply asked again at the next check.
-      void this.reader
-        .check(url, ofRelay)
-        .catch((error: unknown) => errorKind(error) === 'unexpected' && this.options.log('Could not read mail', error))
-        .then(() => {
-          this.busy.delete(url);
-          this.refresh();
-        });
+  private isPlanned({ conversationId, url }: MailRoute): boolean {
+    return this.options.plan$.value.byConversation.get(conversationId)?.includes(url) ?? false;
+  }
+
+  private outgoingIn(conversations: readonly Conversation[]): MailRoute[] {
+    return conversations.flatMap((one) => this.routesOf(one).filter((route) => this.exchange.hasOutgoing(route, one)));
+  }
+
+  private sendSoon(conversationId: string): void {
+    this.written.add(conversationId);
+    this.written$.next();
+  }
+
+  /** The person is waiting for these, so even a relay that has been failing is tried once. */
+  private sendWritten(): void {
+    const conversations = [...this.written].flatMap((id) => this.options.conversations.find(id) ?? []);
+    this.written.clear();
+    for (const route of this.outgoingIn(conversations)) this.enqueue(route);
+  }
+
+  /** `onlyNew` leaves out what has been polled before. */
+  private async poll(onlyNew: boolean): Promise<void> {
+    const isWanted = (key: string): boolean => (!onlyNew || !this.polled.has(key)) && Boolean(this.polled.add(key));
+    const routes: MailRoute[] = [];
+    for (const { peerId, urls } of this.acquaintancesInTurn().filter((one) => isWanted(one.peerId))) {
+      const { conversationId } = (await this.keys.with(peerId)) ?? {};
+      if (conversationId) routes.push(...urls.map((url) => ({ conversationId, url, peerId })));
     }
+    const all = this.options.conversations.all();
+    const joined = all
+      .flatMap((one) => (one.left ? [] : this.routesOf(one)))
+      .filter((route) => isWanted(routeIdOf(route)));
+    this.visit([...joined, ...routes, ...this.outgoingIn(all.filter(({ left }) => left))]);
   }
 
-  private async post(route: MailRoute): Promise<void> {
-    const { id, conversationId } = route;
-    const view = this.options.views$.value.find((one) => one.id === conversationId);
-    if (!view || this.busy.has(id) || this.backoff.isWaiting(id)) return;
-    const wanted = isAnyoneAbsent(view) ? ownSeq(view, this.options.identity.id) : (this.due.get(conversationId) ?? 0);
-    if (this.writer.postedIn(route, view) >= Math.min(wanted, ownSeq(view, this.options.identity.id))) return;
-    this.busy.add(id);
+  /** Whose turn it is follows from the time, so that short runs of the app do not all begin with the same people. */
+  private acquaintancesInTurn(): RelayPlan['acquaintances'] {
+    const people = this.options.plan$.value.acquaintances;
+    const first = Math.floor(this.options.timers.now() / POLL_MS) * ACQUAINTANCES_PER_POLL;
+    const length = Math.min(people.length, ACQUAINTANCES_PER_POLL);
+    return Array.from({ length }, (_, at) => people[(first + at) % people.length] ?? []).flat();
+  }
+
+  private backoffOf(url: string): Backoff {
+    return this.backoffs[this.options.settings$.value.relays.some((relay) => relay.url === url) ? 'own' : 'others'];
+  }
+
+  private visit(routes: readonly MailRoute[]): void {
+    for (const route of routes) if (!this.backoffOf(route.url).isWaiting(route.url)) this.enqueue(route);
+  }
+
+  private enqueue(route: MailRoute): void {
+    const { url } = route;
+    const going = this.rounds.get(url);
+    const round = (going ?? new Map<string, MailRoute>()).set(routeIdOf(route), route);
+    if (going) return;
+    this.rounds.set(url, round);
+    // Those that are added in the same turn share its first request.
+    queueMicrotask(() => void this.makeRound(url, round));
+  }
+
+  private async makeRound(url: string, round: Map<string, MailRoute>): Promise<void> {
     try {
-      await this.writer.post(route, view);
-      this.backoff.clear(id);
-      this.setProblem(id, undefined);
+      while (round.size > 0) {
+        const routes = [...round.values()].slice(0, MAX_CHECKED_MAILBOXES);
+        for (const route of routes) round.delete(routeIdOf(route));
+        await this.visitTogether(url, routes);
+      }
     } catch (error) {
-      this.backoff.later(id, () => this.refresh());
-      if (route.token && errorKind(error) !== 'no-mailbox') this.setProblem(id, describeError(error));
+      this.outages.set(url, problemOf(error));
+      this.outagesChanged$.next();
+      const retry = (): void =>
+        this.visit(this.outgoingIn(this.options.conversations.all()).filter((route) => route.url === url));
+      this.backoffOf(url).later(url, retry);
+    } finally {
+      this.rounds.delete(url);
     }
-    this.busy.delete(id);
-    this.options.timers.after(SETTLE_MS, () => this.refresh());
   }
 
-  private setProblem(id: string, problem: string | undefined): void {
-    const problems = new Map(this.problems$.value);
-    if (problem === undefined) problems.delete(id);
-    else problems.set(id, problem);
-    this.problems$.next(problems);
+  /** One request tells the state of them all. */
+  private async visitTogether(url: string, routes: readonly MailRoute[]): Promise<void> {
+    const { conversations, engine } = this.options;
+    const stops: { route: MailRoute; secret: string }[] = [];
+    for (const route of routes) {
+      const { secret } =
+        (route.peerId ? await this.keys.with(route.peerId) : conversations.find(route.conversationId)?.room) ?? {};
+      if (secret) stops.push({ route, secret });
+    }
+    const states = await engine.api['check-mail']({ url, secrets: stops.map(({ secret }) => secret) });
+    this.backoffOf(url).clear(url);
+    if (this.outages.delete(url)) this.outagesChanged$.next();
+    for (const [at, { route, secret }] of stops.entries())
+      await this.exchange.visit(route, { url, secret }, states[at] ?? null);
   }
 }

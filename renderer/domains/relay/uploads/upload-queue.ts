@@ -1,94 +1,50 @@
-import { hexToBytes } from '@noble/hashes/utils.js';
-import { base64urlnopad } from '@scure/base';
 import { BehaviorSubject, distinctUntilChanged, filter, lastValueFrom, map, skip, Subject, takeUntil, tap } from 'rxjs';
-import * as z from 'zod';
-import { storedFileOf } from '../../../../shared-kernel/files/attachment-path';
-import { errorKind, FerryError } from '../../../../shared-kernel/errors/ferry-error';
-import { describeError } from '../../../../shared-kernel/errors/describe';
-import { idSchema, randomHex } from '../../../../shared-kernel/ids';
-import type { Records } from '../../../../shared-kernel/ipc/records-contract';
+import { errorKind, FerryError, problemOf } from '../../../../shared-kernel/errors/ferry-error';
+import { randomHex } from '../../../../shared-kernel/ids';
 import { SMALL_FILE_BYTES } from '../../../../shared-kernel/limits';
 import type { Attachment } from '../../../../shared-kernel/records';
-import { relayAccessSchema, type RelayAccess } from '../../../../shared-kernel/relay/relay-address';
+import type { RelayAccess } from '../../../../shared-kernel/relay/relay-address';
 import { STORE_SECONDS } from '../../../../shared-kernel/relay/relay-limits';
-import { placeSchema } from '../../../../shared-kernel/relay/stored-copy';
 import { SerialQueue } from '../../../../shared-kernel/scheduling/serial-queue';
-import type { Identity } from '../../identity/identity';
 import type { Live } from '../../runtime/live';
-import type { Settings } from '../../settings/settings';
 import type { Log } from '../../runtime/log';
 import type { Timers } from '../../runtime/timers';
+import type { Settings } from '../../settings/settings';
 import { Backoff } from '../backoff';
-import type { Destination, KeyedFile, Placement, RelayEngine } from '../engine/engine-contract';
 import { runTask } from '../run-task';
 import type { SavedTable } from '../saved-table';
+import { eraseUpload } from './erase-upload';
+import { freeFullRelays, prepareAttempt, withOutcome, type Perform, type SendOptions } from './send-upload';
+import { expiryOf, type Upload } from './upload';
 
-/** Files that go to the relays together, as one bundle on each. */
-export const uploadSchema = z.object({
-  id: idSchema,
-  use: z.enum(['message', 'link']),
-  conversationId: idSchema,
-  messageId: idSchema,
-  /** The files' positions in their message. */
-  positions: z.array(z.int()),
-  size: z.int(),
-  createdAt: z.int(),
-  ttlSeconds: z.int(),
-  /** `pending` goes on by itself, and `failed` waits for the person. */
-  state: z.enum(['pending', 'stored', 'failed', 'removed']),
-  problem: z.string().optional(),
-  /** Where any of it may be, with the token that can delete it. */
-  touched: z.array(relayAccessSchema),
-  places: z.array(placeSchema),
-  /** For a message: the event of ours that says where its files are. */
-  seq: z.int().optional(),
-  /** For a link. */
-  name: z.string().optional(),
-  link: z.string().optional(),
-  description: z.string().optional(),
-});
-export type Upload = z.infer<typeof uploadSchema>;
-
-export interface Attempt {
-  task: string;
-  upload: Upload;
-  destination: Destination;
-  files: (KeyedFile & { id: string })[];
-}
-export type Perform = (attempt: Attempt) => Promise<Placement & Pick<Upload, 'seq' | 'link' | 'description'>>;
-
-export interface UploadQueueOptions {
+export interface UploadQueueOptions extends SendOptions {
   table: SavedTable<Upload>;
-  engine: RelayEngine;
-  records: Records;
-  identity: Identity;
   settings$: Live<Settings>;
   whenUnlocked(): Promise<void>;
   timers: Timers;
   log: Log;
 }
 
-/** Uploads and deletions that outlast a restart. Keys are derived from the profile's, so every attempt seals alike. */
+/**
+ * Decides when each upload is sent, tried again or erased; all of them outlast a restart. One large upload, one small
+ * one and one erasure run at a time. `startRelay` owns it until the peer stops, and lends it to share links.
+ */
 export class UploadQueue {
   /** The bytes sent of each upload that is running. */
   readonly running$ = new BehaviorSubject<ReadonlyMap<string, number>>(new Map());
-  private readonly lanes = new SerialQueue();
+  private readonly turns = new SerialQueue();
   private readonly backoff: Backoff;
   private readonly stops$ = new Subject<string>();
-  private performers?: Record<Upload['use'], Perform>;
+  private readonly performers = new Map<Upload['use'], Perform>();
+  private readonly idsByMessage = new Map<string, string[]>();
 
   constructor(private readonly options: UploadQueueOptions) {
-    this.backoff = new Backoff(options.timers);
-  }
-
-  start(performers: Record<Upload['use'], Perform>): void {
-    const { table, settings$ } = this.options;
-    this.performers = performers;
-    for (const [id, upload] of table.entries()) {
-      const lastUse = Math.max(upload.createdAt, ...upload.places.map(({ expiresAt }) => expiresAt));
-      if (upload.state !== 'pending' && lastUse + STORE_SECONDS * 1000 < this.options.timers.now())
-        this.report(table.set(id, undefined));
-      else this.schedule(id);
+    const { table, settings$, timers } = options;
+    this.backoff = new Backoff(timers);
+    for (const upload of this.all()) {
+      const isForgotten = Math.max(upload.createdAt, expiryOf(upload)) + STORE_SECONDS * 1000 < timers.now();
+      if (upload.state !== 'pending' && isForgotten) this.report(table.set(upload.id, undefined));
+      else this.index(upload);
     }
     settings$
       .pipe(
@@ -99,8 +55,19 @@ export class UploadQueue {
       .subscribe(() => this.all().forEach(({ id }) => this.retry(id)));
   }
 
+  /** Takes up the uploads of one use, which wait until then. */
+  serve(use: Upload['use'], perform: Perform): void {
+    this.performers.set(use, perform);
+    for (const upload of this.all()) if (upload.use === use) this.schedule(upload.id);
+  }
+
   all(): Upload[] {
     return this.options.table.entries().map(([, upload]) => upload);
+  }
+
+  ofMessage(messageId: string, use: Upload['use']): Upload[] {
+    const uploads = this.idsByMessage.get(messageId)?.flatMap((id) => this.options.table.get(id) ?? []) ?? [];
+    return uploads.filter((upload) => upload.use === use);
   }
 
   /** Those that this person has a token for. */
@@ -108,16 +75,22 @@ export class UploadQueue {
     return this.options.settings$.value.relays.filter(({ token }) => token);
   }
 
-  /** The files are all of one message. */
+  /** The files are all of one message. If this fails, nothing has been added. */
   async add(files: readonly Attachment[], fields: Pick<Upload, 'use' | 'ttlSeconds' | 'name'>): Promise<string> {
-    if (this.relays().length === 0) throw noRelay();
-    if (!files[0]) throw new FerryError('lost', 'None of these files is on this computer.');
+    const { table, timers } = this.options;
+    if (this.relays().length === 0) throw new FerryError('no-relay');
+    if (!files[0]) throw new FerryError('lost.none-to-upload');
     const { conversationId, messageId } = files[0];
     const id = randomHex(16);
     const positions = files.map(({ position }) => position);
     const size = files.reduce((sum, file) => sum + file.size, 0);
-    const blank = { state: 'pending' as const, touched: [], places: [], createdAt: this.options.timers.now() };
-    await this.options.table.set(id, { ...fields, ...blank, id, conversationId, messageId, positions, size });
+    const blank = { state: 'pending' as const, touched: [], places: [], createdAt: timers.now() };
+    const upload = { ...fields, ...blank, id, conversationId, messageId, positions, size };
+    this.index(upload);
+    await table.set(id, upload).catch((error: unknown) => {
+      this.report(table.set(id, undefined));
+      throw error;
+    });
     this.schedule(id);
     return id;
   }
@@ -129,18 +102,23 @@ export class UploadQueue {
     this.schedule(id);
   }
 
+  /** Sends it again to a relay that has lost it. */
+  async resend({ id, places }: Upload, url: string): Promise<void> {
+    await this.change(id, { state: 'pending', places: places.filter((place) => place.url !== url) });
+    this.retry(id);
+  }
+
   /** Stops it, and deletes it from the relays as soon as they can be reached. */
   async remove(id: string, also: Pick<Upload, 'name'> = {}): Promise<void> {
-    const saving = this.change(id, {
-      ...also,
-      state: 'removed',
-      problem: undefined,
-      link: undefined,
-      description: undefined,
-    });
+    const cleared = { problem: undefined, link: undefined, description: undefined };
+    const saving = this.change(id, { ...also, ...cleared, state: 'removed' });
     this.stops$.next(id);
     await saving;
     this.retry(id);
+  }
+
+  private index({ id, messageId }: Upload): void {
+    this.idsByMessage.set(messageId, [...(this.idsByMessage.get(messageId) ?? []), id]);
   }
 
   private report(work: Promise<unknown>): void {
@@ -152,107 +130,67 @@ export class UploadQueue {
     if (upload) await this.options.table.set(id, { ...upload, ...change });
   }
 
+  private pending(id: string): Upload | undefined {
+    const upload = this.options.table.get(id);
+    return upload?.state === 'pending' ? upload : undefined;
+  }
+
   private schedule(id: string): void {
-    const { table } = this.options;
-    const { state, size = 0 } = table.get(id) ?? {};
-    if (state === 'removed') return this.report(this.lanes.run('deletions', () => this.erase(id)));
-    if (state !== 'pending') return;
-    const turn = this.lanes.run(size > SMALL_FILE_BYTES ? 'large' : 'small', async () => {
-      const upload = table.get(id);
-      if (upload?.state === 'pending' && !this.backoff.isWaiting(id)) await this.run(upload);
-    });
-    this.report(turn);
+    const { state, size = 0 } = this.options.table.get(id) ?? {};
+    if (state === 'removed') this.report(this.turns.run('erasure', () => this.erase(id)));
+    if (state === 'pending')
+      this.report(this.turns.run(size > SMALL_FILE_BYTES ? 'large' : 'small', () => this.run(id)));
   }
 
-  private bundleOf(id: string): string {
-    return this.options.identity.secretFor(`relay-bundle:${id}`);
-  }
-
-  private async filesOf({ id, messageId, positions }: Upload): Promise<Attempt['files']> {
-    const { records, identity } = this.options;
-    const wanted = new Set(positions);
-    const rows = (await records['get-attachments-for-message']({ messageId })).filter((row) =>
-      wanted.has(row.position),
-    );
-    if (rows.length < wanted.size) throw new FerryError('lost', 'The file has been deleted.');
-    return rows.map((row) => {
-      const key = base64urlnopad.encode(hexToBytes(identity.secretFor(`relay-content:${id}:${row.id}:${row.root}`)));
-      return { ...storedFileOf(row), id: row.id, name: row.name, mimeType: row.mimeType, key };
-    });
-  }
-
-  private async run(upload: Upload): Promise<void> {
-    const { id, ttlSeconds, use } = upload;
-    const isLive = (): boolean => this.options.table.get(id)?.state === 'pending';
-    const relays = this.relays().filter(({ url }) => !upload.places.some((place) => place.url === url));
-    let sent = 0;
+  private async run(id: string): Promise<void> {
+    const upload = this.pending(id);
+    const perform = upload && this.performers.get(upload.use);
+    if (!perform || this.backoff.isWaiting(id)) return;
     try {
-      if (this.relays().length === 0) throw noRelay();
-      const touched = new Map([...upload.touched, ...relays].map((relay) => [`${relay.url} ${relay.token}`, relay]));
-      await this.change(id, { touched: [...touched.values()] });
-      const destination = { relays, bundle: this.bundleOf(id), ttlSeconds };
-      const files = await this.filesOf(upload);
-      if (!isLive()) return;
-      this.show(id, 0);
-      const progress$ = runTask(this.options.engine, async (task) => {
-        const outcome = await this.performers?.[use]({ task, upload, destination, files });
-        if (outcome && isLive()) await this.settle(upload, outcome, relays);
-      }).pipe(
-        tap(({ bytes }) => this.show(id, (sent += bytes))),
-        takeUntil(this.stops$.pipe(filter((stopped) => stopped === id))),
-      );
-      await lastValueFrom(progress$, { defaultValue: undefined });
+      await this.send(upload, perform);
+      if (this.pending(id)) this.backoff.later(id, () => this.schedule(id));
+      else this.backoff.clear(id);
     } catch (error) {
-      const locked = errorKind(error) === 'locked';
-      if (isLive()) await this.change(id, { state: locked ? 'pending' : 'failed', problem: describeError(error) });
-      if (locked) this.backoff.later(id, () => this.report(this.options.whenUnlocked().then(() => this.retry(id))));
+      if (!this.pending(id)) return;
+      const kind = errorKind(error);
+      if (kind === 'unreachable') this.backoff.later(id, () => this.schedule(id));
+      if (kind === 'locked')
+        this.backoff.later(id, () => this.report(this.options.whenUnlocked().then(() => this.retry(id))));
+      await this.change(id, { state: this.backoff.isWaiting(id) ? 'pending' : 'failed', problem: problemOf(error) });
     } finally {
       this.show(id, undefined);
     }
   }
 
-  private async settle(upload: Upload, outcome: Awaited<ReturnType<Perform>>, relays: RelayAccess[]): Promise<void> {
+  private async send(upload: Upload, perform: Perform): Promise<void> {
     const { id } = upload;
-    const { failures, seq = upload.seq, link, description } = outcome;
-    const places = [...upload.places, ...outcome.places];
-    // A link can't gain a relay once it has been handed out.
-    const isFinal = failures.length === 0 || link !== undefined;
-    const waits = !isFinal && failures.some(({ code }) => code === 'unreachable');
-    const problem = failures.map(({ message }) => message).join(' ') || undefined;
-    await this.change(id, {
-      state: isFinal ? 'stored' : waits ? 'pending' : 'failed',
-      problem,
-      places,
-      seq,
-      link,
-      description,
-    });
-    if (waits) this.backoff.later(id, () => this.schedule(id));
-    else this.backoff.clear(id);
-    // Half an upload would hold the very room that is short.
-    const full = relays.filter(({ url }) => failures.some((one) => one.url === url && FULL.includes(one.code)));
-    await Promise.allSettled(
-      full.map((relay) => this.options.engine.api['delete-bundle']({ relay, bundle: this.bundleOf(id) })),
+    if (this.relays().length === 0) throw new FerryError('no-relay');
+    const relays = this.relays().filter(({ url }) => !upload.places.some((place) => place.url === url));
+    const touched = new Map([...upload.touched, ...relays].map((relay) => [`${relay.url} ${relay.token}`, relay]));
+    await this.change(id, { touched: [...touched.values()] });
+    const attempt = await prepareAttempt(this.options, upload, relays);
+    if (!this.pending(id)) return;
+    let sent = 0;
+    this.show(id, sent);
+    const progress$ = runTask(this.options.engine, async (task) => {
+      const outcome = await perform({ ...attempt, task });
+      const latest = this.pending(id);
+      if (!latest) return;
+      await this.change(id, withOutcome(latest, outcome));
+      await freeFullRelays(this.options, attempt.destination, outcome);
+    }).pipe(
+      tap(({ bytes }) => this.show(id, (sent += bytes))),
+      takeUntil(this.stops$.pipe(filter((stopped) => stopped === id))),
     );
+    await lastValueFrom(progress$, { defaultValue: undefined });
   }
 
   private async erase(id: string): Promise<void> {
-    const { table, engine } = this.options;
-    const { touched = [] } = table.get(id) ?? {};
-    if (touched.length === 0) return;
-    const errors = await Promise.all(
-      touched.map((relay) =>
-        engine.api['delete-bundle']({ relay, bundle: this.bundleOf(id) }).catch((error: unknown) => error),
-      ),
-    );
-    // A relay that never acknowledged the whole, and now refuses the token, has nothing that anyone can use.
-    const holds = (url: string): boolean => table.get(id)?.places.some((place) => place.url === url) ?? false;
-    const left = touched.filter(({ url }, at) => errors[at] && (errorKind(errors[at]) === 'unreachable' || holds(url)));
-    await this.change(id, {
-      touched: left,
-      problem: left.length > 0 ? describeError(errors.find(Boolean)) : undefined,
-    });
-    if (left.length > 0) this.backoff.later(id, () => this.schedule(id));
+    const upload = this.options.table.get(id);
+    if (!upload?.touched.length) return;
+    const left = await eraseUpload(this.options, upload);
+    if (left.touched.length > 0) this.backoff.later(id, () => this.schedule(id));
+    await this.change(id, left);
   }
 
   private show(id: string, sent: number | undefined): void {
@@ -261,10 +199,4 @@ export class UploadQueue {
     else running.set(id, sent);
     this.running$.next(running);
   }
-}
-
-const FULL = ['over-quota', 'relay-full'];
-
-function noRelay(): FerryError {
-  return new FerryError('no-relay', 'This needs a relay. Enter its URL and your token in Settings.');
 }
