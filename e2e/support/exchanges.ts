@@ -1,7 +1,7 @@
 // Things that one person does and another must see, for tests that try them between two versions in both directions.
-import { existsSync, readdirSync } from 'node:fs';
 import path from 'node:path';
 import { expect } from '@playwright/test';
+import { close, complete, connect, dialog, hashes, offer, phrase, receivedFiles } from './by-code';
 import type { Desktop } from './desktop';
 import { sha256 } from './files';
 import { expectSameBytes } from './people';
@@ -54,44 +54,27 @@ export async function expectFileBy(route: string, from: Person, to: Person, file
   await expectSameBytes(to, file);
 }
 
-export async function closeDialog(person: Person): Promise<void> {
-  await person.button('Close').click();
-  await expect(person.page.getByRole('dialog')).toBeHidden();
-}
-
-async function expectReceived({ client }: Person<Desktop>, file: string): Promise<void> {
-  const folder = path.join(client.profile, 'received');
-  const entries = existsSync(folder) ? readdirSync(folder, { recursive: true, withFileTypes: true }) : [];
-  const files = entries.filter((entry) => entry.isFile()).map((entry) => path.join(entry.parentPath, entry.name));
-  expect(await Promise.all(files.map(sha256))).toContain(await sha256(file));
+async function expectReceived(person: Person, file: string): Promise<void> {
+  expect(await hashes(receivedFiles(person))).toContain(await sha256(file));
 }
 
 export async function expectFileByCode(from: Person, to: Person<Desktop>, file: string): Promise<void> {
-  const dialog = ({ page }: Person) => page.getByRole('dialog');
-  const phrase = (person: Person) => dialog(person).getByRole('note', { name: 'Verification phrase' });
-  await from.button('Send by code').click();
-  await from.page.getByLabel('Choose files').setInputFiles(file);
-  await expect(from.textbox('Link')).toHaveValue(/#code=/);
-  await to.button('Receive by code').click();
-  await to.textbox('Transfer code').fill(await from.textbox('Link').inputValue());
-  await to.button('Connect').click();
+  await connect(to, (await offer(from, file)).link);
   await expect(phrase(to)).toHaveText(/^(\w+ ){3}\w+$/);
   await expect(phrase(from)).toHaveText(await phrase(to).innerText());
   await to.button('Accept').click();
-  for (const person of [from, to]) {
-    await expect(dialog(person).locator('.card').first()).toHaveAttribute('data-status', 'complete');
-    await closeDialog(person);
-  }
+  await complete(from, to);
+  await close(from, to);
   await expectReceived(to, file);
 }
 
 export async function expectShareLinkOpens(person: Person<Desktop>, shareLink: string, file: string): Promise<void> {
   await person.button('Links').click();
   await person.textbox('Share link').fill(shareLink);
-  await person.button('Open', person.page.getByRole('dialog')).click();
-  await person.button('Download', person.page.getByRole('dialog')).click();
-  await expect(person.page.getByRole('dialog')).toContainText('The file is here and verified');
-  await closeDialog(person);
+  await person.button('Open', dialog(person)).click();
+  await person.button('Download', dialog(person)).click();
+  await expect(dialog(person)).toContainText('The file is here and verified');
+  await close(person);
   await expectReceived(person, file);
 }
 

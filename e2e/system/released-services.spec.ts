@@ -1,5 +1,6 @@
 import { shareAsLink, useRelays } from '../../relay-server/testing/relay-process';
-import { closeDialog, editMessage, expectFileByCode, expectShareLinkOpens, expectStored } from '../support/exchanges';
+import { close } from '../support/by-code';
+import { editMessage, expectFileByCode, expectShareLinkOpens, expectStored } from '../support/exchanges';
 import { MiB, sha256, writeRandomFile } from '../support/files';
 import { expect } from '../support/fixtures';
 import { expectSameBytes } from '../support/people';
@@ -12,7 +13,7 @@ async function depositAndQuit(person: Person, text: string, file: string, name: 
   await person.send(file);
   for (const message of [text, name]) await expectStored(person, message);
   const shareLink = await shareAsLink(person, name);
-  await closeDialog(person);
+  await close(person);
   await person.client.quit();
   return shareLink;
 }

@@ -2,15 +2,16 @@ import { existsSync } from 'node:fs';
 import path from 'node:path';
 import { leavesOf, shareAsLink, useRelays } from '../../relay-server/testing/relay-process';
 import type { Desktop } from '../support/desktop';
-import { closeDialog, editMessage, expectChat, expectShareLinkOpens, expectStored, react } from '../support/exchanges';
+import { close } from '../support/by-code';
+import { editMessage, expectChat, expectShareLinkOpens, expectStored, react } from '../support/exchanges';
 import { MiB, sha256, writeRandomFile } from '../support/files';
 import { expect } from '../support/fixtures';
 import { Native } from '../support/native';
 import { expectSameBytes } from '../support/people';
 import { meet, type Person } from '../support/person';
+import { setVault, unlock } from '../support/vault';
 import { test } from '../support/versions';
 
-const PASSPHRASE = 'correct horse battery';
 const SHARED_SIZE = 70_001;
 
 async function expectSaves(person: Person<Desktop>, original: string): Promise<void> {
@@ -33,11 +34,7 @@ test('the current build opens the profiles and the relay data that the released 
 
   const shareLink = await test.step('all on the released version: she has a relay, and he a vault', async () => {
     await useRelays(ana, [relay.url]);
-    await ben.button('Settings').click();
-    await ben.page.getByRole('switch', { name: 'Encrypt files on this computer' }).check();
-    await ben.textbox('Vault passphrase').fill(PASSPHRASE);
-    await ben.button('Save').click();
-    await expect(ben.page.getByRole('dialog')).toBeHidden();
+    await setVault(ben, true);
     await meet(ana, ben);
 
     await ana.say('Lunch at noom');
@@ -52,7 +49,7 @@ test('the current build opens the profiles and the relay data that the released 
     await ana.send(shared);
     for (const text of ['Left at the relay', 'shared.bin']) await expectStored(ana, text);
     const made = await shareAsLink(ana, 'shared.bin');
-    await closeDialog(ana);
+    await close(ana);
     await Promise.all([ana.client.quit(), relay.stop(), server.stop()]);
     return made;
   });
@@ -63,10 +60,7 @@ test('the current build opens the profiles and the relay data that the released 
     ben = await current.reopen(ben);
     await expect(ben.message('Lunch at noon')).toContainText('Edited');
     await expect(ben.button('👍 1')).toHaveAttribute('aria-pressed', 'true');
-    await ben.button('Unlock vault').first().click();
-    await ben.textbox('Vault passphrase').fill(PASSPHRASE);
-    await ben.button('Unlock').click();
-    await expect(ben.page.getByRole('dialog')).toBeHidden();
+    await unlock(ben);
     await expectSaves(ben, ledger);
   });
 

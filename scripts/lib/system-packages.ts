@@ -37,13 +37,13 @@ export const TEST_NEEDS: Needs = {
   xauth: program('xauth'),
   'fonts-dejavu-core': () => existsSync('/usr/share/fonts/truetype/dejavu') || !findProgram('apt-get'),
   chromium: () => findChromium() !== undefined,
-  nftables: program('nft'),
   procps: program('ps'),
   ffmpeg: program('ffmpeg'),
 };
 
 export const SYSTEM_NEEDS: Needs = {
   ...TEST_NEEDS,
+  nftables: program('nft'),
   coturn: program('turnserver'),
   'redis-server': program('redis-server'),
   'xdg-utils': program('xdg-open'),
