@@ -11,6 +11,8 @@ export const MAX_MEMBERS_ONLINE = 32;
 export const MAX_SIGNALING_FRAME_BYTES = 64 * KIB;
 export const MAX_AUTO_DOWNLOAD_BYTES = 10 * MIB;
 export const AUTO_DOWNLOAD_BYTES_PER_AUTHOR_HOUR = 256 * MIB;
+/** Over all authors together. */
+export const AUTO_DOWNLOAD_BYTES_PER_HOUR = 1 * GIB;
 /** A sent file up to this size is copied into the profile; a larger one is served from where it is. */
 export const MAX_COPIED_FILE_BYTES = 100 * MIB;
 /** The largest file that a browser without OPFS keeps in memory. */

@@ -2,7 +2,7 @@ import type { PeerId } from '../../shared-kernel/ids';
 import { systemClock } from '../../shared-kernel/scheduling/clock';
 import type { Capability } from '../../shared-kernel/wire/peer-messages';
 import { appStatus } from './app-status';
-import { AttachmentService } from './attachment/attachment-service';
+import { startAttachments } from './attachment/attachment-service';
 import { Conversations } from './chat/conversations';
 import { startChat } from './chat/start-chat';
 import { CodeService } from './code-transfer/code-service';
@@ -72,10 +72,11 @@ export async function startFerry(
 
   const conversations = new Conversations(records, stored, log, timers);
   const network = new Network({ ...common, realtime, capabilities });
-  const files = new AttachmentService({
+  const files = startAttachments({
     ...common,
     network,
     findConversation: (id) => conversations.find(id),
+    conversationsChanged$: conversations.all$,
   });
   const hosts = platform.host && new SharedHost(platform.host);
   const codes = new CodeService({ ...common, network: codeNetwork, hosts, files });

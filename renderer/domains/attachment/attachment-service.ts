@@ -1,358 +1,213 @@
-import { BehaviorSubject, filter, firstValueFrom, Subject, type Observable } from 'rxjs';
-import { conversationFolder, storedFileOf, type StoredFile } from '../../../shared-kernel/files/attachment-path';
-import { problem } from '../../../shared-kernel/errors/ferry-error';
-import { streamFile } from '../../../shared-kernel/files/file-response';
+import { BehaviorSubject, defer, distinctUntilKeyChanged, filter, firstValueFrom, map, pairwise, skip } from 'rxjs';
+import { Subject, Subscription, switchMap, type Observable } from 'rxjs';
 import type { PeerId } from '../../../shared-kernel/ids';
-import { sniff, SNIFF_BYTES, type Sniffed } from '../../../shared-kernel/files/inline-type';
-import type { FileStoreEvent } from '../../../shared-kernel/ipc/file-store-contract';
-import type { Attachment, Conversation, Message } from '../../../shared-kernel/records';
-import type { Files } from './files';
-import type { Live } from '../runtime/live';
-import type { Network } from '../network/network';
-import type { PeerLink } from '../network/peer-link';
-import type { Log } from '../runtime/log';
 import type { Records } from '../../../shared-kernel/ipc/records-contract';
-import type { LocalFiles } from './local-files';
+import type { Attachment, Conversation, Message } from '../../../shared-kernel/records';
+import type { Network } from '../network/network';
+import { gate } from '../runtime/gate';
+import type { Live } from '../runtime/live';
+import type { Log } from '../runtime/log';
+import type { Timers } from '../runtime/timers';
 import type { Limiters } from '../settings/limiters';
 import type { Settings } from '../settings/settings';
-import type { Timers } from '../runtime/timers';
-import { mayStandIn } from './reuse/audience';
-import { FileReuse } from './reuse/file-reuse';
-import { answerQueries, isHeldElsewhere } from './holder-check';
-import { idInPath } from './attachment-row';
 import { Catalog } from './catalog';
 import { AutoDownloads } from './download/auto-downloads';
+import { DownloadControl } from './download/download-control';
 import { Downloads } from './download/downloads';
-import type { FileView, Preparation, TransferView } from './file-view';
-import { FileViews } from './file-views';
+import { fileReading } from './file-reading';
+import type { Files } from './files';
+import { answerQueries, isHeldElsewhere } from './holder-check';
 import { Holders } from './holders';
+import type { LocalFiles } from './local-files';
 import { OutgoingFiles } from './outgoing-files';
 import type { DirectLanes, FileStore, Source, SourceProvider } from './ports';
+import { retried } from './retries';
+import { mayStandIn } from './reuse/audience';
+import { FileReuse } from './reuse/file-reuse';
+import { rowLifecycle, type RowLifecycle } from './row-lifecycle';
 import { Uploads } from './upload/uploads';
-
-/** Of a larger set, a missing file is noticed when it is read. */
-const MAX_CHECKED_ON_SIGHT = 100;
-const USED_AT_PRECISION_MS = 60_000;
-const ROOM_LEFT = problem('waiting.room-left');
-const WAITING_FOR_VAULT = problem('waiting.vault-locked');
+import { startViews } from './views/start-views';
 
 export interface AttachmentOptions {
+  me: PeerId;
   records: Records;
   store: FileStore;
   lanes: DirectLanes | undefined;
-  timers: Timers;
-  log: Log;
-  me: PeerId;
   network: Network;
   settings$: Live<Settings>;
   limiters: Limiters;
-  findConversation(id: string): Conversation | undefined;
+  timers: Timers;
+  log: Log;
+  isBlocked: (peerId: PeerId) => boolean;
+  findConversation: (id: string) => Conversation | undefined;
+  conversationsChanged$: Observable<unknown>;
 }
 
-/** Joins the parts of the attachment domain to each other, to the peers and to the interface. */
-export class AttachmentService implements Files, LocalFiles {
+/** The whole of the attachment domain. `startFerry` owns it, and it lives until the peer stops. */
+export interface AttachmentService extends Files, LocalFiles, RowLifecycle {
   readonly outgoing: OutgoingFiles;
-  readonly transfers$: Live<readonly TransferView[]>;
-  readonly preparations$: Live<readonly Preparation[]>;
-  readonly catalog: Catalog;
-  /** Files that have just been sent or received. */
-  readonly completed$ = new Subject<Attachment>();
-  readonly discarded$ = new Subject<readonly Attachment[]>();
-  /** While the vault is locked, no file is fetched or served. */
-  readonly locked$ = new BehaviorSubject(false);
-  private readonly reuse: FileReuse;
-  private readonly downloads: Downloads;
-  private readonly uploads: Uploads;
-  private readonly views: FileViews;
-  private readonly holders: Holders;
-  private readonly automatic: AutoDownloads;
-
-  constructor(private readonly options: AttachmentOptions) {
-    const { network, settings$, limiters, records, store, timers, log } = options;
-    const lanes = (): DirectLanes | undefined => (settings$.value.directLane ? options.lanes : undefined);
-    const isBlocked = (peerId: PeerId): boolean => settings$.value.blocked.includes(peerId);
-    const holders = (this.holders = new Holders({ ...options, store, lanes, isBlocked }));
-    const catalog = (this.catalog = new Catalog(records, timers, log));
-    const reuse = (this.reuse = new FileReuse({
-      api: store.api,
-      catalog,
-      sourcesFor: (file) => this.sourcesFor(file),
-      mayStandIn: (twin, file) => {
-        const [source, target] = [twin, file].map(({ conversationId }) => options.findConversation(conversationId));
-        const online = target ? network.linksOf(target).map(({ peerId }) => peerId) : [];
-        return !!source && !!target && mayStandIn(source, target, online.concat(file.uploaderPeerId ?? []), options.me);
-      },
-      timers,
-      log,
-    }));
-    const downloads = (this.downloads = new Downloads({
-      store: { ...store, api: { ...store.api, 'open-download': ({ file }) => reuse.open(file) } },
-      sourcesFor: (file) => this.sourcesFor(file),
-      save: (file, state) => {
-        catalog.setState(file.id, state);
-        if (state === 'complete') this.completed$.next(file);
-      },
-      limiter: limiters.download,
-      timers,
-      log,
-    }));
-    const uploads = (this.uploads = new Uploads({
-      store,
-      limiter: limiters.upload,
-      lanes,
-      isBlocked,
-      find: (id) => catalog.find(id),
-      mayServe: (link, file) => holders.shares(link, file),
-      servable: ({ id }) => {
-        const file = catalog.current(id);
-        return file && !this.locked$.value ? downloads.servable(file) : [];
-      },
-      timers,
-      log,
-    }));
-    this.views = new FileViews({
-      catalog,
-      records,
-      timers,
-      log,
-      progress: (file) => ({
-        ...downloads.progress(file),
-        ...(file.state === 'wanted' && options.findConversation(file.conversationId)?.left && { problem: ROOM_LEFT }),
-        ...(file.state === 'wanted' && this.locked$.value && { problem: WAITING_FOR_VAULT }),
-        uploads: uploads.meters.of(file.id),
-      }),
-    });
-    this.automatic = new AutoDownloads(records, timers, log);
-    this.outgoing = new OutgoingFiles(store, timers);
-    this.transfers$ = this.views.transfers$;
-    this.preparations$ = this.outgoing.preparations$;
-
-    downloads.changed$.subscribe((file) => {
-      this.views.touch(file);
-      uploads.offer(file);
-    });
-    this.completed$.subscribe((file) => reuse.arrived(file));
-    uploads.meters.changed$.subscribe((file) => this.views.touch(file));
-    store.events$.subscribe((event) => this.onStoreEvent(event));
-    network.linked$.subscribe((link) => this.serve(link));
-    holders.changes$.subscribe((event) => downloads.tellAll(event));
-    holders.news$.subscribe(({ link, fileId, event }) =>
-      downloads.tell(fileId, (file) => holders.shares(link, file), event),
-    );
-    settings$.subscribe(() => {
-      downloads.tellAll({ type: 'sources-changed' });
-      uploads.offerAll().catch((error: unknown) => log('Could not offer files again', error));
-    });
-  }
-
-  /** Takes up what was under way when the app last stopped. */
-  async resume(): Promise<void> {
-    await this.automatic.load();
-    await this.restoreDownloads();
-  }
-
-  async stop(): Promise<void> {
-    this.downloads.drop(() => true);
-  }
-
-  setLocked(locked: boolean): void {
-    if (locked === this.locked$.value) return;
-    this.locked$.next(locked);
-    if (locked) return;
-    // They were restored with nothing known of what they hold.
-    this.downloads.drop(() => true);
-    this.restoreDownloads()
-      .then(async () => {
-        for (const file of await this.catalog.reloadPreviews()) {
-          this.views.redraw(file);
-          this.uploads.offer(file);
-        }
-      })
-      .catch((error: unknown) => this.options.log('Could not take up the files', error));
-  }
-
-  async whenUnlocked(): Promise<void> {
-    await firstValueFrom(this.locked$.pipe(filter((locked) => !locked)));
-  }
-
-  update(file: Attachment, change: Partial<Attachment>): void {
-    this.catalog.update(file.id, change);
-    this.views.redraw(file);
-  }
-
-  markUsed({ id }: Pick<Attachment, 'id'>): void {
-    this.catalog.update(id, { usedAt: this.options.timers.now() });
-  }
-
-  markHeld(file: Attachment): void {
-    if (file.state === 'complete') return;
-    this.downloads.drop(({ id }) => id === file.id);
-    this.catalog.setState(file.id, 'complete');
-    this.completed$.next(file);
-    this.downloads.changed$.next(file);
-  }
-
-  isBeingServed({ id }: Attachment): boolean {
-    return this.uploads.meters.of(id).length > 0;
-  }
-
-  async isHeldElsewhere(file: Attachment): Promise<boolean> {
-    const { network, me, timers } = this.options;
-    const conversation = this.options.findConversation(file.conversationId);
-    return conversation !== undefined && isHeldElsewhere(file, network.linksOf(conversation), me, timers);
-  }
-
-  private async restoreDownloads(): Promise<void> {
-    const { store } = this.options;
-    const files = [...(await this.catalog.all({ state: 'wanted' })), ...(await this.catalog.all({ state: 'paused' }))];
-    const held = await Promise.all(
-      files.map((file) => store.api['get-file-pieces']({ file: storedFileOf(file) }).catch(() => [])),
-    );
-    this.useTwins(files.filter(({ state }) => state === 'wanted'));
-    files.forEach((file, index) => this.downloads.restore(file, held[index] ?? []));
-  }
-
-  /** A file whose twin is here does not wait for a source. Call before its download can open. */
-  private useTwins(files: readonly Attachment[]): void {
-    if (this.locked$.value) return;
-    void this.reuse.plan(files).then((twinned) => {
-      for (const file of twinned) {
-        if (this.downloads.progress(file).status === 'not-found') this.downloads.send(file, { type: 'admitted' });
-      }
-    });
-  }
-
+  whenUnlocked(): Promise<void>;
   /** Adds sources that are not peers. */
-  addSources(provider: SourceProvider): void {
-    this.holders.add(provider);
-  }
-
-  /** Gives rows to files that came with no message, by a code or a link, so that they have cards like any other. */
-  async adopt(rows: readonly Attachment[]): Promise<void> {
-    await this.options.records['save-attachment']({ attachments: [...rows] });
-    this.catalog.remember(rows);
-    for (const id of new Set(rows.flatMap((row) => [row.conversationId, row.messageId]))) this.views.listChanged(id);
-  }
-
-  /** For the files of a message that has just been stored. */
-  announced(message: Message, rows: readonly Attachment[]): void {
-    const files = this.catalog.remember(rows);
-    this.views.listChanged(message.conversationId);
-    for (const file of files) this.uploads.offer(file);
-    for (const file of files) if (file.state === 'complete') this.completed$.next(file);
-    this.download(files.filter(({ state }) => state === 'wanted'));
-  }
-
+  addSources(provider: SourceProvider): void;
   /** For the rows of a message that is about to be stored, so that a crash can't come between it and the choice. */
-  chooseDownloads(message: Message, rows: Attachment[]): Attachment[] {
-    const neverKept = this.options.findConversation(message.conversationId)?.keep === 'never';
-    const blocked = this.options.settings$.value.blocked.includes(message.author);
-    return neverKept || blocked ? rows : this.automatic.choose(message, rows);
-  }
+  chooseDownloads(message: Message, rows: Attachment[]): Attachment[];
+  /** Takes up what was under way when the app last stopped. It does not wait for the downloads to be listed. */
+  resume(): Promise<void>;
+  /** Call once the links are closed. When it resolves, all is saved, and the store is not called again. */
+  stop(): Promise<void>;
+}
 
-  async discardMessage(messageId: string): Promise<void> {
-    const files = await this.catalog.ofMessage(messageId);
-    if (!files[0]) return;
-    this.downloads.drop((file) => file.messageId === messageId);
-    await Promise.all(files.map(({ relativePath }) => this.options.store.api['delete-file']({ relativePath })));
-    await this.catalog.deleteOfMessage(messageId);
-    this.views.listChanged(files[0].conversationId, files);
-    this.discarded$.next(files);
-  }
+/** Builds the parts of the attachment domain, and joins them to each other and to the peers. */
+export function startAttachments(options: AttachmentOptions): AttachmentService {
+  const { me, network, settings$, limiters, timers, log, isBlocked, findConversation } = options;
+  const storeGate = gate(options.store.api);
+  // A reader may be waiting for a piece that will never come, and changes nothing, so stopping does not wait for it.
+  const readGate = gate({ readChunk: options.store.api['read-file-chunk'] });
+  const laneGate = options.lanes && gate(options.lanes.api);
+  const { api } = storeGate;
+  const ownLanes = options.lanes && laneGate && { ...options.lanes, api: laneGate.api };
+  const lanes = (): DirectLanes | undefined => (settings$.value.directLane ? ownLanes : undefined);
+  const lanesSwitched$ = settings$.pipe(distinctUntilKeyChanged('directLane'), skip(1));
+  const common = { ...options, api, store: { ...options.store, api }, lanes, lanesSwitched$ };
 
-  async discardConversation(conversation: Conversation): Promise<void> {
-    const files = await this.catalog.all({ conversationId: conversation.id });
-    this.downloads.drop((file) => file.conversationId === conversation.id);
-    await this.options.store.api['delete-conversation-files']({ folder: conversationFolder(conversation) });
-    await this.catalog.forgetConversation(conversation.id);
-    this.views.listChanged(conversation.id, files);
-    this.discarded$.next(files);
-  }
+  const completed$ = new Subject<Attachment>();
+  const discarded$ = new Subject<readonly Attachment[]>();
+  const locked$ = new BehaviorSubject(false);
+  const isLocked = (): boolean => locked$.value;
+  const whenUnlocked = async (): Promise<void> => void (await firstValueFrom(locked$.pipe(filter((is) => !is))));
 
-  watchMessage(messageId: string): Observable<readonly FileView[]> {
-    return this.views.watch(messageId, async () => {
-      const files = await this.catalog.ofMessage(messageId);
-      if (files.length <= MAX_CHECKED_ON_SIGHT) for (const file of files) void this.checkPresence(file);
-      return files;
+  const catalog = new Catalog(options);
+  const holders = new Holders(common);
+  const sourcesFor = (file: Attachment): readonly Source[] => (isLocked() ? [] : holders.sourcesFor(file));
+  const reuse = new FileReuse({
+    ...{ api, catalog, sourcesFor, timers, log },
+    mayStandIn(twin, file) {
+      const [source, target] = [twin, file].map(({ conversationId }) => findConversation(conversationId));
+      if (!source || !target) return false;
+      const online = network.linksOf(target).map(({ peerId }) => peerId);
+      return mayStandIn(source, target, online.concat(file.uploaderPeerId ?? []), me);
+    },
+  });
+  const downloads = new Downloads({
+    ...{ catalog, sourcesFor, timers, log, limiter: limiters.download },
+    api: { ...api, 'open-download': ({ file }) => reuse.open(file) },
+    holdersOf: (file) => (isLocked() ? [] : holders.holdersOf(file)),
+    onComplete: (file) => completed$.next(file),
+  });
+  const control = new DownloadControl({ ...common, catalog, downloads, reuse, isLocked });
+  const uploads = new Uploads({
+    ...common,
+    limiter: limiters.upload,
+    find: (id) => catalog.find(id),
+    wholeFiles: () => catalog.pages({ state: 'complete' }),
+    mayServe: (link, file) => holders.shares(link, file),
+    servable({ id }) {
+      const file = catalog.current(id);
+      return file && !isLocked() ? downloads.servable(file) : [];
+    },
+  });
+  const { views, lists, transfers } = startViews({
+    ...options,
+    catalog,
+    downloads,
+    control,
+    uploads,
+    isLocked,
+    discarded$,
+  });
+  const automatic = new AutoDownloads(options);
+  const outgoing = new OutgoingFiles(options.store, timers, log);
+
+  const life = new Subscription();
+  const mayServeMore$ = new Subject<void>();
+  const on = <T>(source$: Observable<T>, act: (value: T) => void): void => life.add(source$.subscribe(act));
+  on(holders.news$, (news) => downloads.hear(news));
+  on(downloads.changed$, (file) => uploads.offer(file));
+  on(completed$, (file) => reuse.arrived(file));
+  on(options.store.events$, (event) => control.onStoreEvent(event));
+  on(network.linked$, (link) => {
+    uploads.serve(link);
+    answerQueries(link, api, async (id) => {
+      const file = await catalog.find(id);
+      return file && holders.shares(link, file) ? file : undefined;
     });
-  }
+  });
+  on(
+    settings$.pipe(
+      map(({ blocked }) => blocked),
+      pairwise(),
+    ),
+    ([before, now]) => {
+      const unblocked = before.filter((peerId) => !now.includes(peerId));
+      if (unblocked.length > 0 || now.length !== before.length) holders.blockedChanged(unblocked);
+      if (unblocked.length > 0) mayServeMore$.next();
+    },
+  );
+  const offered$ = defer(() => uploads.offerAll()).pipe(retried('Could not offer files again', options));
+  life.add(mayServeMore$.pipe(switchMap(() => offered$)).subscribe());
 
-  watchConversation(conversationId: string): Observable<readonly FileView[]> {
-    return this.views.watch(conversationId, () => this.catalog.all({ conversationId }));
-  }
-
-  cancelPreparation(messageId: string): void {
-    this.outgoing.cancel(messageId);
-  }
-
-  download(files: readonly Attachment[]): void {
-    this.useTwins(this.current(files));
-    for (const file of this.current(files)) this.downloads.send(file, { type: 'start', onDemand: false });
-  }
-
-  play(file: Attachment): void {
-    this.useTwins(this.current([file]));
-    for (const current of this.current([file])) this.downloads.send(current, { type: 'start', onDemand: true });
-  }
-
-  pause(files: readonly Attachment[]): void {
-    // Last first, so that no file in the queue is started by the stopping of one before it.
-    for (const file of this.current(files).reverse()) this.downloads.send(file, { type: 'pause' });
-  }
-
-  cancel(files: readonly Attachment[]): void {
-    const current = this.current(files);
-    this.uploads.cancel(current.filter(({ state }) => state === 'complete'));
-    for (const file of current.reverse()) this.downloads.send(file, { type: 'cancel' });
-  }
-
-  async inspect(file: StoredFile): Promise<Sniffed> {
-    await this.whenUnlocked();
-    const row = this.catalog.current(idInPath(file.relativePath));
-    // Every card that comes into view asks this, but only media is then shown.
-    if (row && row.bucket !== 'files' && this.options.timers.now() - (row.usedAt ?? 0) > USED_AT_PRECISION_MS)
-      this.markUsed(row);
-    const start = await this.stream(file, Math.min(file.size, SNIFF_BYTES)).getReader().read();
-    return sniff(start.value ?? new Uint8Array());
-  }
-
-  read(file: StoredFile): ReadableStream<Uint8Array> {
-    return this.stream(file, file.size);
-  }
-
-  private stream(file: StoredFile, end: number): ReadableStream<Uint8Array> {
-    return streamFile(this.options.store.api['read-file-chunk'], storedFileOf(file), 0, end);
-  }
-
-  private current(files: readonly Attachment[]): Attachment[] {
-    return files.flatMap(({ id }) => this.catalog.current(id) ?? []);
-  }
-
-  private sourcesFor(file: Attachment): Source[] {
-    return this.locked$.value ? [] : this.holders.sourcesFor(file);
-  }
-
-  private serve(link: PeerLink): void {
-    this.uploads.serve(link);
-    answerQueries(link, this.options.store.api, (id) =>
-      this.catalog.find(id).then((file) => (file && this.holders.shares(link, file) ? file : undefined)),
-    );
-  }
-
-  private onStoreEvent(event: FileStoreEvent): void {
-    const id = idInPath(event.relativePath);
-    if (event.type === 'piece-wanted')
-      this.downloads.tell(id, () => true, { type: 'piece-wanted', piece: event.piece });
-    const file = event.type === 'file-lost' || event.type === 'file-damaged' ? this.catalog.current(id) : undefined;
-    if (file?.state !== 'complete') return;
-    this.downloads.send(file, { type: 'lost' });
-    // Nobody meant to change it, so it is mended without being asked for.
-    if (event.type === 'file-damaged') this.download([file]);
-  }
-
-  async checkPresence(file: Attachment): Promise<void> {
-    if (file.state !== 'complete') return;
-    const exists = await this.options.store.api['file-exists']({ file: storedFileOf(file) }).catch(() => true);
-    if (!exists) this.onStoreEvent({ type: 'file-lost', relativePath: file.relativePath });
-  }
+  return {
+    ...rowLifecycle({ api, catalog, downloads, control, uploads, lists, completed$, discarded$ }),
+    ...fileReading({ ...readGate.api, catalog, timers, whenUnlocked }),
+    ...{ catalog, outgoing, completed$, discarded$, locked$, whenUnlocked },
+    transfers$: transfers.transfers$,
+    preparations$: outgoing.preparations$,
+    watchMessage: (messageId) => lists.ofMessage(messageId),
+    watchConversation: (conversationId) => lists.ofConversation(conversationId),
+    browse: (conversationId, bucket) => lists.browse(conversationId, bucket),
+    cancelPreparation: (messageId) => outgoing.cancel(messageId),
+    download: (files) => control.start(files, false),
+    play: (file) => control.start([file], true),
+    pause: (files) => control.halt(files, 'pause'),
+    cancel(files) {
+      uploads.cancel(files.filter(({ id }) => catalog.current(id)?.state === 'complete'));
+      control.halt(files, 'cancel');
+    },
+    checkPresence: (file) => control.checkPresence(file),
+    addSources: (provider) => holders.add(provider),
+    isBeingServed: ({ id }) => uploads.meters.of(id).length > 0,
+    async isHeldElsewhere(file) {
+      const conversation = findConversation(file.conversationId);
+      return conversation !== undefined && isHeldElsewhere(file, network.linksOf(conversation), me, timers);
+    },
+    markUsed: ({ id }) => catalog.update(id, { usedAt: timers.now() }),
+    update(file, change) {
+      catalog.update(file.id, change);
+      views.redraw(file);
+    },
+    markHeld(file) {
+      if (file.state === 'complete') return;
+      downloads.drop([file]);
+      catalog.setState(file.id, 'complete');
+      completed$.next(file);
+      downloads.changed$.next(file);
+    },
+    chooseDownloads(message, rows) {
+      const neverKept = findConversation(message.conversationId)?.keep === 'never';
+      return neverKept || isBlocked(message.author) ? rows : automatic.choose(message, rows);
+    },
+    setLocked(locked) {
+      if (locked === isLocked()) return;
+      locked$.next(locked);
+      if (locked) return;
+      // Downloads restored while the vault was locked could not read their progress, so restore them again.
+      downloads.drop(downloads.filesWithin());
+      control.restore();
+      // Rows that were read meanwhile lack their thumbnails.
+      lists.reload();
+      mayServeMore$.next();
+    },
+    async resume() {
+      await automatic.load();
+      control.restore();
+    },
+    async stop() {
+      life.unsubscribe();
+      control.stop();
+      downloads.stop();
+      void readGate.close();
+      await Promise.all([storeGate.close(), laneGate?.close(), outgoing.stop()]);
+      await Promise.all([catalog.flush(), automatic.flush()]);
+    },
+  };
 }

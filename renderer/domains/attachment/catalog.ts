@@ -1,96 +1,148 @@
-import type { Records } from '../../../shared-kernel/ipc/records-contract';
-import type { Attachment } from '../../../shared-kernel/records';
-import { SerialQueue } from '../../../shared-kernel/scheduling/serial-queue';
-import type { Log } from '../runtime/log';
-import type { Timers } from '../runtime/timers';
+import type { AttachmentPageQuery, Records } from '../../../shared-kernel/ipc/records-contract';
+import type { Attachment, AttachmentChange } from '../../../shared-kernel/records';
+import { RetriedTask, type RetryOptions } from './retries';
+import { RowCache } from './row-cache';
+import { slicesOf } from './slices';
 
-/** The attachment rows that are in use. Once read, the one in memory is the truth, and changes are saved behind it. */
+/** Rows in one call to the database, which serves nobody else meanwhile. */
+const ROWS_AT_ONCE = 250;
+
+export interface CatalogOptions extends RetryOptions {
+  records: Records;
+}
+
+function hasFullerPreview(row: Attachment, than: Attachment): boolean {
+  return than.preview ? !than.preview.thumbnail && !!row.preview?.thumbnail : !!row.preview;
+}
+
+/**
+ * The domain's way to its attachment rows; there is one for the life of the peer. A change takes effect at once and is
+ * saved behind. Only rows that are in use stay in memory, and one has its preview only if it was read with it.
+ */
 export class Catalog {
-  private readonly rows = new Map<string, Attachment>();
-  private readonly unsaved = new Set<string>();
-  /** Saves and deletions take turns, so that a late save can't bring a deleted row back. */
-  private readonly writes = new SerialQueue();
+  private readonly cache: RowCache;
+  /** Laid over every row that is read, until it has been saved. */
+  private readonly unsaved = new Map<string, AttachmentChange>();
+  private readonly saving: RetriedTask;
 
-  constructor(
-    private readonly records: Records,
-    private readonly timers: Timers,
-    private readonly log: Log,
-  ) {}
+  constructor(private readonly options: CatalogOptions) {
+    this.cache = new RowCache(options.timers);
+    this.saving = new RetriedTask('Could not save attachments', options, () => this.save());
+  }
 
-  /** The row as it is now; undefined if it has been deleted. */
+  /** The row as it is now, if it is held or has just been read, and has not been deleted. */
   current(id: string): Attachment | undefined {
-    return this.rows.get(id);
+    return this.cache.get(id);
+  }
+
+  /** Keeps rows that have just been read in memory, until the result is called. */
+  hold(rows: readonly Attachment[]): () => void {
+    return this.cache.hold(rows.map(({ id }) => id));
   }
 
   async find(id: string): Promise<Attachment | undefined> {
-    const row = this.rows.get(id) ?? (await this.records['get-attachment']({ id }));
-    return row && this.remember([row])[0];
+    const cached = this.cache.get(id);
+    if (cached) return this.remember([cached])[0];
+    const stored = await this.options.records['get-attachment']({ id });
+    return stored && this.remember([stored])[0];
   }
 
-  async ofMessage(messageId: string): Promise<Attachment[]> {
-    return this.remember(await this.records['get-attachments-for-message']({ messageId }));
+  async page(query: AttachmentPageQuery): Promise<Attachment[]> {
+    // The database can select by state only once it knows the states.
+    if ('state' in query.of) await this.flush();
+    return this.remember(await this.options.records['get-attachment-page'](query));
   }
 
-  async all(filter: { conversationId?: string; state?: Attachment['state'] }): Promise<Attachment[]> {
-    return this.remember(await this.records['get-all-attachments'](filter));
-  }
-
-  /** For looking over many rows: they are not kept in memory, and may lack their previews. */
-  async survey(filter: Omit<Parameters<Records['get-all-attachments']>[0], 'lean'>): Promise<Attachment[]> {
-    const rows = await this.writes.run('rows', () => this.records['get-all-attachments']({ ...filter, lean: true }));
-    return rows.map((row) => this.rows.get(row.id) ?? row);
-  }
-
-  /** Gives the rows in memory, each with the thumbnail that it lacked while the vault was locked. */
-  async reloadPreviews(): Promise<Attachment[]> {
-    for (const { id, preview } of [...this.rows.values()]) {
-      const stored = preview && !preview.thumbnail ? await this.records['get-attachment']({ id }) : undefined;
-      const row = this.rows.get(id);
-      if (stored && row) this.rows.set(id, { ...row, preview: stored.preview });
+  /** Every row in a scope, oldest first, without previews unless they are asked for. */
+  async *pages(
+    of: AttachmentPageQuery['of'],
+    { lean = true, limit = ROWS_AT_ONCE } = {},
+  ): AsyncGenerator<Attachment[]> {
+    for (let after: AttachmentPageQuery['after']; ;) {
+      const rows = await this.page({ of, after, lean, limit });
+      if (rows.length > 0) yield rows;
+      if (rows.length < limit) return;
+      after = rows.at(-1);
     }
-    return [...this.rows.values()];
   }
 
+  async all(of: AttachmentPageQuery['of'], options?: { lean: boolean }): Promise<Attachment[]> {
+    const rows: Attachment[] = [];
+    for await (const page of this.pages(of, options)) rows.push(...page);
+    return rows;
+  }
+
+  /** The rows with any of these roots. They are not kept in memory, and may lack their previews. */
+  async withRoots(wanted: readonly string[]): Promise<Attachment[]> {
+    await this.flush();
+    const found: Attachment[][] = [];
+    for (const roots of slicesOf([...new Set(wanted)], ROWS_AT_ONCE)) {
+      const rows = await this.options.records['get-all-attachments']({ roots, lean: true });
+      found.push(rows.map((row) => this.upToDate(row)));
+    }
+    return found.flat();
+  }
+
+  /** For rows that have just been read or stored. Gives them as they now are. */
   remember(rows: readonly Attachment[]): Attachment[] {
-    return rows.map((row) => {
-      if (!this.rows.has(row.id)) this.rows.set(row.id, row);
-      return this.rows.get(row.id) ?? row;
+    return rows.map((stored) => {
+      const known = this.upToDate(stored);
+      const row = hasFullerPreview(stored, known) ? { ...known, preview: stored.preview } : known;
+      this.cache.set(row);
+      return row;
     });
+  }
+
+  async add(rows: readonly Attachment[]): Promise<void> {
+    for (const attachments of slicesOf(rows, ROWS_AT_ONCE))
+      await this.options.records['save-attachment']({ attachments });
+    this.remember(rows);
   }
 
   setState(id: string, state: Attachment['state']): void {
-    if (this.rows.get(id)?.state === state) return;
-    this.update(id, { state, evicted: null, ...(state === 'complete' && { usedAt: this.timers.now() }) });
+    if (this.cache.get(id)?.state === state) return;
+    this.update(id, { state, evicted: null, ...(state === 'complete' && { usedAt: this.options.timers.now() }) });
   }
 
-  /** Changes that come while a save is under way share the next one. */
-  update(id: string, change: Partial<Attachment>): void {
-    const row = this.rows.get(id);
-    if (!row) return;
-    this.rows.set(id, { ...row, ...change });
-    if (this.unsaved.add(id).size > 1) return;
-    this.writes
-      .run('rows', () => {
-        const attachments = [...this.unsaved].flatMap((one) => this.rows.get(one) ?? []);
-        this.unsaved.clear();
-        return this.records['save-attachment']({ attachments });
-      })
-      .catch((error: unknown) => this.log('Could not save attachments', error));
+  /** The row need not be in memory. */
+  update(id: string, change: AttachmentChange): void {
+    const row = this.cache.get(id);
+    if (row) this.cache.set({ ...row, ...change });
+    this.unsaved.set(id, { ...this.unsaved.get(id), ...change });
+    this.saving.request();
   }
 
-  deleteOfMessage(messageId: string): Promise<void> {
-    return this.writes.run('rows', async () => {
-      await this.records['delete-attachments-for-message']({ messageId });
-      this.drop((row) => row.messageId === messageId);
-    });
+  /** Resolves when every change so far has been saved, or has failed to be. */
+  flush(): Promise<void> {
+    return this.saving.flush();
+  }
+
+  async deleteOfMessage(messageId: string, rows: readonly Attachment[]): Promise<void> {
+    await this.options.records['delete-attachments-for-message']({ messageId });
+    // A file that is fetched again by its share link gets the same id.
+    for (const { id } of rows) this.unsaved.delete(id);
+    this.cache.remove((row) => row.messageId === messageId);
   }
 
   /** For rows that are about to go with their conversation. */
-  forgetConversation(conversationId: string): Promise<void> {
-    return this.writes.run('rows', async () => this.drop((row) => row.conversationId === conversationId));
+  forgetConversation(conversationId: string, rows: readonly Attachment[]): void {
+    for (const { id } of rows) this.unsaved.delete(id);
+    this.cache.remove((row) => row.conversationId === conversationId);
   }
 
-  private drop(matches: (row: Attachment) => boolean): void {
-    for (const row of this.rows.values()) if (matches(row)) this.rows.delete(row.id);
+  private upToDate(stored: Attachment): Attachment {
+    const change = this.unsaved.get(stored.id);
+    return this.cache.get(stored.id) ?? (change ? { ...stored, ...change } : stored);
+  }
+
+  private async save(): Promise<void> {
+    for (const ids of slicesOf([...this.unsaved.keys()], ROWS_AT_ONCE)) {
+      const changes = ids.flatMap((id) => {
+        const change = this.unsaved.get(id);
+        return change ? [{ id, change }] : [];
+      });
+      await this.options.records['update-attachments']({ changes });
+      for (const { id, change } of changes) if (this.unsaved.get(id) === change) this.unsaved.delete(id);
+    }
   }
 }

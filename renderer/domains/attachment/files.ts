@@ -1,6 +1,6 @@
 import type { Observable } from 'rxjs';
 import type { Preview } from '../../../shared-kernel/chat/chat-events';
-import type { StoredFile } from '../../../shared-kernel/files/attachment-path';
+import type { Bucket, StoredFile } from '../../../shared-kernel/files/attachment-path';
 import type { Sniffed } from '../../../shared-kernel/files/inline-type';
 import type { Attachment } from '../../../shared-kernel/records';
 import type { Live } from '../runtime/live';
@@ -15,14 +15,21 @@ export interface OutgoingFile extends PickedFile {
   continues?: Attachment;
 }
 
+/** A conversation's files, newest first. It starts with one page of them. */
+export interface FilePages {
+  views$: Observable<readonly FileView[]>;
+  loadMore: () => void;
+}
+
 export interface Files {
   watchMessage(messageId: string): Observable<readonly FileView[]>;
-  /** Oldest first. */
+  browse(conversationId: string, bucket?: Bucket): FilePages;
+  /** All of them, oldest first. They may lack their previews. */
   watchConversation(conversationId: string): Observable<readonly FileView[]>;
   /** What is moving, waiting or paused in either direction, and what has finished since the app started. */
   transfers$: Live<readonly TransferView[]>;
   preparations$: Live<readonly Preparation[]>;
-  /** Makes that `send` reject with the code `cancelled`. */
+  /** Makes that `send` reject with an error of the kind `cancelled`. */
   cancelPreparation(messageId: string): void;
   /** Also resumes and retries. Files that are complete are passed over. */
   download(files: readonly Attachment[]): void;
@@ -33,7 +40,7 @@ export interface Files {
   cancel(files: readonly Attachment[]): void;
   /** What its first bytes are. For a file that is downloading, this waits for them. */
   inspect(file: StoredFile): Promise<Sniffed>;
-  /** Removes a message's files, or those of a transfer by a code or a link, from this computer. */
+  /** Removes a message's files, or those of a transfer by a code or a share link, from this computer. */
   discardMessage(messageId: string): Promise<void>;
   /** Its verified bytes. */
   read(file: StoredFile): ReadableStream<Uint8Array>;

@@ -3,27 +3,36 @@ import type { PeerId } from '../../../shared-kernel/ids';
 import type { Attachment, Conversation } from '../../../shared-kernel/records';
 import type { Network } from '../network/network';
 import type { PeerLink } from '../network/peer-link';
-import type { Timers } from '../runtime/timers';
 import type { DownloadEvent } from './download/download-state';
-import { PeerSources } from './peer/peer-sources';
-import type { DirectLanes, FileStore, Source, SourceProvider } from './ports';
+import { PeerSources, type PeerSourcesOptions } from './peer/peer-sources';
+import type { Source, SourceProvider } from './ports';
 
-export interface HoldersOptions {
+export interface HoldersOptions extends Omit<PeerSourcesOptions, 'onChange'> {
   network: Network;
-  store: FileStore;
-  timers: Timers;
-  lanes: () => DirectLanes | undefined;
   isBlocked(peerId: PeerId): boolean;
   findConversation(id: string): Conversation | undefined;
 }
 
-/** Everyone who could be asked for a file, and what they have said. */
+/** Picks conversations by their id. */
+export type Reach = (conversationId: string) => boolean;
+
+/** Each kind says which downloads it concerns, so that the others cost nothing. */
+export type HolderNews =
+  | { type: 'returned'; holder: PeerId; reaches: Reach }
+  | { type: 'left'; reaches: Reach }
+  /** A holder has a new pipe, which matters only to downloads that are running. */
+  | { type: 'pipe-opened' }
+  /** It is to be believed only if `concerns` accepts the file. */
+  | { type: 'about-file'; fileId: string; concerns: (file: Attachment) => boolean; event: DownloadEvent };
+
+const EVERYWHERE = (): boolean => true;
+
+/** Everyone who could be asked for a file, and what they have said. There is one for the life of the peer. */
 export class Holders {
-  /** News for every download. */
-  readonly changes$ = new Subject<DownloadEvent>();
-  /** News for one download, to be believed only if the link `shares` that file. */
-  readonly news$ = new Subject<{ link: PeerLink; fileId: string; event: DownloadEvent }>();
+  readonly news$ = new Subject<HolderNews>();
   private readonly peers = new Map<PeerLink, PeerSources>();
+  /** The peers of each conversation that has been asked about, until one of its links changes. */
+  private readonly byConversation = new Map<string, { peers: PeerSources[]; own: Source[] }>();
   private readonly providers: SourceProvider[] = [];
 
   constructor(private readonly options: HoldersOptions) {
@@ -32,11 +41,14 @@ export class Holders {
 
   add(provider: SourceProvider): void {
     this.providers.push(provider);
-    provider.returned$.subscribe((holder) => this.changes$.next({ type: 'holder-returned', holder }));
+    provider.returned$.subscribe((holder) => this.news$.next({ type: 'returned', holder, reaches: EVERYWHERE }));
+    provider.offered$?.subscribe(({ holder, fileId }) =>
+      this.news$.next({ type: 'about-file', fileId, concerns: EVERYWHERE, event: { type: 'holder-returned', holder } }),
+    );
   }
 
-  /** Whether the file may pass over this link, in either direction. */
-  shares(link: PeerLink, { conversationId }: Attachment): boolean {
+  /** Whether a conversation's files may pass over this link, in either direction. */
+  shares(link: PeerLink, { conversationId }: Pick<Attachment, 'conversationId'>): boolean {
     const conversation = this.options.findConversation(conversationId);
     return (
       conversation !== undefined &&
@@ -45,33 +57,70 @@ export class Holders {
     );
   }
 
-  sourcesFor(file: Attachment): Source[] {
+  /** Every pipe that may be asked now. */
+  sourcesFor(file: Attachment): readonly Source[] {
+    return this.withProvided(
+      file,
+      this.peersOf(file.conversationId).peers.flatMap((peer) => peer.sources()),
+    );
+  }
+
+  /** One source for each holder, which is enough to tell whether a download can start, and costs nothing to list. */
+  holdersOf(file: Attachment): readonly Source[] {
+    return this.withProvided(file, this.peersOf(file.conversationId).own);
+  }
+
+  blockedChanged(unblocked: readonly PeerId[]): void {
+    this.byConversation.clear();
+    this.news$.next({ type: 'left', reaches: EVERYWHERE });
+    for (const holder of unblocked) this.news$.next({ type: 'returned', holder, reaches: EVERYWHERE });
+  }
+
+  private withProvided(file: Attachment, ofPeers: readonly Source[]): readonly Source[] {
+    const provided = this.providers.flatMap((provider) => provider.sourcesFor(file));
+    return provided.length > 0 ? ofPeers.concat(provided) : ofPeers;
+  }
+
+  private peersOf(conversationId: string): { peers: PeerSources[]; own: Source[] } {
+    if (!this.options.findConversation(conversationId)) return { peers: [], own: [] };
+    const known = this.byConversation.get(conversationId);
+    if (known) return known;
     // Two people who share several rooms have several links, and one is enough for a direct conversation.
-    const byHolder = new Map<PeerId, Source[]>();
-    for (const [link, peer] of this.peers) {
-      if (this.shares(link, file) && !byHolder.get(link.peerId)?.length) byHolder.set(link.peerId, peer.sources());
-    }
-    return [...byHolder.values(), ...this.providers.map((provider) => provider.sourcesFor(file))].flat();
+    const byHolder = new Map<PeerId, PeerSources>();
+    for (const [link, peer] of this.peers)
+      if (!byHolder.has(link.peerId) && this.shares(link, { conversationId })) byHolder.set(link.peerId, peer);
+    const peers = [...byHolder.values()];
+    const found = { peers, own: peers.map(({ own }) => own) };
+    this.byConversation.set(conversationId, found);
+    return found;
   }
 
   private onLink(link: PeerLink): void {
-    const { store, timers, lanes } = this.options;
     const holder = link.peerId;
-    const onChange = (): void => this.changes$.next({ type: 'sources-changed' });
-    const peer = new PeerSources(link, { store, timers, lanes, onChange });
-    this.peers.set(link, peer);
-    link.messages$.subscribe((message) => {
-      if (message.type === 'file-have' || message.type === 'file-not-found') {
-        this.news$.next({ link, fileId: message.fileId, event: { type: 'holder-has', holder, has: message.have } });
-        if (message.type === 'file-not-found') peer.notFound(message.requestId);
-      } else if (message.type === 'file-cancel' && message.requestId === undefined) {
-        this.news$.next({ link, fileId: message.fileId, event: { type: 'holder-declined', holder } });
-      }
-    });
+    const reaches: Reach = (conversationId) => this.shares(link, { conversationId });
+    const forgetPeers = (): void => {
+      for (const id of this.byConversation.keys())
+        if (reaches(id) || !this.options.findConversation(id)) this.byConversation.delete(id);
+    };
+    // This comes before the link's requests fail, or the places that they free would go to files with no holder.
     link.closed$.subscribe(() => {
       this.peers.delete(link);
-      onChange();
+      forgetPeers();
+      this.news$.next({ type: 'left', reaches });
     });
-    this.changes$.next({ type: 'holder-returned', holder });
+    const peer = new PeerSources(link, { ...this.options, onChange: () => this.news$.next({ type: 'pipe-opened' }) });
+    const tell = (fileId: string, event: DownloadEvent): void =>
+      this.news$.next({ type: 'about-file', fileId, concerns: (file) => this.shares(link, file), event });
+    link.messages$.subscribe((message) => {
+      if (message.type === 'file-have' || message.type === 'file-not-found') {
+        tell(message.fileId, { type: 'holder-has', holder, has: message.have });
+        if (message.type === 'file-not-found') peer.notFound(message.requestId);
+      } else if (message.type === 'file-cancel' && message.requestId === undefined) {
+        tell(message.fileId, { type: 'holder-declined', holder });
+      }
+    });
+    this.peers.set(link, peer);
+    forgetPeers();
+    this.news$.next({ type: 'returned', holder, reaches });
   }
 }

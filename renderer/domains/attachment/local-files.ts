@@ -1,5 +1,5 @@
 import type { Observable } from 'rxjs';
-import type { Attachment, Conversation } from '../../../shared-kernel/records';
+import type { Attachment, AttachmentChange, Conversation } from '../../../shared-kernel/records';
 import type { Live } from '../runtime/live';
 import type { Catalog } from './catalog';
 import type { Files } from './files';
@@ -14,7 +14,7 @@ export interface LocalFiles extends Pick<Files, 'download' | 'watchMessage'> {
   /** While the vault is locked, no file is fetched or served. */
   readonly locked$: Live<boolean>;
   setLocked(locked: boolean): void;
-  update(file: Attachment, change: Partial<Attachment>): void;
+  update(file: Attachment, change: AttachmentChange): void;
   markUsed(file: Attachment): void;
   isBeingServed(file: Attachment): boolean;
   /** Asks the peers whether one of them has all of it just now. */

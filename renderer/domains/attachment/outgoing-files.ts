@@ -9,6 +9,7 @@ import type { Conversation } from '../../../shared-kernel/records';
 import { mimeTypeOf } from './attachment-row';
 import type { OutgoingFile } from './files';
 import { live, type Live } from '../runtime/live';
+import type { Log } from '../runtime/log';
 import type { Timers } from '../runtime/timers';
 import type { Preparation } from './file-view';
 import type { FileStore } from './ports';
@@ -42,15 +43,19 @@ function checkLimits(files: readonly OutgoingFile[]): void {
   if (huge) throw new FerryError('too-large.attachment', { name: huge.name, most: MAX_FILE_BYTES });
 }
 
-/** Takes the files of a message into the store and works out their announces. */
+/** Takes the files of a message into the store and works out their announces. There is one for the life of the peer. */
 export class OutgoingFiles {
   readonly preparations$: Live<readonly Preparation[]>;
   private readonly jobs = new Map<string, Job>();
   private readonly changes$ = new Subject<void>();
+  /** Calls to `prepare` that have not ended. */
+  private readonly running = new Set<Promise<unknown>>();
+  private stopped = false;
 
   constructor(
     private readonly store: FileStore,
     timers: Timers,
+    private readonly log: Log,
   ) {
     const view = (job: Job): Preparation => ({ ...job.view, done: [...job.done.values()].reduce((a, b) => a + b, 0) });
     this.preparations$ = live<readonly Preparation[]>(
@@ -68,7 +73,26 @@ export class OutgoingFiles {
   }
 
   /** If anything fails, `publish` included, nothing of the files is left in the store. */
-  async prepare(
+  prepare(outgoing: Outgoing, publish: (files: FileAnnounce[]) => Promise<void>): Promise<void> {
+    if (this.stopped) return Promise.reject(new FerryError('closed.stopped'));
+    const sending = this.send(outgoing, publish).finally(() => this.running.delete(sending));
+    this.running.add(sending);
+    return sending;
+  }
+
+  cancel(messageId: string): void {
+    const job = this.jobs.get(messageId);
+    if (job) this.fail(job, new FerryError('cancelled.message'));
+  }
+
+  /** Gives up the messages whose files are still being read, and waits until nothing of those is left. */
+  async stop(): Promise<void> {
+    this.stopped = true;
+    for (const messageId of this.jobs.keys()) this.cancel(messageId);
+    await Promise.allSettled(this.running);
+  }
+
+  private async send(
     { conversation, messageId, files, folder }: Outgoing,
     publish: (files: FileAnnounce[]) => Promise<void>,
   ): Promise<void> {
@@ -120,11 +144,6 @@ export class OutgoingFiles {
     }
   }
 
-  cancel(messageId: string): void {
-    const job = this.jobs.get(messageId);
-    if (job) this.fail(job, new FerryError('cancelled.message'));
-  }
-
   private async take(
     job: Job,
     relativePath: string,
@@ -163,6 +182,7 @@ export class OutgoingFiles {
       // Copying is most of the work; hashing the copy reports the rest.
       this.report(job, relativePath, Math.floor(at * 0.8));
     }
+    if (job.failure) throw job.failure;
     return api['seal-file']({ relativePath });
   }
 
@@ -179,8 +199,10 @@ export class OutgoingFiles {
   }
 
   private async discard(job: Job): Promise<void> {
-    await Promise.allSettled(
+    const outcomes = await Promise.allSettled(
       [...job.done.keys()].map((relativePath) => this.store.api['delete-file']({ relativePath })),
     );
+    const failed = outcomes.find((outcome) => outcome.status === 'rejected');
+    if (failed) this.log('Could not remove the files of a message that was not sent', failed.reason);
   }
 }

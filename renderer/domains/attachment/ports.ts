@@ -43,8 +43,10 @@ export interface Source {
 export interface SourceProvider {
   /** Called at every step of a download, so it must be quick, and give the same ids each time. */
   sourcesFor(file: Attachment): readonly Source[];
-  /** A holder that is new, or worth asking again. */
+  /** A holder that is worth asking again for any file. Every download hears of it. */
   returned$: Observable<PeerId>;
+  /** A holder that has newly been found for one file. */
+  offered$?: Observable<{ holder: PeerId; fileId: string }>;
 }
 
 export interface DirectLanes {

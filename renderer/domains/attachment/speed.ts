@@ -6,7 +6,7 @@ export function isShown(sample: number): boolean {
   return sample % 2 === 0;
 }
 
-/** Bytes a second. What is left of a rate by then is only the memory of one, and would promise hours of waiting. */
+/** Bytes a second. A smoothed rate never quite decays to zero, and so low a one would promise hours of waiting. */
 const STALLED_BELOW = 1000;
 
 export function smoothed(previous: number, bytes: number, elapsedMs: number): number {

@@ -9,11 +9,19 @@ export function folderOf({ folder }: Attachment): string {
   return displayFileName(folder.join('/'));
 }
 
-export function FileList(props: { views: readonly FileView[]; noteOf: (file: Attachment) => string }): ReactNode {
+interface FileListProps {
+  views: readonly FileView[];
+  noteOf: (file: Attachment) => string;
+  /** The last card has come into view. */
+  onEnd?: () => void;
+}
+
+export function FileList(props: FileListProps): ReactNode {
   return (
     <Virtuoso
       className="card-list"
       data={props.views}
+      endReached={props.onEnd}
       increaseViewportBy={200}
       computeItemKey={(_, { attachment }) => attachment.id}
       itemContent={(_, view) => <FileCard view={view} note={props.noteOf(view.attachment)} />}

@@ -21,11 +21,11 @@ export function FilesPanel({ conversationId }: { conversationId: string }): Reac
   const { files } = useFerry();
   const nameOf = useNameOf();
   const [kind, setKind] = useState<(typeof KINDS)[number][0]>('all');
-  const all = useObservable(useMemo(() => files.watchConversation(conversationId), [files, conversationId]));
-  const views = useMemo(
-    () => all?.filter(({ attachment }) => kind === 'all' || attachment.bucket === kind).reverse(),
-    [all, kind],
+  const pages = useMemo(
+    () => files.browse(conversationId, kind === 'all' ? undefined : kind),
+    [files, conversationId, kind],
   );
+  const views = useObservable(pages.views$);
 
   return (
     <Panel title="Shared files">
@@ -38,7 +38,9 @@ export function FilesPanel({ conversationId }: { conversationId: string }): Reac
         </EmptyState>
       ) : (
         <FileList
+          key={kind}
           views={views ?? []}
+          onEnd={pages.loadMore}
           noteOf={(file) =>
             [file.uploaderPeerId && nameOf(file.uploaderPeerId), briefTime(file.createdAt)].filter(Boolean).join(' · ')
           }

@@ -24,3 +24,23 @@ it('stops at 256 MiB an hour from one author', () => {
 
 it('makes a flood of tiny files count', () =>
   expect(charge(EMPTY_LEDGER, Array(1025).fill(file(1)), 0)).toBeUndefined());
+
+it('stops at 1 GiB an hour over all authors, however many keys they use', () => {
+  let ledger = EMPTY_LEDGER;
+  let taken = 0;
+  for (let key = 0; key < 200; key++) {
+    const charged = charge(ledger, [file(8 * MIB, { uploaderPeerId: `key ${key}` })], key);
+    if (charged) [ledger, taken] = [charged, taken + 8 * MIB];
+  }
+  expect(taken).toBe(1024 * MIB);
+  expect(charge(ledger, [file(8 * MIB, { uploaderPeerId: 'new' })], 3_600_000)).toBeDefined();
+});
+
+it('keeps one entry for all that an author sends in a minute', () => {
+  const times = [0, 1000, 59_000, 60_000];
+  const { spent } = times.reduce((ledger, at) => charge(ledger, [file(MIB)], at), EMPTY_LEDGER);
+  expect(spent).toEqual([
+    { author: 'ana', at: 59_000, bytes: 3 * MIB },
+    { author: 'ana', at: 60_000, bytes: MIB },
+  ]);
+});

@@ -3,7 +3,7 @@ import { SMALL_FILE_BYTES } from '../../../../shared-kernel/limits';
 /** Small files have places of their own, so they never wait for a large one, and enough to hide their round trips. */
 const PLACES = { small: 16, large: 3 };
 
-/** Decides which downloads run, first come first served. */
+/** Decides which downloads run, first come first served. Downloads owns it. */
 export class DownloadQueue<Job extends { size: number }> {
   private readonly lines = {
     small: { places: PLACES.small, ready: new Set<Job>(), running: new Set<Job>() },
@@ -19,6 +19,10 @@ export class DownloadQueue<Job extends { size: number }> {
 
   isReady(job: Job): boolean {
     return this.lineOf(job).ready.has(job);
+  }
+
+  isRunning(job: Job): boolean {
+    return this.lineOf(job).running.has(job);
   }
 
   running(): Job[] {

@@ -47,6 +47,8 @@ export interface Download {
   nextRequestId: number;
   cursor?: number;
   onDemand: boolean;
+  /** The same bytes are here under another name, so it can open with no holder. */
+  hasTwin: boolean;
 }
 
 /** A source as the state machine sees it. */
@@ -55,13 +57,13 @@ export interface SourceInfo {
   holder: PeerId;
   route: Route;
   maxCredit: number;
-  /** Open requests, from all downloads. */
-  load: number;
+  /** Open requests, from all downloads. Only a download that is receiving needs to know. */
+  load?: number;
 }
 
 export type DownloadEvent =
   | { type: 'start'; onDemand: boolean }
-  | { type: 'pause' | 'cancel' | 'admitted' | 'finished' | 'lost' | 'room-retry' | 'sources-changed' }
+  | { type: 'pause' | 'cancel' | 'admitted' | 'finished' | 'lost' | 'room-retry' | 'sources-changed' | 'twin-found' }
   | { type: 'opened'; have: PieceSet; blocks: PieceSet }
   | { type: 'store-failed'; problem: Problem }
   | { type: 'progress'; requestId: number; bytes: number; stored: PieceSet }
@@ -84,9 +86,18 @@ export interface Step {
   effects: Effect[];
 }
 
-/** As a row leaves it. One that was wanted still has to be started. */
+/** The state that a row stands for. `held` is what the store has of a file that is not complete. */
 export function downloadOf({ size, uploaderPeerId, state }: Attachment, held = NO_PIECES): Download {
   const phase: Phase = { status: state === 'wanted' ? 'waiting' : state };
   const have = state === 'complete' ? allPieces(size) : held;
-  return { size, uploader: uploaderPeerId, phase, have, tried: new Map(), nextRequestId: 0, onDemand: false };
+  return {
+    size,
+    uploader: uploaderPeerId,
+    phase,
+    have,
+    tried: new Map(),
+    nextRequestId: 0,
+    onDemand: false,
+    hasTwin: false,
+  };
 }

@@ -24,12 +24,17 @@ function believedHeld(download: Download, holder: PeerId): PieceSet {
   return download.tried.get(holder)?.has ?? allPieces(download.size);
 }
 
-/** Whether opening the store would lead anywhere. */
+/** Whether these sources could complete it, or bring it closer. */
 export function canProceed(download: Download, sources: readonly SourceInfo[]): boolean {
   const missing = missingIn(download);
-  return (
-    missing.length === 0 || sources.some(({ holder }) => intersect(missing, believedHeld(download, holder)).length > 0)
-  );
+  const isUseful = ({ holder }: SourceInfo): boolean => intersect(missing, believedHeld(download, holder)).length > 0;
+  // From the end, where the holders that have not been tried yet are.
+  return missing.length === 0 || sources.findLast(isUseful) !== undefined;
+}
+
+/** Whether it waits only for a place in the queue. */
+export function isReady(download: Download, sources: readonly SourceInfo[]): boolean {
+  return download.phase.status === 'waiting' && (download.hasTwin || canProceed(download, sources));
 }
 
 /** Moves to another phase, letting go of whatever this one holds. */
@@ -47,6 +52,7 @@ function enter(download: Download, phase: Phase, ...then: Effect[]): Step {
 function withTried(download: Download, holder: PeerId, tried: Tried | undefined): Download {
   // Only the person's own Retry forgives a bad piece or overrides a refusal.
   if (['corrupt', 'declined'].includes(download.tried.get(holder)?.fault ?? '')) return download;
+  if (!tried && !download.tried.has(holder)) return download;
   const next = new Map(download.tried);
   if (tried) next.set(holder, tried);
   else next.delete(holder);
@@ -153,6 +159,7 @@ function react(download: Download, event: DownloadEvent): Step {
       return during(['opening'], () =>
         stay({
           ...withHave(download, event.have),
+          hasTwin: false,
           phase: { status: 'receiving', blocks: event.blocks, requests: [], meters: new Map() },
         }),
       );
@@ -174,6 +181,8 @@ function react(download: Download, event: DownloadEvent): Step {
       return during(UNDER_WAY, () => stay(withTried(download, event.holder, { has: NO_PIECES, fault: 'declined' })));
     case 'piece-wanted':
       return stay({ ...download, cursor: event.piece });
+    case 'twin-found':
+      return during(['waiting', 'opening'], () => stay({ ...download, hasTwin: true }));
     case 'sources-changed':
       return stay(download);
     case 'sample':
@@ -189,10 +198,10 @@ function candidatesFor(download: Download, phase: Receiving, sources: readonly S
   // A relay costs its owner bandwidth, so it is asked only for what no peer can give.
   const peers = sources.filter(({ route }) => route !== 'relay');
   return (canProceed(download, peers) ? peers : sources)
-    .toSorted((a, b) => isUploader(b) - isUploader(a) || a.load - b.load)
+    .toSorted((a, b) => isUploader(b) - isUploader(a) || (a.load ?? 0) - (b.load ?? 0))
     .map(({ id, holder, maxCredit, load }) => {
       const rate = phase.meters.get(id)?.rate ?? 0;
-      return { id, holder, maxCredit, rate, has: believedHeld(download, holder), idle: load === 0 };
+      return { id, holder, maxCredit, rate, has: believedHeld(download, holder), idle: !load };
     });
 }
 
@@ -233,7 +242,7 @@ function advance(download: Download, sources: readonly SourceInfo[]): Step {
   if (phase.status === 'receiving' && missingIn(download).length === 0)
     return enter(download, { status: 'finishing' }, { type: 'finish' });
   const isOwed = phase.status === 'receiving' && phase.requests.some(({ holder }) => !tried.get(holder)?.fault);
-  if (isOwed || canProceed(download, sources))
+  if (isOwed || download.hasTwin || canProceed(download, sources))
     return phase.status === 'receiving' ? keepBusy(download, phase, sources) : stay(download);
   return [...tried.values()].some(({ fault }) => fault === 'declined')
     ? enter(download, { status: 'cancelled-by-sender' }, { type: 'save', state: 'offered' })

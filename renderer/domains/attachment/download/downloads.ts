@@ -1,30 +1,23 @@
-import {
-  concatMap,
-  finalize,
-  interval,
-  queueScheduler,
-  Subject,
-  tap,
-  timer,
-  type Observable,
-  type Subscription,
-} from 'rxjs';
-import { storedFileOf } from '../../../../shared-kernel/files/attachment-path';
-import { problemOf } from '../../../../shared-kernel/errors/ferry-error';
-import { PIECE_BYTES } from '../../../../shared-kernel/limits';
+import { interval, queueScheduler, Subject, timer, type Subscription } from 'rxjs';
+import { errorKind, problemOf } from '../../../../shared-kernel/errors/ferry-error';
+import { storedFileOf, type StoredFile } from '../../../../shared-kernel/files/attachment-path';
+import type { FileStoreApi } from '../../../../shared-kernel/ipc/file-store-contract';
 import { NO_PIECES, type PieceSet } from '../../../../shared-kernel/pieces/piece-set';
-import { bytesIn } from '../../../../shared-kernel/pieces/pieces';
-import type { RateLimiter } from '../../../../shared-kernel/scheduling/rate-limiter';
 import type { Attachment } from '../../../../shared-kernel/records';
+import type { RateLimiter } from '../../../../shared-kernel/scheduling/rate-limiter';
 import type { Log } from '../../runtime/log';
 import type { Timers } from '../../runtime/timers';
+import type { Catalog } from '../catalog';
 import type { Progress } from '../file-view';
-import type { FetchProgress, FileStore, Source } from '../ports';
+import type { HolderNews, Reach } from '../holders';
+import type { Source } from '../ports';
 import { isShown, SAMPLE_MS } from '../speed';
-import { canProceed, step } from './download';
+import { isReady, step } from './download';
 import { progressOf } from './download-progress';
 import { DownloadQueue } from './download-queue';
-import { downloadOf, type Download, type DownloadEvent, type Effect, type SourceInfo } from './download-state';
+import { downloadOf, type DownloadEvent, type Effect } from './download-state';
+import { Fetches } from './fetches';
+import { Jobs, type Job } from './jobs';
 import { MessageMeters } from './meters';
 import type { Request } from './piece-scheduler';
 
@@ -32,63 +25,107 @@ const ROOM_RETRY_MS = 5000;
 const STALLED_HOLDER_RETRY_MS = 10_000;
 
 export interface DownloadsOptions {
-  store: FileStore;
+  api: FileStoreApi;
+  catalog: Pick<Catalog, 'hold' | 'setState'>;
   sourcesFor(file: Attachment): readonly Source[];
-  save(file: Attachment, state: Attachment['state']): void;
+  holdersOf(file: Attachment): readonly Source[];
+  onComplete(file: Attachment): void;
   limiter: RateLimiter;
   timers: Timers;
   log: Log;
 }
 
-interface Job {
-  file: Attachment;
-  size: number;
-  state: Download;
-  fetches: Map<number, Subscription>;
-  /** Counts store calls, so that the answer to one that has been overtaken is ignored. */
-  turn: number;
+function isRunning({ state }: Job): boolean {
+  return ['opening', 'receiving', 'finishing'].includes(state.phase.status);
 }
 
-/** The shell around the download state machine: feeds it events, runs its effects and keeps the queue. */
+/**
+ * The shell around the download state machine: feeds it events, runs its effects and keeps the queue.
+ * There is one for the life of the peer.
+ */
 export class Downloads {
   /** A file whose progress should be shown again. */
   readonly changed$ = new Subject<Attachment>();
-  private readonly jobs = new Map<string, Job>();
+  private readonly jobs: Jobs;
+  private readonly fetches: Fetches;
   private readonly queue = new DownloadQueue<Job>();
-  private readonly load = new Map<string, number>();
   private readonly meters = new MessageMeters();
   private sampling: Subscription | undefined;
+  private stopped = false;
 
-  constructor(private readonly options: DownloadsOptions) {}
+  constructor(private readonly options: DownloadsOptions) {
+    this.jobs = new Jobs(options.catalog);
+    this.fetches = new Fetches(options.limiter, options.timers);
+  }
 
   /** Takes up a download that an earlier run left. */
   restore(file: Attachment, have: PieceSet): void {
-    if (!this.jobs.has(file.id)) this.dispatch(this.add(file, have), { type: 'sources-changed' });
+    if (this.stopped || this.jobs.get(file.id)) return;
+    this.send(file, { type: 'sources-changed' }, have);
+    this.changed$.next(file);
   }
 
-  send(file: Attachment, event: DownloadEvent): void {
-    this.dispatch(this.jobs.get(file.id) ?? this.add(file, NO_PIECES), event);
+  send(file: Attachment, event: DownloadEvent, have = NO_PIECES): void {
+    if (!this.stopped) this.dispatch(this.jobs.get(file.id) ?? this.jobs.add(file, have), event);
   }
 
   /** For news of a file, which matters only if it is being downloaded. */
-  tell(fileId: string, isFrom: (file: Attachment) => boolean, event: DownloadEvent): void {
+  tell(fileId: string, event: DownloadEvent): void {
     const job = this.jobs.get(fileId);
-    if (job && isFrom(job.file)) this.dispatch(job, event);
+    if (job) this.dispatch(job, event);
   }
 
-  tellAll(event: DownloadEvent): void {
-    for (const job of [...this.jobs.values()]) this.dispatch(job, event);
+  /** Passes news on to the downloads whose course it can change, and to no others. */
+  hear(news: HolderNews): void {
+    const tell = (jobs: readonly Job[], event: DownloadEvent): void => jobs.forEach((job) => this.dispatch(job, event));
+    switch (news.type) {
+      case 'returned': {
+        const { holder } = news;
+        const lacksHolder = (job: Job): boolean => job.state.phase.status === 'waiting' && !this.queue.isReady(job);
+        const gains = (job: Job): boolean => isRunning(job) || lacksHolder(job) || job.state.tried.has(holder);
+        return tell(this.jobs.within(news.reaches).filter(gains), { type: 'holder-returned', holder });
+      }
+      case 'left': {
+        // Those in the queue hear first, so that none takes the place of a running one only to find no holder.
+        const jobs = this.jobs.within(news.reaches);
+        return tell([...jobs.filter((job) => this.queue.isReady(job)), ...jobs.filter(isRunning)], {
+          type: 'sources-changed',
+        });
+      }
+      case 'pipe-opened':
+        return tell(this.queue.running(), { type: 'sources-changed' });
+      case 'about-file': {
+        const job = this.jobs.get(news.fileId);
+        if (job && news.concerns(job.file)) this.dispatch(job, news.event);
+      }
+    }
   }
 
-  /** For files that are being deleted. */
-  drop(matches: (file: Attachment) => boolean): void {
-    for (const job of this.jobs.values()) {
-      if (!matches(job.file)) continue;
-      this.jobs.delete(job.file.id);
+  /** The conversations that have a download which is not over. */
+  conversationIds(): Iterable<string> {
+    return this.jobs.conversationIds();
+  }
+
+  filesWithin(reaches: Reach = () => true): Attachment[] {
+    return this.jobs.within(reaches).map(({ file }) => file);
+  }
+
+  /** Forgets their downloads, and leaves their rows and what they have received as they are. */
+  drop(files: readonly Attachment[]): void {
+    for (const job of files.flatMap(({ id }) => this.jobs.get(id) ?? [])) {
+      this.jobs.remove(job);
       this.queue.set(job, 'idle');
       for (const fetch of job.fetches.values()) fetch.unsubscribe();
     }
     this.admit();
+  }
+
+  /** Has the store close those that are running, which flushes them for the next run to take up. */
+  stop(): void {
+    this.stopped = true;
+    const running = this.queue.running();
+    this.drop(this.filesWithin());
+    for (const job of running) this.run(job, { type: 'close' }, []);
   }
 
   progress(file: Attachment): Omit<Progress, 'uploads'> {
@@ -102,31 +139,27 @@ export class Downloads {
     return (this.jobs.get(file.id)?.state ?? downloadOf(file)).have;
   }
 
-  private add(file: Attachment, have: PieceSet): Job {
-    const job = { file, size: file.size, state: downloadOf(file, have), fetches: new Map(), turn: 0 };
-    this.jobs.set(file.id, job);
-    return job;
-  }
-
   /** An effect can raise an event at once; the queue scheduler holds it until the step in hand is done. */
   private dispatch(job: Job, event: DownloadEvent): void {
     queueScheduler.schedule(() => {
       if (this.jobs.get(job.file.id) !== job) return;
-      const sources = this.options.sourcesFor(job.file);
-      const infos = sources.map((source) => this.infoOf(source));
-      const before = job.state.phase.status;
-      const { next, effects } = step(job.state, event, infos);
+      const before = job.state;
+      const wasReady = this.queue.isReady(job);
+      const running = isRunning(job);
+      const sources = running ? this.options.sourcesFor(job.file) : this.options.holdersOf(job.file);
+      const infos = running ? sources.map((source) => this.fetches.infoOf(source)) : sources;
+      const { next, effects } = step(before, event, infos);
       const { status } = next.phase;
-      const ready = status === 'waiting' && canProceed(next, infos);
+      const ready = isReady(next, infos);
       job.state = next;
-      this.queue.set(
-        job,
-        ready ? 'ready' : ['opening', 'receiving', 'finishing'].includes(status) ? 'running' : 'idle',
-      );
+      // One that has been given a place keeps it, though other news may reach it before `admitted` does.
+      const placed = isRunning(job) || (ready && !running && this.queue.isRunning(job));
+      this.queue.set(job, placed ? 'running' : ready ? 'ready' : 'idle');
       for (const effect of effects) this.run(job, effect, sources);
       // From here on its row says all that there is to say.
-      if (status === 'complete' || status === 'offered' || status === 'lost') this.jobs.delete(job.file.id);
-      if (status !== before || status === 'paused' || status === 'waiting') this.changed$.next(job.file);
+      if (status === 'complete' || status === 'offered' || status === 'lost') this.jobs.remove(job);
+      const waitsOtherwise = status === 'waiting' && (ready !== wasReady || next.tried !== before.tried);
+      if (status !== before.phase.status || waitsOtherwise) this.changed$.next(job.file);
       // A player's file does not wait for a place.
       if (ready && event.type === 'piece-wanted') this.dispatch(job, { type: 'admitted' });
       this.admit();
@@ -158,14 +191,8 @@ export class Downloads {
     });
   }
 
-  private infoOf({ id, holder, route, maxCredit }: Source): SourceInfo {
-    const limit = this.options.limiter.rate();
-    const allowed = limit > 0 ? Math.max(1, Math.floor(limit / PIECE_BYTES)) : Infinity;
-    return { id, holder, route, maxCredit: Math.min(maxCredit, allowed), load: this.load.get(id) ?? 0 };
-  }
-
   private run(job: Job, effect: Effect, sources: readonly Source[]): void {
-    const { api } = this.options.store;
+    const { api } = this.options;
     const file = storedFileOf(job.file);
     switch (effect.type) {
       case 'open':
@@ -182,7 +209,7 @@ export class Downloads {
       case 'close':
       case 'discard':
         job.turn++;
-        return void (effect.type === 'close' ? api['close-download']({ file }) : api['delete-file'](file)).catch(
+        return void (effect.type === 'close' ? api['close-download']({ file }) : this.discard(file)).catch(
           (error: unknown) => this.options.log('Could not close a download', error),
         );
       case 'fetch':
@@ -198,7 +225,8 @@ export class Downloads {
           this.dispatch(job, { type: 'holder-returned', holder: effect.holder }),
         );
       case 'save':
-        return this.options.save(job.file, effect.state);
+        this.options.catalog.setState(job.file.id, effect.state);
+        if (effect.state === 'complete') this.options.onComplete(job.file);
     }
   }
 
@@ -212,53 +240,29 @@ export class Downloads {
       .then((event) => turn === job.turn && this.dispatch(job, event));
   }
 
-  private fetch(job: Job, { id: requestId, sourceId, want, urgent }: Request, sources: readonly Source[]): void {
+  /** A file that the person has edited may lie at the download's path, and is set aside rather than deleted. */
+  private async discard(file: StoredFile): Promise<void> {
+    const { api } = this.options;
+    await api['evict-file']({ file }).catch((error: unknown) => {
+      // Only what is inside the vault is out of reach, and nothing there can have been edited.
+      if (errorKind(error) !== 'locked') throw error;
+      return api['delete-file'](file);
+    });
+  }
+
+  private fetch(job: Job, request: Request, sources: readonly Source[]): void {
+    const { id: requestId, sourceId } = request;
     const source = sources.find(({ id }) => id === sourceId);
     if (!source) return;
-    const fetch$ =
-      'hashes' in want
-        ? source.fetchHashes(job.file, want.hashes)
-        : this.paced(
-            bytesIn(job.size, [want.pieces]),
-            source.fetch(job.file, want.pieces, { urgent, held: bytesIn(job.size, job.state.have) }),
-          );
-    this.addLoad(sourceId, 1);
-    const subscription = fetch$
-      .pipe(
-        finalize(() => {
-          job.fetches.delete(requestId);
-          this.addLoad(sourceId, -1);
-        }),
-      )
-      .subscribe({
-        next: (progress) => {
-          this.meters.count(job.file.messageId, source, progress.bytes);
-          this.dispatch(job, { type: 'progress', requestId, ...progress });
-        },
-        complete: () => this.dispatch(job, { type: 'request-done', requestId }),
-        error: (error: unknown) =>
-          this.dispatch(job, {
-            type: 'request-failed',
-            requestId,
-            problem: problemOf(error),
-          }),
-      });
-    if (!subscription.closed) job.fetches.set(requestId, subscription);
-  }
-
-  /** The download limit works by holding requests back. */
-  private paced(bytes: number, fetch$: Observable<FetchProgress>): Observable<FetchProgress> {
-    const waitMs = this.options.limiter.reserve(bytes);
-    let unused = bytes;
-    return (waitMs > 0 ? timer(waitMs, this.options.timers).pipe(concatMap(() => fetch$)) : fetch$).pipe(
-      tap((progress) => (unused -= progress.bytes)),
-      finalize(() => this.options.limiter.refund(unused)),
-    );
-  }
-
-  private addLoad(sourceId: string, change: number): void {
-    const load = (this.load.get(sourceId) ?? 0) + change;
-    if (load > 0) this.load.set(sourceId, load);
-    else this.load.delete(sourceId);
+    const subscription = this.fetches.fetch(source, job.file, request, job.state.have).subscribe({
+      next: (progress) => {
+        this.meters.count(job.file.messageId, source, progress.bytes);
+        this.dispatch(job, { type: 'progress', requestId, ...progress });
+      },
+      complete: () => this.dispatch(job, { type: 'request-done', requestId }),
+      error: (error: unknown) => this.dispatch(job, { type: 'request-failed', requestId, problem: problemOf(error) }),
+    });
+    job.fetches.set(requestId, subscription);
+    subscription.add(() => job.fetches.delete(requestId));
   }
 }

@@ -1,4 +1,4 @@
-import { interval, timer, type Subscription } from 'rxjs';
+import { interval, takeUntil, timer, type Observable, type Subscription } from 'rxjs';
 import { FerryError } from '../../../../shared-kernel/errors/ferry-error';
 import { MIB } from '../../../../shared-kernel/limits';
 import type { PeerLink } from '../../network/peer-link';
@@ -31,6 +31,8 @@ export interface PeerSourcesOptions {
   timers: Timers;
   /** Undefined where there are none, or they are turned off. */
   lanes(): DirectLanes | undefined;
+  /** The person has just turned them on or off. */
+  lanesSwitched$: Observable<unknown>;
   onChange(): void;
 }
 
@@ -45,15 +47,16 @@ interface Extra {
 
 /**
  * The pipes from one peer. The link's own connection carries files only until a better pipe is up, which keeps chat
- * out of their queue; it is also what remains when all others fail.
+ * out of their queue; it is also what remains when all others fail. Holders owns it, and it lives as long as the link.
  */
 export class PeerSources {
+  /** The link's own connection. */
+  readonly own: PipeSource;
   private readonly context: PeerContext;
-  private readonly own: PipeSource;
   private readonly extras = new Set<Extra>();
   private readonly retryAt = { lane: 0, connection: 0 };
   private path: ConnectionPath | undefined;
-  /** The least that was seen, since a transfer's own queues add to it. Until one is, the link counts as long. */
+  /** The shortest round trip seen, since a transfer's own queues lengthen it. An unmeasured link counts as long. */
   private roundTripMs = Infinity;
   private governor: Governor | undefined;
   private ticks: Subscription | undefined;
@@ -82,6 +85,10 @@ export class PeerSources {
         .lanes()
         ?.api['lane-fingerprint']()
         .catch(() => undefined);
+    options.lanesSwitched$.pipe(takeUntil(link.closed$)).subscribe(() => {
+      for (const { kind, life } of [...this.extras]) if (kind === 'lane') life.unsubscribe();
+      this.retryAt.lane = 0;
+    });
     link.closed$.subscribe(() => {
       this.closed = true;
       this.rest();

@@ -28,10 +28,13 @@ export interface FileReuseOptions {
   log: Log;
 }
 
-/** Spares transfers and disk space by using what is already here: a twin with the same root, or an earlier revision. */
+/**
+ * Spares transfers and disk space by using what is already here: a twin with the same root, or an earlier revision.
+ * There is one for the life of the peer.
+ */
 export class FileReuse {
-  /** For downloads that have yet to open. */
-  private readonly planned = new Map<string, Promise<Attachment[]>>();
+  /** For each download that has yet to open and may have a twin: the search that covers it. */
+  private readonly planned = new Map<string, Promise<Map<string, Attachment[]>>>();
   private readonly arrived$ = new Subject<Attachment>();
 
   constructor(private readonly options: FileReuseOptions) {
@@ -39,7 +42,7 @@ export class FileReuse {
     worthMerging$
       .pipe(
         buffer(worthMerging$.pipe(auditTime(MERGE_BATCH_MS, options.timers))),
-        concatMap((files) => this.merge(files).catch((error: unknown) => options.log('Could not merge files', error))),
+        concatMap((files) => this.merge(files).catch((error: unknown) => this.report('Could not merge files', error))),
       )
       .subscribe();
   }
@@ -47,27 +50,24 @@ export class FileReuse {
   /** Call as downloads start. Gives those that can be made from a twin, and so need nobody to be online. */
   async plan(files: readonly Attachment[]): Promise<Attachment[]> {
     const wanted = files.filter(({ state, size }) => state !== 'complete' && size > 0);
-    const found = this.twinsOf(wanted, (twin, file) => this.options.mayStandIn(twin, file)).catch(() => undefined);
-    for (const { id } of wanted)
-      this.planned.set(
-        id,
-        found.then((twins) => twins?.get(id) ?? []),
-      );
+    const found = this.twinsOf(wanted, (twin, file) => this.options.mayStandIn(twin, file)).catch((error: unknown) => {
+      this.report('Could not look for a copy that is already here', error);
+      return new Map<string, Attachment[]>();
+    });
+    for (const { id } of wanted) this.planned.set(id, found);
     const twins = await found;
-    return wanted.filter(({ id }) => twins?.get(id)?.length);
+    for (const { id } of wanted) if (!twins.get(id)?.length && this.planned.get(id) === found) this.planned.delete(id);
+    return wanted.filter(({ id }) => twins.get(id)?.length);
   }
 
   /** Stands for the store's `open-download`. */
   async open(file: StoredFile): Promise<Held> {
     const { api, catalog } = this.options;
     const id = idInPath(file.relativePath);
-    const twins = this.planned.get(id);
+    const isCopied = await this.copyTwin(id, file);
+    // A copy that failed, as on a full disk, stays planned for the next try.
     this.planned.delete(id);
-    for (const twin of (await twins) ?? []) {
-      this.stillWanted(id);
-      const copy = api['copy-file']({ file, from: storedFileOf(twin), inPlace: false });
-      if (await this.succeeds(copy)) return { have: allPieces(file.size), blocks: span(0, blockCount(file)) };
-    }
+    if (isCopied) return { have: allPieces(file.size), blocks: span(0, blockCount(file)) };
     const row = this.stillWanted(id);
     const held = await api['open-download']({ file });
     const base = await baseOf(row, (other) => catalog.find(other));
@@ -80,13 +80,27 @@ export class FileReuse {
     this.arrived$.next(file);
   }
 
+  private async copyTwin(id: string, file: StoredFile): Promise<boolean> {
+    for (const twin of (await this.planned.get(id))?.get(id) ?? []) {
+      // Someone may have joined while the download waited for its turn.
+      if (!this.options.mayStandIn(twin, this.stillWanted(id))) continue;
+      if (await this.succeeds(this.options.api['copy-file']({ file, from: storedFileOf(twin), inPlace: false })))
+        return true;
+    }
+    return false;
+  }
+
+  private report(failure: string, error: unknown): void {
+    if (errorKind(error) !== 'closed') this.options.log(failure, error);
+  }
+
   private async merge(files: readonly Attachment[]): Promise<void> {
     const unmerged = new Set(files.map(({ id }) => id));
     // Twins that arrive together take turns by id, so that each goes to one that has already had its turn.
     const twins = await this.twinsOf(files, (twin, file) => !unmerged.has(twin.id) || twin.id < file.id);
     for (const file of files.toSorted((a, b) => (a.id < b.id ? -1 : 1))) {
       for (const twin of twins.get(file.id) ?? []) {
-        if (this.options.catalog.current(file.id)?.state !== 'complete') break;
+        if ((await this.options.catalog.find(file.id))?.state !== 'complete') break;
         if (await this.succeeds(this.options.api['merge-file']({ file: storedFileOf(file), from: storedFileOf(twin) })))
           break;
       }
@@ -98,7 +112,7 @@ export class FileReuse {
     allowed: (twin: Attachment, file: Attachment) => boolean,
   ): Promise<Map<string, Attachment[]>> {
     if (files.length === 0) return new Map();
-    const rows = await this.options.catalog.survey({ roots: files.map(({ root }) => root) });
+    const rows = await this.options.catalog.withRoots(files.map(({ root }) => root));
     const byRoot = groupBy(
       rows.filter(({ state }) => state === 'complete'),
       ({ root }) => root,

@@ -1,4 +1,4 @@
-import { filter, Subscription } from 'rxjs';
+import { filter, Subscription, type Observable } from 'rxjs';
 import { randomHex } from '../../../../shared-kernel/ids';
 import { MAX_PARALLEL_CONNECTIONS } from '../../../../shared-kernel/limits';
 import type { PeerMessageOf } from '../../../../shared-kernel/wire/peer-messages';
@@ -18,6 +18,8 @@ export interface OutletOptions {
   timers: Timers;
   /** Undefined where there are none, or they are turned off. */
   lanes(): DirectLanes | undefined;
+  /** The person has just turned them on or off. */
+  lanesSwitched$: Observable<unknown>;
   isBlocked(peerId: string): boolean;
 }
 
@@ -31,7 +33,7 @@ interface Pipe {
   dialled?: boolean;
 }
 
-/** Our ends of the pipes that one peer opens to download from us. */
+/** Our ends of the pipes that one peer opens to download from us. Uploads owns it, and it lives as long as the link. */
 export class PeerOutlets {
   private readonly own: Outlet;
   private readonly pipes = new Map<string, Pipe>();
@@ -92,6 +94,7 @@ export class PeerOutlets {
         .pipe(filter((event) => event.type === 'lane-closed' && event.laneId === laneId))
         .subscribe(() => life.unsubscribe()),
     );
+    life.add(this.options.lanesSwitched$.subscribe(() => life.unsubscribe()));
     life.add(() => void lanes.api['lane-close'](lane).catch(() => undefined));
     const [own, listening] = await Promise.all([lanes.api['lane-fingerprint'](), lanes.api['lane-listen'](lane)]);
     this.link.send({ type: 'lane-listening', pipe, fingerprint: own, port: listening });

@@ -19,7 +19,7 @@ export interface UploadMeter {
   quietMs: number;
 }
 
-/** How each file is going to each person, for display. */
+/** How each file is going to each person, for display. Uploads owns it. */
 export class UploadMeters {
   readonly changed$ = new Subject<Attachment>();
   private readonly files = new Map<string, { file: Attachment; meters: Map<PeerId, UploadMeter> }>();

@@ -1,24 +1,23 @@
 import { storedFileOf } from '../../../../shared-kernel/files/attachment-path';
 import { errorKind } from '../../../../shared-kernel/errors/ferry-error';
-import {
-  MAX_FILES_PER_MESSAGE,
-  MAX_OPEN_REQUESTS_PER_PEER,
-  MAX_PIECES_PER_REQUEST,
-} from '../../../../shared-kernel/limits';
+import { MAX_OPEN_REQUESTS_PER_PEER, MAX_PIECES_PER_REQUEST } from '../../../../shared-kernel/limits';
 import { PIECES_PER_BLOCK } from '../../../../shared-kernel/pieces/merkle';
 import type { PeerMessageOf } from '../../../../shared-kernel/wire/peer-messages';
 import { count, intersect, NO_PIECES, span, subtract, type PieceSet } from '../../../../shared-kernel/pieces/piece-set';
+import { pieceCount } from '../../../../shared-kernel/pieces/pieces';
 import type { Attachment } from '../../../../shared-kernel/records';
 import type { PeerLink } from '../../network/peer-link';
 import type { Log } from '../../runtime/log';
+import { Interests } from './interests';
 import { PeerOutlets, type OutletOptions } from './peer-outlets';
 import { UploadMeters } from './upload-meters';
 
-const MAX_INTERESTS_PER_PEER = 2 * MAX_FILES_PER_MESSAGE;
 const MAX_RANGES_TOLD = 1024;
 
 export interface UploadsOptions extends OutletOptions {
   find(fileId: string): Promise<Attachment | undefined>;
+  /** Every complete file, a page at a time. */
+  wholeFiles(): AsyncIterable<readonly Attachment[]>;
   mayServe(link: PeerLink, file: Attachment): boolean;
   servable(file: Attachment): PieceSet;
   log: Log;
@@ -27,8 +26,6 @@ export interface UploadsOptions extends OutletOptions {
 interface Peer {
   outlets: PeerOutlets;
   requests: Map<number, { fileId: string; stop: AbortController }>;
-  /** Files that it asked for in vain, with the number of pieces that it has been told of. */
-  interests: Map<string, number>;
 }
 
 function covers(have: PieceSet, want: PeerMessageOf<'file-request'>['want']): boolean {
@@ -37,17 +34,21 @@ function covers(have: PieceSet, want: PeerMessageOf<'file-request'>['want']): bo
   return intersect(have, span(want.hashes * PIECES_PER_BLOCK, (want.hashes + 1) * PIECES_PER_BLOCK)).length > 0;
 }
 
-/** Answers requests. Whoever has a piece serves it, to those who belong to the file's conversation. */
+/**
+ * Answers requests: whoever has a piece serves it, to those who belong to the file's conversation.
+ * There is one for the life of the peer, and a link's requests end when it closes.
+ */
 export class Uploads {
   readonly meters: UploadMeters;
   private readonly peers = new Map<PeerLink, Peer>();
+  private readonly interests = new Interests();
 
   constructor(private readonly options: UploadsOptions) {
     this.meters = new UploadMeters(options.timers);
   }
 
   serve(link: PeerLink): void {
-    const peer: Peer = { outlets: new PeerOutlets(link, this.options), requests: new Map(), interests: new Map() };
+    const peer: Peer = { outlets: new PeerOutlets(link, this.options), requests: new Map() };
     this.peers.set(link, peer);
     link.messages$.subscribe((message) => {
       if (message.type === 'file-request') void this.answer(link, peer, message);
@@ -56,27 +57,33 @@ export class Uploads {
     });
     link.closed$.subscribe(() => {
       this.peers.delete(link);
+      this.interests.forget(link);
       for (const { stop } of peer.requests.values()) stop.abort();
     });
   }
 
   /** Tells those who asked in vain, if there is more of the file than they know of. */
   offer(file: Attachment): void {
-    for (const [link, { interests }] of this.peers) {
-      const told = interests.get(file.id);
-      if (told === undefined || !this.options.mayServe(link, file)) continue;
-      const have = this.options.servable(file);
+    const have = this.options.servable(file);
+    const isWhole = count(have) >= pieceCount(file.size);
+    for (const [link, told] of this.interests.in(file.id, isWhole)) {
+      if (!this.options.mayServe(link, file)) continue;
       if (count(have) > told) link.send({ type: 'file-have', fileId: file.id, have: have.slice(0, MAX_RANGES_TOLD) });
-      interests.set(file.id, count(have));
+      if (isWhole) this.interests.delete(link, file.id);
+      else this.interests.set(link, file.id, count(have));
     }
   }
 
   /** For when someone may be served who could not be before. */
   async offerAll(): Promise<void> {
-    for (const fileId of new Set([...this.peers.values()].flatMap(({ interests }) => [...interests.keys()]))) {
+    const remembered = new Set(this.interests.fileIds());
+    for (const fileId of remembered) {
       const file = await this.options.find(fileId);
       if (file) this.offer(file);
     }
+    if (this.interests.wantingAll.size === 0) return;
+    for await (const files of this.options.wholeFiles())
+      for (const file of files) if (!remembered.has(file.id)) this.offer(file);
   }
 
   /** Stops all of these files for everyone who is getting any of them, so that a folder stops as one. */
@@ -115,7 +122,7 @@ export class Uploads {
     } finally {
       peer.requests.delete(requestId);
     }
-    if (peer.interests.size < MAX_INTERESTS_PER_PEER) peer.interests.set(fileId, count(have));
+    if (this.peers.has(link)) this.interests.set(link, fileId, count(have));
     link.send({ type: 'file-not-found', requestId, fileId, have: have.slice(0, MAX_RANGES_TOLD) });
   }
 }
