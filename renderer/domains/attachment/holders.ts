@@ -42,7 +42,7 @@ export class Holders {
   add(provider: SourceProvider): void {
     this.providers.push(provider);
     provider.returned$.subscribe((holder) => this.news$.next({ type: 'returned', holder, reaches: EVERYWHERE }));
-    provider.offered$?.subscribe(({ holder, fileId }) =>
+    provider.offered$.subscribe(({ holder, fileId }) =>
       this.news$.next({ type: 'about-file', fileId, concerns: EVERYWHERE, event: { type: 'holder-returned', holder } }),
     );
   }

@@ -46,7 +46,7 @@ export interface SourceProvider {
   /** A holder that is worth asking again for any file. Every download hears of it. */
   returned$: Observable<PeerId>;
   /** A holder that has newly been found for one file. */
-  offered$?: Observable<{ holder: PeerId; fileId: string }>;
+  offered$: Observable<{ holder: PeerId; fileId: string }>;
 }
 
 export interface DirectLanes {

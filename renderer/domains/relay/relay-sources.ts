@@ -28,6 +28,7 @@ export interface RelaySourcesOptions extends CopyFinderOptions {
  */
 export class RelaySources implements SourceProvider {
   readonly returned$ = new Subject<string>();
+  readonly offered$ = new Subject<{ holder: string; fileId: string }>();
   private readonly sources = new Map<string, Source[]>();
   private readonly finder: CopyFinder;
   private readonly probes: Backoff;
@@ -67,7 +68,7 @@ export class RelaySources implements SourceProvider {
           ofFile.map((copy) => this.sourceOf(copy)),
         );
     }
-    for (const url of new Set([...copies.values()].flat().map((copy) => copy.url))) this.returned$.next(url);
+    for (const [fileId, ofFile] of copies) for (const { url } of ofFile) this.offered$.next({ holder: url, fileId });
   }
 
   private sourceOf(copy: StoredCopy): Source {
