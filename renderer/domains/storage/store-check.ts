@@ -46,6 +46,7 @@ export class StoreCheck {
   /** Goes on until every folder has been counted at least once, in this run or an earlier one. */
   async countAll(): Promise<void> {
     const isUncounted = (folder: string): boolean => this.checkedAt(folder) === 0;
+    await this.inTurn(async () => (this.left ??= await this.plan()));
     while (this.left?.some(isUncounted) ?? true) await this.advance(1);
   }
 
