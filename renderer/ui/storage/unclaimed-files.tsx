@@ -75,8 +75,9 @@ export function UnclaimedFiles({ count, titleOf }: { count: number; titleOf: (id
     <section>
       <h3>{TITLE}</h3>
       <p className="hint">
-        Ferry keeps these until you remove them. They are left when its database is replaced or restored, or when you
-        edit a file. If a file’s message comes back, the file gets its name and its place again.
+        Ferry keeps these until you remove them or delete their conversation. They are left when its database is
+        replaced or restored, or when you edit a file. If a file’s message comes back, the file gets its name and its
+        place again.
       </p>
       {typeof list === 'string' && <Notice tone="error">{list}</Notice>}
       <ul className="storage-unclaimed" aria-label={TITLE}>
