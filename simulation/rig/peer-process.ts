@@ -41,7 +41,6 @@ export class PeerProcess {
       clock: time.clockOf(this, () => peer.clockSkewMs),
       defaultServer: 'http://127.0.0.1:1',
       log,
-      shell: { kind: 'desktop', log, setStatus() {} },
     };
     const openEngine = (files) => createEngine(files, this.post(), idOf, platform.clock);
     const { ferry, stop } = await startFerry(platform, wire.realtimeFor(peer), peer.world.codes?.(peer), openEngine);
