@@ -17,11 +17,45 @@ function forbid(name, from, to) {
 
 const packages = (...names) => `^node_modules/(@types/)?(${names.join('|')})/`;
 
+/** From the bottom up. A domain imports only those before it, even for a type, so that there can be no cycle. */
+const DOMAINS = [
+  ...['runtime', 'identity', 'settings', 'network', 'attachment', 'chat', 'export', 'code-transfer'],
+  ...['storage', 'relay', 'share-links'],
+];
+const inDomains = (names) => `^renderer/domains/(${names.join('|')})/`;
+const DOOR = '^renderer/domains/ferry\\.ts$';
+/** Released peers show a failure's text and know nothing of its code, so this module words it for them. */
+const TEXT_FOR_RELEASED_PEERS = '^renderer/domains/code-transfer/farewell\\.ts$';
+/** An edge, which the two servers share. */
+const COMMAND_LINE = '^shared-kernel/servers/command-line\\.ts$';
+
 export default {
   forbidden: [
     layer('shared-kernel-stands-alone', '^shared-kernel/', []),
     layer('domains-point-inward', '^renderer/domains/', ['^renderer/domains/']),
-    layer('ui-uses-only-domains', '^renderer/ui/', ['^renderer/(ui|shell|domains|public)/']),
+    ...DOMAINS.map((name, index) =>
+      forbid('domains-import-downward', inDomains([name]), {
+        path: '^renderer/domains/[^/]+/',
+        pathNot: inDomains(DOMAINS.slice(0, index + 1)),
+      }),
+    ),
+    forbid('every-domain-is-ranked', '^renderer/domains/', {
+      path: '^renderer/domains/[^/]+/',
+      pathNot: inDomains(DOMAINS),
+    }),
+    // ferry.ts, platform.ts and start-ferry.ts stand on the domains. A domain asks for the narrow ports that it uses.
+    forbid('no-domain-imports-the-top', '^renderer/domains/[^/]+/', { path: '^renderer/domains/[^/]+$' }),
+    layer('ui-has-one-door', '^renderer/ui/', ['^renderer/(ui|shell|public)/', DOOR]),
+    layer('shell-has-one-door', '^renderer/shell/', ['^renderer/shell/', DOOR]),
+    {
+      name: 'errors-are-worded-at-the-edge',
+      severity: 'error',
+      from: {
+        path: '^(shared-kernel|renderer/domains)/',
+        pathNot: [TESTS, '^shared-kernel/errors/', COMMAND_LINE, TEXT_FOR_RELEASED_PEERS],
+      },
+      to: { path: '^shared-kernel/errors/(describe\\.ts$|english/)' },
+    },
     layer('infrastructure-implements-domains', '^renderer/infrastructure/', [
       '^renderer/(infrastructure|shell|domains)/',
     ]),

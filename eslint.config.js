@@ -12,6 +12,32 @@ const PLATFORM_GLOBALS = [
   ...['window', 'document', 'navigator', 'location', 'localStorage', 'sessionStorage', 'indexedDB', 'Worker'],
   ...['fetch', 'WebSocket', 'RTCPeerConnection', 'XMLHttpRequest', 'process', 'Buffer'],
 ];
+const THROUGH_A_PORT = PLATFORM_GLOBALS.map((name) => ({ name, message: 'Reach the platform through a port.' }));
+
+const USE_TIMERS =
+  'In the domains all time comes from `timers`, so that a peer can be stopped and run in virtual time.';
+const TIME_GLOBALS = ['setTimeout', 'setInterval', 'setImmediate', 'requestAnimationFrame', 'performance'];
+/** RxJS functions that use the system's clock unless their last argument is a scheduler. */
+const TIMED = [
+  ...['timer', 'interval', 'delay', 'auditTime', 'debounceTime', 'sampleTime', 'bufferTime', 'windowTime'],
+  ...['throttleTime', 'timeout', 'timeInterval', 'timestamp'],
+];
+/** The scheduler is recognised by its name, as an argument or in an object of options. */
+const SCHEDULER = '/^(timers|scheduler)$/';
+const GIVES_SCHEDULER = [
+  `> Identifier.arguments[name=${SCHEDULER}]`,
+  `> MemberExpression.arguments[property.name=${SCHEDULER}]`,
+  '> ObjectExpression.arguments:has(> Property[key.name="scheduler"])',
+];
+const SYSTEM_TIME = [
+  'MemberExpression[object.name="Date"][property.name="now"]',
+  'MemberExpression[object.name="AbortSignal"][property.name="timeout"]',
+  'NewExpression[callee.name="Date"][arguments.length=0]',
+  `CallExpression[callee.name=/^(${TIMED.join('|')})$/]${GIVES_SCHEDULER.map((one) => `:not(:has(${one}))`).join('')}`,
+  // Given a number, `retry` and `repeat` wait on the default scheduler. Give them a function that returns a `timer`.
+  'CallExpression[callee.name=/^(retry|repeat)$/] > ObjectExpression > Property[key.name="delay"][value.type!=/Function/]',
+  'ImportSpecifier[imported.name=/^(async|asap|animationFrame)Scheduler$/]',
+];
 
 export default defineConfig(
   globalIgnores(['dist', 'release', 'test-results', 'playwright-report', 'fixtures/v1']),
@@ -44,11 +70,18 @@ export default defineConfig(
   {
     files: ['shared-kernel/**', 'renderer/domains/**'].map((folder) => `${folder}/*.ts`),
     ignores: TESTS,
+    rules: { 'no-restricted-globals': ['error', ...THROUGH_A_PORT] },
+  },
+  {
+    files: ['renderer/domains/**/*.ts'],
+    ignores: TESTS,
     rules: {
       'no-restricted-globals': [
         'error',
-        ...PLATFORM_GLOBALS.map((name) => ({ name, message: 'Reach the platform through a port.' })),
+        ...THROUGH_A_PORT,
+        ...TIME_GLOBALS.map((name) => ({ name, message: USE_TIMERS })),
       ],
+      'no-restricted-syntax': ['error', ...SYSTEM_TIME.map((selector) => ({ selector, message: USE_TIMERS }))],
     },
   },
 );
