@@ -10,13 +10,14 @@ test('on each route either side can cancel and retry, and a file that was lost i
   const [ana, ben] = await Promise.all(['Ana', 'Ben'].map((name) => desktop(name)));
   await meet(ana, ben);
 
-  // In this order, since a lane that was refused is not asked for again at once.
   for (const route of ['Direct', 'WebRTC']) {
     await test.step(route, async () => {
       const name = route === 'Direct' ? 'first.bin' : 'second.bin';
       const earlier = ben.storedFiles();
       const added = () => ben.storedFiles().filter((file) => !earlier.includes(file));
       await ana.changeSettings({ uploadLimit: 1, directLane: route === 'Direct' });
+      // Otherwise the route that is open already would be used.
+      await ben.page.reload();
       const file = await randomFile(name, 24 * MiB);
       await ana.send(file);
 

@@ -11,8 +11,9 @@ test('a long history pages, and keeps the reader’s place', async ({ desktop })
     for (let line = 1; line <= 200; line++) {
       await ana.page.keyboard.insertText(`Line ${line}.`);
       await ana.page.keyboard.press('Enter');
+      if (line % 50 === 0)
+        for (const person of [ana, ben]) await expect(person.message(`Line ${line}.`)).toBeInViewport();
     }
-    for (const person of [ana, ben]) await expect(person.message('Line 200.')).toBeInViewport();
     await ben.timeline.hover();
     await ben.page.mouse.wheel(0, -900);
     await expect(ben.button('Go to the latest')).toBeVisible();
