@@ -192,10 +192,9 @@ test('a transfer shows on the taskbar, and quitting asks first unless the system
   launchDesktop,
   scratch,
 }) => {
-  const [ana, [ben, native]] = await Promise.all([
-    launchDesktop().then((app) => Person.named('Ana', app)),
-    launchDesktop().then((app) => desktopPerson('Ben', app)),
-  ]);
+  const ana = await Person.named('Ana', await launchDesktop());
+  // Only the window that opened last has the focus, which a menu's shortcut needs.
+  const [ben, native] = await desktopPerson('Ben', await launchDesktop());
   await meet(ana, ben);
   await ana.changeSettings({ uploadLimit: 1 });
   await ana.send(await writeRandomFile(scratch.path('film.bin'), 60 * MiB));
