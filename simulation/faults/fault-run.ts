@@ -50,7 +50,7 @@ export class FaultRun {
 
   async begin() {
     const { world } = this;
-    this.relay = await world.relay('--quota', '1500kb');
+    this.relay = await world.relay('--quota', '1500kb', '--mailbox-size', '150kb');
     const { room, people } = await world.roomOf('Ana', 'Ben', 'Cy');
     const [ana, ben] = people;
     this.room = room;
