@@ -80,14 +80,17 @@ export async function judge(run: FaultRun) {
     for (const id of [run.room, run.direct])
       for (const message of await device.messages(id))
         if (!held.get(message.id)?.deleted) held.set(message.id, message);
-    for (const row of await ledger.checkFiles(device)) files.set(row.messageId, row);
+    for (const row of await ledger.checkFiles(device)) files.set(row.messageId, { ...row, holder: device.id });
   }
   world.wire.heal();
   await world.settle(35_000, 240_000);
   await checkHistories(run, held);
 
-  for (const { messageId, conversationId, name } of files.values())
-    for (const device of devices) if (belongs(run, device, conversationId)) await fetchFiles(device, messageId, name);
+  for (const { messageId, conversationId, name, holder } of files.values()) {
+    // Two copies of a profile have no link, so the holder's own copy gets the file from someone else, afterwards.
+    const inTurn = devices.toSorted((a, b) => Number(a.id === holder) - Number(b.id === holder));
+    for (const device of inTurn) if (belongs(run, device, conversationId)) await fetchFiles(device, messageId, name);
+  }
   run.counts.files += files.size;
   run.noteWhatOthersHold();
   for (const device of devices) {

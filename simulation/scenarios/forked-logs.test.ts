@@ -196,3 +196,22 @@ it('works out the checksums of what version 1 stored, and finds a fork in it', a
   await world.settle();
   expect(await ben.texts(room)).toEqual(['old', 'new']);
 });
+
+it('takes messages and files from each of two running copies of a profile, which leave each other alone', async () => {
+  const world = new World();
+  const { room, people } = await world.roomOf('Ana', 'Ben');
+  const [ana, ben] = people;
+  await ana.stop();
+  const copy = await world.peer('Ana’s copy', { from: ana.backUp() });
+  await ana.start();
+  await world.settle();
+  const bytes = [world.random.bytes(1000), world.random.bytes(1000)];
+  const sent = [];
+  for (const [at, one] of [ana, copy].entries()) sent.push(await one.send(room, one.name, { 'data.bin': bytes[at] }));
+  for (const [at, { id }] of sent.entries()) expect(await ben.download(id)).toEqual([bytes[at]]);
+  await world.settle(40_000);
+  for (const peer of [ana, copy]) {
+    expect(await peer.texts(room)).toEqual(await ben.texts(room));
+    expect(peer.conversation(room).status.unreachablePeers).toBe(0);
+  }
+});

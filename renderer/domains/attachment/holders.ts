@@ -88,15 +88,23 @@ export class Holders {
     // Two people who share several rooms have several links, and one is enough for a direct conversation.
     const byHolder = new Map<PeerId, PeerSources>();
     for (const [link, peer] of this.peers)
-      if (!byHolder.has(link.peerId) && this.shares(link, { conversationId })) byHolder.set(link.peerId, peer);
+      if (!byHolder.has(peer.own.holder) && this.shares(link, { conversationId })) byHolder.set(peer.own.holder, peer);
     const peers = [...byHolder.values()];
     const found = { peers, own: peers.map(({ own }) => own) };
     this.byConversation.set(conversationId, found);
     return found;
   }
 
+  /** Two running copies of one profile have different files, so each is a holder of its own. */
+  private holderFor({ peerId, roomId }: PeerLink): string {
+    const taken = [...this.peers].filter(([other]) => other.peerId === peerId && other.roomId === roomId);
+    let holder = peerId;
+    for (let copy = 2; taken.some(([, { own }]) => own.holder === holder); copy++) holder = `${peerId} ${copy}`;
+    return holder;
+  }
+
   private onLink(link: PeerLink): void {
-    const holder = link.peerId;
+    const holder = this.holderFor(link);
     const reaches: Reach = (conversationId) => this.shares(link, { conversationId });
     const forgetPeers = (): void => {
       for (const id of this.byConversation.keys())
@@ -108,7 +116,10 @@ export class Holders {
       forgetPeers();
       this.news$.next({ type: 'left', reaches });
     });
-    const peer = new PeerSources(link, { ...this.options, onChange: () => this.news$.next({ type: 'pipe-opened' }) });
+    const peer = new PeerSources(link, holder, {
+      ...this.options,
+      onChange: () => this.news$.next({ type: 'pipe-opened' }),
+    });
     const tell = (fileId: string, event: DownloadEvent): void =>
       this.news$.next({ type: 'about-file', fileId, concerns: (file) => this.shares(link, file), event });
     link.messages$.subscribe((message) => {

@@ -31,6 +31,7 @@ export interface FetchProgress {
  */
 export interface Source {
   readonly id: string;
+  /** A relay's URL, or a peer id. A second running copy of a profile has its peer id and a suffix. */
   readonly holder: PeerId;
   readonly route: Route;
   /** The most pieces that may be asked of it and not yet stored. */

@@ -19,8 +19,8 @@ export function ClockNotice(): ReactNode {
   return (
     <Notice tone="warning">
       This computer’s clock says {dateText(doubt.now)}
-      {doubt.reason === 'others' && `, but someone who is online has ${dateText(doubt.theirs)}`}. If yours is wrong, set
-      it before you write: a message keeps its date for good.
+      {doubt.reason === 'others' && `, but someone who is online has ${dateText(doubt.theirs)}`}. If the clock is wrong,
+      set it before you write: a message keeps its date for good.
     </Notice>
   );
 }

@@ -14,7 +14,7 @@ function emptyText({ kind, people, left }: ConversationView): string {
   if (kind === 'direct') return 'Only the two of you can read what is said here.';
   if (left) return 'Nothing was said while you were in this room.';
   if (people.length > 1) return 'Say hello, or drop in a file or a folder of any size.';
-  return 'Nobody else is here yet. Invite people with a link; what you write now reaches them when they connect.';
+  return 'Nobody else has connected yet. Invite people with a link; what you write now reaches them when they connect.';
 }
 
 export function Timeline(props: Pick<MessageListProps, 'conversation' | 'visit' | 'composition'>): ReactNode {

@@ -16,7 +16,7 @@ export function flowOf(meters: ReadonlyMap<string, Meter>): Flow {
   const giving = [...meters.values()].filter((meter) =>
     rate > 0 ? meter.rate > rate * NOTICEABLE_SHARE : meter.bytes > 0,
   );
-  const sources = [...new Set(giving.flatMap(({ holder, route }) => (route === 'relay' ? [] : [holder])))];
+  const sources = [...new Set(giving.flatMap(({ holder, route }) => (route === 'relay' ? [] : holder.split(' ', 1))))];
   return { rate, sources, routes: [...new Set(giving.map(({ route }) => route))] };
 }
 

@@ -65,11 +65,13 @@ export class PeerSources {
 
   constructor(
     private readonly link: PeerLink,
+    holder: string,
     private readonly options: PeerSourcesOptions,
   ) {
     let requestId = 0;
     this.context = {
       link,
+      holder,
       nextRequestId: () => requestId++ >>> 0,
       onDemand: (remaining) => this.onDemand(remaining),
       onBytes: (bytes) => (this.burst.bytes += bytes),

@@ -12,6 +12,7 @@ import type { Expectation, Inlet } from './inlets';
 
 /** What all the pipes from one peer share. */
 export interface PeerContext {
+  holder: string;
   link: PeerLink;
   nextRequestId(): number;
   /** Told of each request, with how much of its file is still to come. */
@@ -43,7 +44,7 @@ export class PipeSource implements Source {
     private readonly peer: PeerContext,
     private readonly options: PipeOptions,
   ) {
-    this.holder = peer.link.peerId;
+    this.holder = peer.holder;
     this.route = options.route;
     this.maxCredit = options.maxCredit;
   }
