@@ -5,13 +5,11 @@ import type { DirectLanes, FileStore } from './attachment/ports';
 import type { RoomHost } from './network/ports';
 import type { Log } from './runtime/log';
 
-/** What differs between the desktop and a browser. */
+/** The ports that the domains use, and that differ between the desktop and a browser. */
 export interface Platform {
   records: Records;
   store: FileStore;
   log: Log;
-  /** @deprecated Use `log`. */
-  shell: { log: Log };
   /** The system's, unless another is given. */
   clock?: Clock;
   lanes?: DirectLanes;

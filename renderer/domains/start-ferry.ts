@@ -31,12 +31,11 @@ export interface RunningFerry {
 
 /** Reads the profile, builds the domains on the given ports, and goes online. */
 export async function startFerry(
-  ports: Omit<Platform, 'shell'>,
+  platform: Platform,
   realtime: Realtime,
   codeNetwork: CodeNetwork,
   openEngine: OpenRelayEngine,
 ): Promise<RunningFerry> {
-  const platform = { ...ports, shell: { log: ports.log } };
   const { log, store, lanes, defaultServer } = platform;
   const timers = new Timers(platform.clock ?? systemClock);
   const rows = gate(platform.records);
@@ -56,7 +55,6 @@ export async function startFerry(
     : ['parallel', 'shared-connection'];
 
   const common = {
-    platform,
     me,
     identity,
     records,
