@@ -8,7 +8,7 @@ await main(async (args) => {
   if (args.length > 0) throw new Error('test:system takes no arguments. For some tests, use test:unit or test:e2e.');
   const board = new Scoreboard('system');
   const rig = await board.setUp(() => prepareTestRig({ needs: SYSTEM_NEEDS, released: true }));
-  await board.step('Redis and fuzzing', () => vitest('system'));
+  await board.step('*.system.test.ts', () => vitest('system'));
   // Seed 1 runs with the unit tests.
   await simulate(board, { seed: 2, faults: 400, workers: 2 });
   if (rig) await board.step('e2e/system', () => playwright('system', rig));

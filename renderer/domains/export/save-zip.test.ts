@@ -1,6 +1,5 @@
 import { expect, it } from 'vitest';
 import { FerryError } from '../../../shared-kernel/errors/ferry-error';
-import { GIB, MIB, PIECE_BYTES } from '../../../shared-kernel/limits';
 import { saveZip } from './save-zip';
 import { zipOnDisk } from './testing/zip-on-disk';
 
@@ -24,26 +23,4 @@ it('fails with advice when a file has been lost', async () => {
   const lost = () => new ReadableStream({ pull: (controller) => controller.error(new FerryError({ code: 'lost' })) });
   const tree = { name: 'Trip', files: [file('a.txt', 'a')], emptyFolders: [] };
   await expect(saveZip({ read: lost }, tree, zipOnDisk())).rejects.toFailSaying('Download it again');
-});
-
-it('streams past 4 GiB with non-ASCII names, and unzip finds no error', { timeout: 180_000 }, async () => {
-  const zip = zipOnDisk();
-  const large = { name: '大きな動画.mov', folder: [], size: 4 * GIB + PIECE_BYTES };
-  let given = 0;
-  let furthestAhead = 0;
-  const zeros = new ReadableStream({
-    pull(controller) {
-      if (given === large.size) return controller.close();
-      controller.enqueue(new Uint8Array(PIECE_BYTES));
-      given += PIECE_BYTES;
-      furthestAhead = Math.max(furthestAhead, given - zip.written);
-    },
-  });
-  const tree = { name: 'Été', files: [large, file('über.txt', 'after')], emptyFolders: [] };
-  await saveZip({ read: (entry) => (entry === large ? zeros : read(entry)) }, tree, zip);
-
-  expect(furthestAhead).toBeLessThan(8 * MIB);
-  expect(zip.unzip('-l')).toMatch(new RegExp(`${large.size} .* Été/大きな動画\\.mov`));
-  // The entry whose offset needs ZIP64. Testing the large one too would only add half a minute of checksum.
-  expect(zip.unzip('-t', 'Été/über.txt')).toMatch(/über\.txt +OK\nNo errors detected/);
 });
