@@ -78,7 +78,8 @@ export async function expectShareLinkOpens(person: Person<Desktop>, shareLink: s
   await expectReceived(person, file);
 }
 
-/** Waits until a message is on the relay with all its files. */
-export function expectStored(author: Person, text: string): Promise<void> {
-  return expect(author.message(text).getByText(/^Stored until [^,]*(, \d+)?$/)).toBeVisible();
+/** Waits until a message is on the relay with all its files. `caveat` is what must follow the date. */
+export function expectStored(author: Person, text: string, caveat = ''): Promise<void> {
+  const note = new RegExp(`^Stored until [^,]*(, \\d+)?${caveat}$`);
+  return expect(author.message(text).getByText(note)).toBeVisible();
 }

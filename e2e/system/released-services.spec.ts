@@ -1,3 +1,4 @@
+import path from 'node:path';
 import { shareAsLink, useRelays } from '../../relay-server/testing/relay-process';
 import { close } from '../support/by-code';
 import { editMessage, expectFileByCode, expectShareLinkOpens, expectStored } from '../support/exchanges';
@@ -8,10 +9,11 @@ import { meet, type Person } from '../support/person';
 import { BOTH_WAYS, test } from '../support/versions';
 
 /** Leaves a message, a file and a share link to that file on the relay, and quits. Gives the share link. */
-async function depositAndQuit(person: Person, text: string, file: string, name: string): Promise<string> {
+async function depositAndQuit(person: Person, text: string, file: string, caveat?: string): Promise<string> {
+  const name = path.basename(file);
   await person.say(text);
   await person.send(file);
-  for (const message of [text, name]) await expectStored(person, message);
+  for (const message of [text, name]) await expectStored(person, message, caveat);
   const shareLink = await shareAsLink(person, name);
   await close(person);
   await person.client.quit();
@@ -47,7 +49,8 @@ for (const [serving, visiting] of BOTH_WAYS) {
     const herLink = await test.step('with him away, she edits, deletes, writes and shares', async () => {
       await editMessage(ana, 'Lunch at noom', 'Lunch at noon');
       await ana.deleteForEveryone('Buy my boat');
-      return depositAndQuit(ana, 'While you were out', hers, 'hers.bin');
+      const caveat = serving === 'released' ? ', unless the mailbox on this older relay fills up' : '';
+      return depositAndQuit(ana, 'While you were out', hers, caveat);
     });
 
     const hisLink = await test.step('with her away, he gets it all from the relay, and answers', async () => {
@@ -58,7 +61,7 @@ for (const [serving, visiting] of BOTH_WAYS) {
       await ben.download('hers.bin');
       await expectSameBytes(ben, hers);
       await expectShareLinkOpens(ben, herLink, hers);
-      return depositAndQuit(ben, 'Got them all', his, 'his.bin');
+      return depositAndQuit(ben, 'Got them all', his);
     });
 
     await test.step('with him away again, she gets his answer', async () => {
