@@ -18,7 +18,7 @@ export interface DownloadControlOptions extends RetryOptions {
   downloads: Downloads;
   reuse: FileReuse;
   isLocked(): boolean;
-  findConversation(id: string): Conversation | undefined;
+  findConversation: (id: string) => Conversation | undefined;
 }
 
 /**
