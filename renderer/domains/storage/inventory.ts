@@ -83,6 +83,8 @@ export class Inventory {
 
   /** For a folder that has been emptied. Its record stays in the rows, until it goes with its conversation. */
   async forget(folder: string): Promise<void> {
+    // A count that is under way could otherwise add an entry behind the pages below.
+    await this.catchUp();
     for (let after: string | undefined = ''; after !== undefined;) {
       const page: InventoryEntry[] = await this.options.records['get-inventory-page']({
         folder,
