@@ -4,7 +4,6 @@ import type { Problem, Wording } from './problem';
 
 /** The sentence for a person. A code that this version does not know is shown as it is. */
 export function describeProblem({ code, params = {} }: Problem): string {
-  if (typeof params.sentence === 'string') return params.sentence;
   const word = Object.hasOwn(english, code) ? (english as Wording)[code] : undefined;
   return word ? word(params as never, describeProblem) : code;
 }

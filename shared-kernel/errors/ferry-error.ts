@@ -15,13 +15,9 @@ export function problem(...[code, params]: Coded): Problem {
 export class FerryError extends Error {
   readonly problem: Problem;
 
-  /** @deprecated Give a code from english/ and its parameters. */
-  constructor(code: string, sentence: string);
-  constructor(...what: Coded | [Problem]);
-  constructor(what: string | Problem, params?: Problem['params'] | string) {
-    const given = typeof params === 'string' ? { sentence: params } : params;
-    const stated = typeof what === 'string' ? { code: what, ...(given && { params: given }) } : what;
-    super(typeof stated.params?.sentence === 'string' ? stated.params.sentence : stated.code);
+  constructor(...what: Coded | [Problem]) {
+    const stated = typeof what[0] === 'string' ? problem(...(what as Coded)) : what[0];
+    super(stated.code);
     this.name = 'FerryError';
     this.problem = stated;
   }

@@ -17,7 +17,7 @@ export function ForwardDialog({ file }: { file: Attachment }): ReactNode {
   const [target, setTarget] = useState<string>();
 
   async function forward(): Promise<void> {
-    if (!target) throw new FerryError('no-conversation', 'Choose a conversation.');
+    if (!target) throw new FerryError('no-conversation.unchosen');
     // A large file takes a while to check, which the conversation shows as it does for any other.
     attempt(storage.forward(file, target));
     openConversation(target);

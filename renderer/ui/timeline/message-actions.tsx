@@ -31,7 +31,7 @@ function useAllFilesActions(message: Message): Action[] {
   async function tree(): Promise<FileTree> {
     const views = await firstValueFrom(ferry.files.watchMessage(message.id));
     if (views.some(({ status }) => status !== 'complete')) {
-      throw new FerryError('incomplete', 'Download all the files of this message first.');
+      throw new FerryError('incomplete.message');
     }
     return treeOf(
       message,

@@ -8,6 +8,8 @@ const LIMIT_LABELS = { upload: 'Upload limit', download: 'Download limit' };
 
 /** Settings, the composer and exports. */
 export const uiWording = {
+  'incomplete.message': () => 'Download all the files of this message first.',
+  'no-conversation.unchosen': () => 'Choose a conversation.',
   'bad-name.invisible': () => 'Enter a display name, so that people know who you are.',
   'bad-limit.rate-not-a-number': ({ direction }: Limit) =>
     `${LIMIT_LABELS[direction]} must be a number of MiB/s, such as 2.5, or empty for no limit.`,
