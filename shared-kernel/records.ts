@@ -48,7 +48,7 @@ export const conversationSchema = z.object({
   /** The log that this profile writes to. */
   log: hexSchema(4),
   heads: headsSchema,
-  /** Absent in what version 1 stored. A log has none if its early events were deleted here. */
+  /** Absent in what version 1 stored. A log has none if version 1 deleted its early events here. */
   checksums: checksumsSchema.optional(),
   /** The logs that have rivals. */
   forked: z.array(logIdSchema).optional(),
@@ -59,6 +59,8 @@ export const conversationSchema = z.object({
   /** The greatest clock seen, and the greatest that could be believed. */
   clock: count,
   time: count.optional(),
+  /** Among the misdated messages that sort elsewhere than by their clocks: the earliest such clock, and the first order. */
+  moved: z.object({ clock: count, order: z.string() }).optional(),
   /** `order` is that of a person's last `profile` or `leave`, and `nameOrder` that of their last `profile`. */
   members: z.record(
     peerIdSchema,
@@ -69,6 +71,8 @@ export const conversationSchema = z.object({
   /** How far this profile's log has been handed to a connection, and how far someone has confirmed it. */
   sentSeq: count,
   deliveredSeq: count,
+  /** A stretch of our log that the other person counts as held and has deleted, so that nothing can confirm it. */
+  unproved: z.object({ from: count, through: count }).optional(),
   /** As `deliveredSeq`, for each log from before this person deleted the conversation and joined again. */
   earlierReceipts: z.record(hexSchema(4), count).optional(),
   /** How far our log has been read back from each member who gives no checksum for it. */

@@ -62,6 +62,8 @@ export const peerMessageSchema = z.discriminatedUnion('type', [
     /** Version 1 sends neither these nor its wall clock. */
     checksums: checksumsSchema.optional(),
     now: z.int().nonnegative().optional(),
+    /** It can now give events that it held back, so earlier comparisons count for nothing. */
+    afresh: z.boolean().optional(),
   }),
   /** Asks for the events that have none of these digests, in the stretch of a log that ends at `to`. */
   z.object({

@@ -106,7 +106,7 @@ export class Version1Member extends Rogue {
         reply({ type: 'pull', heads: this.heads });
       if (message.type === 'file-request') reply({ ...message, type: 'file-not-found', have: [] });
       if (message.type === 'pull') {
-        const events = [...this.logs].flatMap(([id, log]) => log.slice(message.heads[id] ?? 0).filter(Boolean));
+        const events = [...this.logs].flatMap(([id, log]) => log.slice(message.heads[id] ?? 0));
         reply({ type: 'events', events: events.slice(0, 50), pulled: true });
       }
       if (message.type === 'events' && this.store(message.events) && message.pulled)
@@ -120,13 +120,8 @@ export class Version1Member extends Rogue {
 
   /** The text of each message, once. */
   get texts() {
-    const events = [...this.logs.values()].flat().filter((event) => event?.content && headOf(event).type === 'message');
+    const events = [...this.logs.values()].flat().filter((event) => event.content && headOf(event).type === 'message');
     return [...new Map(events.map((event) => [headOf(event).nonce, JSON.parse(event.content).text])).values()];
-  }
-
-  /** As deleting a direct conversation does: the heads stay, and the events go. */
-  forgetEvents() {
-    for (const log of this.logs.values()) log.fill(undefined);
   }
 
   store(events) {

@@ -132,18 +132,60 @@ it.each([
   expect(await ana.texts(room)).toEqual([...lost, ...fresh]);
 });
 
-it('writes again what a member claims and can no longer show', async () => {
+it.each([[['x']], [['x', 'y', 'z']]])(
+  'gets a message past %j, which a restored profile lost and the other person deleted',
+  async (lost) => {
+    const world = new World();
+    const [ana, ben] = (await world.roomOf('Ana', 'Ben')).people;
+    const direct = await ana.ferry.rooms.openDirect(ben.id);
+    await say(ana, direct, 'before');
+    await world.settle();
+    await restoreAfter(ana, () => say(ana, direct, ...lost));
+    await world.finish(ben.ferry.rooms.remove(direct));
+    await say(ana, direct, 'new');
+    world.wire.heal();
+    await world.until(async () => (await ticks(ana, direct)).new === 'delivered');
+    expect(await ben.texts(direct)).toEqual(['new']);
+    await world.settle();
+  },
+);
+
+it.each([
+  ['this version', 'delivered', (one) => one],
+  ['version 1', 'sent', (one) => ({ ...one, checksums: undefined })],
+])('does not undo a deletion, made by %s, of messages whose receipt was lost', async (_, tick, stored) => {
+  const world = new World();
+  const [ana, ben] = (await world.roomOf('Ana', 'Ben')).people;
+  const direct = await ana.ferry.rooms.openDirect(ben.id);
+  world.wire.onText = (from, _to, frame) => (from === ben && frame.includes('"type":"heads"') ? undefined : frame);
+  await say(ana, direct, 'read and deleted');
+  await world.until(async () => (await ben.texts(direct)).length === 1);
+  await ana.stop();
+  await world.finish(ben.ferry.rooms.remove(direct));
+  ben.interceptors['get-conversations'] = async (_, real) => (await real()).map(stored);
+  await ben.restart();
+  world.wire.onText = (_from, _to, frame) => frame;
+  await ana.start();
+  await world.settle();
+  await say(ana, direct, 'later');
+  await world.settle();
+  expect(await ben.texts(direct)).toEqual(['later']);
+  expect(await ticks(ana, direct)).toEqual({ 'read and deleted': tick, later: 'delivered' });
+});
+
+it('never tells a version 1 member that it has a message whose answer did not arrive', async () => {
   const world = new World();
   const ana = await world.peer('Ana');
   const room = await world.room(ana);
   const old = await Version1Member.join(ana, room);
-  await restoreAfter(ana, () => say(ana, room, 'old'));
-  old.forgetEvents();
-  await say(ana, room, 'new');
-  world.wire.heal();
-  await world.until(async () => (await ticks(ana, room)).new === 'delivered');
-  expect(old.texts).toEqual(['new']);
-  await world.settle();
+  const lost = old.message('slow to come');
+  world.wire.onText = (from, _to, frame) => (from === old && frame.includes(lost.signature) ? undefined : frame);
+  old.store([lost]);
+  await world.pass(25_000);
+  await say(ana, room, 'Hello');
+  await world.pass(30_000);
+  const claimed = old.heard.map(({ message }) => message.heads?.[`${old.id}:00000000`] ?? 0);
+  expect(Math.max(...claimed)).toBe(0);
 });
 
 it('shows Delivered in a direct conversation that the other person has deleted, and brings nothing back', async () => {

@@ -75,7 +75,7 @@ it('refuses an event too long to pass on, and sends a long one alone', async () 
 
 it('gets the other logs from a member whose answer for one never arrives, and asks ever less often', async () => {
   const { world, ana, room, rogue: old, newcomer } = await roomWith(Version1Member);
-  const bad = old.sign('poll', {});
+  const bad = old.sign('poll', {}, { author: new Identity(world.random.hex(32)) });
   await ana.send(room, 'Hello');
   await world.settle();
   const cy = await newcomer();

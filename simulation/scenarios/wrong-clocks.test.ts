@@ -123,3 +123,24 @@ it.each([10 * YEAR, -57 * YEAR])('warns of a clock that is off by %i ms with nob
   await ana.restart();
   expect(ana.ferry.chat.clockDoubt$.value).toMatchObject({ reason: 'implausible' });
 });
+
+it('puts messages back that it had moved while its own clock was behind', async () => {
+  const world = new World();
+  const { room, people } = await world.roomOf('Ana', 'Ben');
+  const [ana, ben] = people;
+  for (const [text, days] of [
+    ['first', 45],
+    ['second', 25],
+    ['third', 1],
+  ]) {
+    await say(ben, room, text);
+    world.skip(days * DAY);
+  }
+  ana.clockSkewMs = -46 * DAY;
+  await ana.restart();
+  await world.settle(15_000);
+  ana.clockSkewMs = 0;
+  await world.pass(20_000);
+  await say(ben, room, 'fourth');
+  for (const peer of people) expect(await peer.texts(room)).toEqual(['first', 'second', 'third', 'fourth']);
+});

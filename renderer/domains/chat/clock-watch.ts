@@ -19,9 +19,12 @@ const CHECK_MS = 10_000;
 /** Judges this computer's clock, and so which dates on events can be believed. `startChat` owns it, for the peer's life. */
 export class ClockWatch {
   readonly doubt$ = new BehaviorSubject<ClockDoubt | undefined>(undefined);
+  /** Emits at the start, and when the clock has been set or a day has gone by. */
+  readonly checked$ = new BehaviorSubject<void>(undefined);
   /** For each connected person: their wall clock less our elapsed time, which stays true when our clock is set. */
   private readonly offsets = new Map<PeerId, number>();
   private lastActive = 0;
+  private horizon = 0;
 
   constructor(
     private readonly timers: Timers,
@@ -58,6 +61,10 @@ export class ClockWatch {
     if (!doubt) this.lastActive = Math.min(this.lastActive + DAY_MS, this.timers.now());
     const day = (one?: ClockDoubt): string => `${one?.reason} ${Math.floor((one?.now ?? 0) / DAY_MS)}`;
     if (day(doubt) !== day(before)) this.doubt$.next(doubt);
+    const { horizon } = this.present();
+    if (Math.abs(horizon - this.horizon) < DAY_MS) return;
+    this.horizon = horizon;
+    this.checked$.next();
   }
 
   private doubt(): ClockDoubt | undefined {

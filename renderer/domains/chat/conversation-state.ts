@@ -1,7 +1,7 @@
 import { randomHex, type PeerId } from '../../../shared-kernel/ids';
 import type { Conversation, Message } from '../../../shared-kernel/records';
 import { digestOf, EMPTY_CHECKSUM, minus, plus } from './history/checksum';
-import { orderOf, withClocks, type Present } from './history/event-order';
+import { orderOf, statedClockIn, withClocks, type Present } from './history/event-order';
 import { summaryOf } from './message-projection';
 import { logIdOf, type ChatEvent } from './signed-events';
 
@@ -96,6 +96,19 @@ export function withEvents(
 export function relaysOf({ relays = {}, room }: Conversation, ignored: readonly PeerId[]): string[] {
   const named = Object.entries(relays).flatMap(([author, { urls }]) => (ignored.includes(author) ? [] : urls));
   return [...new Set([...named, ...(room?.relays ?? [])])];
+}
+
+export function withMoved(conversation: Conversation, messages: readonly Pick<Message, 'order'>[]): Conversation {
+  let { moved } = conversation;
+  for (const { order } of messages) {
+    const clock = statedClockIn(order);
+    if (clock !== undefined)
+      moved = {
+        clock: Math.min(clock, moved?.clock ?? clock),
+        order: moved && moved.order < order ? moved.order : order,
+      };
+  }
+  return { ...conversation, moved };
 }
 
 export function withMessages(conversation: Conversation, messages: readonly Message[], unread: number): Conversation {

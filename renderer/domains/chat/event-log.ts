@@ -7,7 +7,7 @@ import { MAX_EVENT_CONTENT_LENGTH } from '../../../shared-kernel/limits';
 import { foldForSearch, type Attachment, type Conversation, type Message } from '../../../shared-kernel/records';
 import { attachmentOf } from '../attachment/attachment-row';
 import type { Identity } from '../identity/identity';
-import { ownSeq, withEvents, withMessages } from './conversation-state';
+import { ownSeq, withEvents, withMessages, withMoved } from './conversation-state';
 import type { Conversations } from './conversations';
 import { admit } from './history/admission';
 import { clockIn, nextClocks, type Present } from './history/event-order';
@@ -152,7 +152,8 @@ export class EventLog {
     );
     const { candidates, isAfresh } = await this.latestCandidates(conversationId, projections);
     const advance = (): Conversation => {
-      const next = withEvents(conversations.get(conversationId), writes, identity.id, present);
+      const messages = projections.map(({ message }) => message);
+      const next = withMoved(withEvents(conversations.get(conversationId), writes, identity.id, present), messages);
       return withMessages(isAfresh ? { ...next, latest: undefined } : next, candidates, unread.length);
     };
     const next = advance();

@@ -1,7 +1,7 @@
 import type { FileAnnounce } from '../../../shared-kernel/chat/chat-events';
 import type { PeerId } from '../../../shared-kernel/ids';
 import type { Message } from '../../../shared-kernel/records';
-import { believedClock, clockIn, inOrder, orderAt, orderOf } from './history/event-order';
+import { believedClock, clockIn, inOrder, movedOrder, orderOf } from './history/event-order';
 import { isErasable, type ChatEvent } from './signed-events';
 
 /** More files than this are shown as one card. */
@@ -33,16 +33,15 @@ export interface Placing {
 function placeOf(original: ChatEvent, events: readonly ChatEvent[], { horizon = Infinity, before }: Placing): string {
   const { head, subject = '', signed } = original;
   const stated = orderOf(head) + subject.slice(0, 16);
-  // One that has been moved stays so when its date finally comes, and when it is erased along with its `sentAt`.
-  const moved = before && clockIn(before.order) < head.clock ? clockIn(before.order) : undefined;
-  const bound = moved === undefined ? horizon : Math.min(horizon, head.clock - 1);
   const dates = events.flatMap(({ body }) =>
-    body?.type === 'dated' && body.content.at <= bound ? body.content.at : [],
+    body?.type === 'dated' && body.content.at <= horizon ? body.content.at : [],
   );
   const dated = dates.length > 0 ? dates.reduce((a, b) => Math.min(a, b)) : undefined;
-  const erasedAt = signed.content === undefined && moved !== undefined && moved <= bound ? moved : undefined;
-  const clock = believedClock(original, bound) ?? dated ?? erasedAt ?? head.clock;
-  return clock === head.clock ? stated : orderAt(clock) + stated;
+  // It keeps its place when it is erased along with its `sentAt`.
+  const erasedAt =
+    signed.content === undefined && before && clockIn(before.order) <= horizon ? clockIn(before.order) : undefined;
+  const clock = believedClock(original, horizon) ?? dated ?? erasedAt ?? head.clock;
+  return clock === head.clock ? stated : movedOrder(clock, stated);
 }
 
 /**

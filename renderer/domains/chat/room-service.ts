@@ -121,11 +121,12 @@ export class RoomService implements Rooms {
     await this.leave(id);
     await conversations.remove(id, async (conversation) => {
       await this.options.discardFiles(conversation);
-      const { kind, peerId, heads, clock, time } = conversation;
+      const { kind, peerId, heads, checksums, clock, time } = conversation;
       // The other person stays connected, and would otherwise send the whole history again.
       const stub = {
         ...newConversation({ id, kind, name: '', peerId }, this.options.timers.now()),
         heads,
+        checksums,
         clock,
         time,
         hidden: true,

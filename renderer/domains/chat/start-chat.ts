@@ -86,7 +86,7 @@ export function startChat(options: StartChatOptions): RunningChat {
     onContested: (conversation) => upkeep.check(conversation),
   });
   const chat = new ChatService({ ...parts, typing: new Typing(parts), outgoing: files.outgoing });
-  clock.doubt$.subscribe(() => upkeep.checkAll());
+  clock.checked$.subscribe(() => upkeep.checkAll());
 
   return {
     chat,

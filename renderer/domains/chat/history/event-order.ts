@@ -22,6 +22,16 @@ export function clockIn(order: string): number {
   return Number.parseInt(order.slice(0, CLOCK_DIGITS), 16) || 0;
 }
 
+/** The order of a message that sorts at `clock`, not at the clock in its `stated` order. It keeps that one, for ties. */
+export function movedOrder(clock: number, stated: string): string {
+  return `${orderAt(clock)}-${stated}`;
+}
+
+/** Undefined for the order of a message that has not been moved. */
+export function statedClockIn(order: string): number | undefined {
+  return order[CLOCK_DIGITS] === '-' ? clockIn(order.slice(CLOCK_DIGITS + 1)) : undefined;
+}
+
 /** By clock, with ties broken the same way everywhere. */
 export function orderOf({ clock, author, log, seq }: EventHead): string {
   return [orderAt(clock), author.slice(0, 16), log, seq.toString(16).padStart(8, '0')].join('');

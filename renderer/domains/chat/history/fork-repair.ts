@@ -32,6 +32,9 @@ export async function repairFork({ me, records, conversations, events }: ForkRep
   const isContested = ([seq, group]: (typeof held)[number]): boolean =>
     group.length > 1 || seq <= (contested.through ?? 0);
   const settled = new Set(held.flatMap((entry) => (isContested(entry) ? [] : entry[1].map(contentOf))));
+  // The other end ignores all up to `through`, so the numbers until then are used up with something harmless.
+  for (let seq = range[1]; seq < (contested.through ?? 0); seq++)
+    await events.publish(id, { type: 'dated', content: { at: 0 } });
   for (const [, group] of held.filter(isContested)) {
     // In an order that another running copy of the profile also finds, so that the two write the very same events.
     for (const event of group.toSorted((a, b) => (a.head < b.head ? -1 : 1))) {

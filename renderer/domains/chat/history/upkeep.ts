@@ -6,7 +6,7 @@ import type { Timers } from '../../runtime/timers';
 import type { Settings } from '../../settings/settings';
 import type { EventBody } from '../signed-events';
 import { repairFork, type ForkRepairOptions } from './fork-repair';
-import { hasMisdated, placeMisdated, type MisdatedOptions } from './misdated';
+import { hasMisdated, hasMovedWrongly, placeMisdated, unmove, type MisdatedOptions } from './misdated';
 
 /** Long enough for a catch-up to finish, and for what one member signs to spare the others the trouble. */
 const DELAY_MS = 1500;
@@ -44,7 +44,9 @@ export class Upkeep {
 
   check(conversation: Conversation, delayMs = DELAY_MS * (1 + Math.random())): void {
     const { id, contested } = conversation;
-    const isNeeded = contested || hasMisdated(conversation, this.options.present()) || this.mayCorrect(conversation);
+    const present = this.options.present();
+    const isOutOfOrder = hasMisdated(conversation, present) || hasMovedWrongly(conversation, present);
+    const isNeeded = contested || isOutOfOrder || this.mayCorrect(conversation);
     if (!isNeeded || this.due.has(id)) return;
     this.due.add(id);
     this.options.timers.after(delayMs, () => {
@@ -62,6 +64,7 @@ export class Upkeep {
     let wait: number | undefined;
     try {
       await repairFork(this.options, id);
+      await unmove(this.options, id);
       await placeMisdated(this.options, id);
       if (this.mayCorrect(conversations.get(id))) {
         this.corrections.set(id, (this.corrections.get(id) ?? 0) + 1);

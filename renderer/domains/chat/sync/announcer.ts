@@ -37,7 +37,7 @@ export class Announcer {
 
   constructor(private readonly options: AnnouncerOptions) {}
 
-  tell(link: PeerLink, conversation: Conversation): void {
+  tell(link: PeerLink, conversation: Conversation, afresh?: true): void {
     const { claims, timers } = this.options;
     const { id: conversationId, checksums = {} } = conversation;
     const untold = this.untold.get(conversationId);
@@ -45,7 +45,7 @@ export class Announcer {
     const claim = claims.find(conversationId, link);
     const heads = fitHeads(conversation.heads, claim);
     // Version 1 would only throw the checksums away.
-    const extras = claim && !claim.checksums ? {} : { checksums, now: Math.max(0, timers.now()) };
+    const extras = claim && !claim.checksums ? {} : { checksums, afresh, now: Math.max(0, timers.now()) };
     link.send({ type: 'heads', conversationId, heads, ...extras });
   }
 

@@ -21,14 +21,17 @@ export class Claim {
   heads: Heads;
   /** Absent for a version 1 peer. */
   checksums: Record<string, string> | undefined;
-  /** It gave less than it claimed, so it is not asked again until it makes a new claim. */
+  /** It gave less than it claimed, of the others' logs or of ours, and is not asked again until it makes a new claim. */
   spent = false;
+  unreadable = false;
   /** Requests in a row that went unanswered, and logs that have ever been set aside for that. */
   timeouts = 0;
   stalls = 0;
   restsUntil = 0;
   /** Answers in a row that should have had our own events in them, and did not. */
   gaps = 0;
+  /** Our log has been repeated for it. That is done once, so that no claim can keep us writing. */
+  repeatedFor = false;
   readonly stuck = new Map<string, Stuck>();
   readonly comparisons = new Map<string, Comparison>();
   readonly firstHeads: Heads;
@@ -41,8 +44,9 @@ export class Claim {
     this.checksums = message.checksums;
   }
 
-  renew({ heads, checksums }: PeerMessageOf<'heads'>): void {
-    Object.assign(this, { heads, checksums, spent: false });
+  renew({ heads, checksums, afresh }: PeerMessageOf<'heads'>): void {
+    Object.assign(this, { heads, checksums, spent: false, unreadable: false });
+    if (afresh) this.comparisons.clear();
   }
 
   isStuck(logId: string, ours: Heads, now: number): boolean {

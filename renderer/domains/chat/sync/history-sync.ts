@@ -56,10 +56,10 @@ export class HistorySync {
     options.events.changes$.subscribe((change) => this.onChange(change));
   }
 
-  /** Starts afresh with everyone, as when someone has been unblocked. */
+  /** Starts afresh with everyone, as when someone has been unblocked or the vault unlocked. */
   greetAll(): void {
     for (const [link, peer] of this.peers) {
-      this.greet(link, peer);
+      this.greet(link, peer, true);
       if (peer.ignored) this.receive(link, peer, peer.ignored);
       for (const id of peer.conversations) this.puller.next(id);
     }
@@ -78,12 +78,12 @@ export class HistorySync {
     this.greet(link, peer);
   }
 
-  private greet(link: PeerLink, peer: Peer): void {
+  private greet(link: PeerLink, peer: Peer, afresh?: true): void {
     const { conversations, network } = this.options;
     for (const conversation of conversations.all()) {
       if (!network.belongs(link, conversation)) continue;
       peer.conversations.add(conversation.id);
-      this.announcer.tell(link, conversation);
+      this.announcer.tell(link, conversation, afresh);
     }
   }
 

@@ -59,9 +59,7 @@ export class Puller {
     const { conversations, claims, network, timers } = this.options;
     const conversation = conversations.find(conversationId);
     if (!conversation || this.requests.has(conversationId)) return;
-    const usable = claims
-      .of(conversationId)
-      .filter((claim) => !claim.spent && network.belongs(claim.link, conversation));
+    const usable = claims.of(conversationId).filter((claim) => network.belongs(claim.link, conversation));
     for (const claim of usable) {
       const want = claim.restsUntil > timers.elapsed() ? undefined : this.wantOf(conversation, claim);
       if (want) return this.ask(conversation, claim, want);
@@ -91,7 +89,7 @@ export class Puller {
   }
 
   private wantOf(conversation: Conversation, claim: Claim): Want | undefined {
-    const logs = this.pullable(conversation, claim);
+    const logs = claim.spent ? [] : this.pullable(conversation, claim);
     // After a request has gone unanswered, logs are asked for singly, to find the one whose answer does not arrive.
     if (logs.length > 0) return { kind: 'pull', logs: claim.timeouts > 0 ? logs.slice(0, 1) : logs };
     for (const [logId, theirs] of Object.entries(claim.checksums ?? {})) {
@@ -146,11 +144,9 @@ export class Puller {
     }
     const heads = { ...conversation.heads };
     const wanted = new Set(want.kind === 'pull' ? want.logs : []);
-    const pullable = new Set(this.pullable(conversation, claim));
-    // The only way to say "not this log" is to claim it. Version 1 takes that for a receipt, so a log of the peer's
-    // own is claimed only if we can't take it at all.
+    // The only way to say "not this log" is to claim it. Version 1 takes that for a receipt, so its own are never claimed.
     for (const logId of logsAhead(claim.heads, heads)) {
-      const isOwed = pullable.has(logId) && authorOf(logId) === claim.link.peerId;
+      const isOwed = !claim.checksums && authorOf(logId) === claim.link.peerId;
       if (!wanted.has(logId) && !isOwed) heads[logId] = claim.heads[logId] ?? 0;
     }
     if (want.kind === 'read-back') heads[ownLogId(conversation, me)] = want.after;

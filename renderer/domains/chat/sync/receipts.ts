@@ -12,6 +12,8 @@ import type { Claim } from './claim';
 const REMEMBERED_STATES = 64;
 /** One answer without our events may be a late one to an earlier request. */
 const GAPS_TO_BELIEVE = 2;
+/** How many numbers our log is filled up by, to get past those that a peer counts as held. */
+const MAX_SKIPPED_SEQS = 2000;
 
 export interface ReceiptsOptions {
   me: PeerId;
@@ -61,6 +63,7 @@ export class Receipts {
     const [theirs, ours] = [claim.checksums?.[own], conversation.checksums?.[own]];
     const comparison = claim.comparisons.get(own);
     const isLevel = claim.heads[own] === conversation.heads[own];
+    const keepsOursBack = claim.spent && (claim.heads[own] ?? 0) > (conversation.heads[own] ?? 0);
     const staysDifferent =
       theirs &&
       ours &&
@@ -69,37 +72,49 @@ export class Receipts {
       comparison?.to === 0 &&
       comparison.difference === minus(ours, theirs);
     const after = conversation.readBack?.[claim.link.peerId] ?? 0;
-    const isDue = theirs === undefined || (staysDifferent && conversation.deliveredSeq < (claim.heads[own] ?? 0));
+    if (claim.unreadable) return undefined;
+    const isDue =
+      theirs === undefined || keepsOursBack || (staysDifferent && conversation.deliveredSeq < (claim.heads[own] ?? 0));
     return isDue && after < Math.min(claim.heads[own] ?? 0, conversation.heads[own] ?? 0) ? after : undefined;
   }
 
   /** For the answer to a pull from `after`, once it has been stored, so that any rival in it is known. */
   onReadBack(conversation: Conversation, claim: Claim, after: number, events: readonly SignedEvent[]): void {
-    const { me, conversations } = this.options;
-    const own = ownLogId(conversation, me);
-    const seqs = events
-      .flatMap((event) => headOf(event) ?? [])
-      .flatMap((head) => (logIdOf(head) === own ? head.seq : []));
+    const own = ownLogId(conversation, this.options.me);
+    const heads = events.flatMap((event) => headOf(event) ?? []);
+    const seqs = heads.flatMap((head) => (logIdOf(head) === own ? head.seq : []));
     const isWhole = seqs[0] === after + 1;
     if (!isWhole && ++claim.gaps < GAPS_TO_BELIEVE) return;
     claim.gaps = 0;
-    const last = Math.min(seqs.at(-1) ?? claim.heads[own] ?? 0, ownSeq(conversation, me));
-    // It no longer has these events to show. Those that it claimed before we could have given them may be another
-    // copy's, so ours are written again.
-    const through = isWhole ? 0 : Math.min((seqs[0] ?? Infinity) - 1, claim.firstHeads[own] ?? 0, last);
-    const from = Math.max(after, conversation.deliveredSeq) + 1;
-    if (from <= through) {
-      const { contested } = conversation;
-      conversations.update(conversation.id, {
-        contested: {
-          from: Math.min(from, contested?.from ?? from),
-          through: Math.max(through, contested?.through ?? 0),
-        },
-        repeated: true,
-      });
-      this.options.onContested(conversations.get(conversation.id));
-    }
+    const last = Math.min(seqs.at(-1) ?? claim.heads[own] ?? 0, ownSeq(conversation, this.options.me));
+    // What it can't show, and claimed before this link could have given it, may be another copy's events.
+    const through = isWhole ? 0 : Math.min((seqs[0] ?? Infinity) - 1, claim.firstHeads[own] ?? 0);
+    const from = Math.max(after, conversation.deliveredSeq, claim.repeatedFor ? through : 0) + 1;
+    const wasCrowdedOut = seqs.length === 0 && heads.length > 0;
+    // Only a direct conversation keeps its heads when it is deleted. In a room, this is a locked vault or a lie.
+    if (wasCrowdedOut || (from <= through && conversation.kind === 'room')) return void (claim.unreadable = true);
+    if (from <= through) this.onDeletedThere(conversation, claim, { from, through });
     this.markReadBack(conversation, claim, last);
+  }
+
+  /**
+   * The other person has deleted the conversation, and counts these numbers as held. If ours are known to be other
+   * events, they are written again. If that can't be known, they stay "Sent": writing them again might undo the deletion.
+   */
+  private onDeletedThere(conversation: Conversation, claim: Claim, range: { from: number; through: number }): void {
+    const { me, conversations } = this.options;
+    const { id, contested, unproved } = conversation;
+    const seq = ownSeq(conversation, me);
+    const isOther = range.through > seq || claim.checksums?.[ownLogId(conversation, me)] !== undefined;
+    const joined = (known: typeof contested, through: number): typeof range => ({
+      from: Math.min(range.from, known?.from ?? Infinity),
+      through: Math.max(through, known?.through ?? 0),
+    });
+    if (!isOther || range.through > seq + MAX_SKIPPED_SEQS)
+      return conversations.update(id, { unproved: joined(unproved, range.through) });
+    claim.repeatedFor = true;
+    conversations.update(id, { contested: joined(contested, range.through), repeated: true });
+    this.options.onContested(conversations.get(id));
   }
 
   private markReadBack({ id }: Conversation, { link }: Claim, seq: number): void {
