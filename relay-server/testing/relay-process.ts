@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
+import { readdirSync, statSync } from 'node:fs';
 import path from 'node:path';
 import { expect } from '@playwright/test';
 import type { Person } from '../../e2e/support/person';
@@ -49,10 +49,4 @@ export function leavesOf(data: string, plainBytes: number): string[] {
     const overhead = (statSync(file, { throwIfNoEntry: false })?.size ?? 0) - plainBytes;
     return overhead >= 43 && overhead <= 45;
   });
-}
-
-export function flipLastByte(file: string): void {
-  const bytes = readFileSync(file);
-  bytes[bytes.length - 1]! ^= 1;
-  writeFileSync(file, bytes);
 }
