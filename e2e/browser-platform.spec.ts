@@ -4,6 +4,7 @@ import type { Page } from '@playwright/test';
 import type { Surroundings } from '../renderer/infrastructure/surroundings';
 import type { Picked } from '../renderer/shell/shell';
 import { serveBarePage } from '../renderer/infrastructure/browser/testing/bare-page';
+import { describeProblem } from '../shared-kernel/errors/describe';
 import { MiB, sha256 } from './support/files';
 import { expect, test } from './support/fixtures';
 import { dropPaths } from './support/web-guest';
@@ -56,6 +57,8 @@ async function startEndlessSave(page: Page) {
   const started = page.waitForEvent('download');
   const save = await page.evaluateHandle(async () => {
     const { promise: failure, reject: fail } = Promise.withResolvers<void>();
+    // The test may fail it while the writer is still writing, before anything waits for it.
+    failure.catch(() => undefined);
     const outcome = (await opening).shell.saveStream('endless.zip', async (sink) => {
       const writer = sink.getWriter();
       for (let n = 0; n < 4; n++) await writer.write(new Uint8Array(2 ** 20));
@@ -117,12 +120,15 @@ test('the service worker streams files, and no interrupted save looks complete',
     expect(await page.evaluate(async () => (await opening).shell.notices.join())).toContain('no service worker');
     expect(await readAcrossMebibytes(page, file)).toEqual(ACROSS);
     await expectSaved(page, file);
-    await expect(saveAsIfHuge(page, file)).rejects.toThrow("can't save more than 250 MiB");
+    expect(describeProblem(await saveAsIfHuge(page, file))).toContain("can't save more than 250 MiB");
   });
 });
 
 function saveAsIfHuge(page: Page, file: TestFile) {
-  return page.evaluate(async (file) => (await opening).shell.saveFile({ ...file, size: 2 ** 30 }), file);
+  return page.evaluate(
+    async (file) => (await opening).shell.saveFile({ ...file, size: 2 ** 30 }).catch((error) => error.problem),
+    file,
+  );
 }
 
 test('IndexedDB pages, searches and deletes, and is left alone when it is newer', async ({ launchBrowser }) => {
@@ -184,7 +190,8 @@ test('IndexedDB pages, searches and deletes, and is left alone when it is newer'
   await page.goto(`${site.url}service-worker.js`);
   await page.evaluate(() => new Promise((resolve) => (indexedDB.open('ferry', 99).onsuccess = () => resolve(0))));
   await page.goto(site.url);
-  await expect(page.evaluate(() => opening)).rejects.toThrow('saved by a newer version of Ferry');
+  const refusal = await page.evaluate(() => opening.catch((error) => error.problem));
+  expect(describeProblem(refusal)).toContain('saved by a newer version of Ferry');
   expect(await page.evaluate(() => indexedDB.databases())).toEqual([{ name: 'ferry', version: 99 }]);
 });
 
@@ -194,8 +201,9 @@ test('a write past the quota is named as such, in IndexedDB and in OPFS', async 
   const devtools = await context.newCDPSession(page);
   await devtools.send('Storage.overrideQuotaForOrigin', { origin: new URL(site.url).origin, quotaSize: 1 });
   const saving = page.evaluate(async () => (await opening).records['save-setting']({ key: 'settings', value: '{}' }));
-  await expect(saving).rejects.toThrow('has no room left');
-  await expect(storeFile(page, 1, 1)).rejects.toThrow('has no room left');
+  await expect(saving).rejects.toThrow('disk-full.browser');
+  await expect(storeFile(page, 1, 1)).rejects.toThrow('disk-full.browser');
+  expect(describeProblem({ code: 'disk-full.browser' })).toContain('has no room left');
 });
 
 test('folders keep their structure, in and out', async ({ launchBrowser, scratch }) => {

@@ -16,7 +16,7 @@ export class FerryError extends Error {
   readonly problem: Problem;
 
   constructor(...what: Coded | [Problem]) {
-    const stated = typeof what[0] === 'string' ? problem(...(what as Coded)) : what[0];
+    const stated = typeof what[0] === 'string' ? problem(...what) : what[0];
     super(stated.code);
     this.name = 'FerryError';
     this.problem = stated;

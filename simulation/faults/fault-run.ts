@@ -204,8 +204,10 @@ export class FaultRun {
       'sees the network heal': () => wire.heal(),
       'sees the network change': () =>
         Object.assign(wire, { signalLoss: random.pick([0, 0.3]), jitterMs: random.pick([0, 50, 800]) }),
-      'sees the relay stop or start': () =>
-        (this.relayIsUp = !this.relayIsUp) ? this.relay.restart() : this.relay.stop(),
+      'sees the relay stop or start': () => {
+        this.relayIsUp = !this.relayIsUp;
+        return this.relayIsUp ? this.relay.restart() : this.relay.stop();
+      },
       'meets the rogue': () => [1, 2, 3].forEach(() => this.trace.push(`The rogue ${this.mischief.act()}`)),
     };
     const fault = random.pick([
