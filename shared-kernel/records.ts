@@ -81,8 +81,10 @@ export const conversationSchema = z.object({
   draft: z.string(),
   /** For those of its files that have no rule of their own. */
   keep: keepSchema.optional(),
-  /** The newest message, for the conversation list. `summary` is empty if it was deleted. */
-  latest: z.object({ order: z.string(), author: peerIdSchema, summary: z.string(), time: count }).optional(),
+  /** The newest message, for the conversation list. It was deleted if it has neither `summary` nor `files`. */
+  latest: z
+    .object({ order: z.string(), author: peerIdSchema, summary: z.string(), time: count, files: count.optional() })
+    .optional(),
 });
 export type Conversation = z.infer<typeof conversationSchema>;
 

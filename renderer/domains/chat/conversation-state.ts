@@ -115,7 +115,8 @@ export function withMessages(conversation: Conversation, messages: readonly Mess
   let { latest } = conversation;
   for (const message of messages) {
     const { order, author, time } = message;
-    if (!latest || order >= latest.order) latest = { order, author, time, summary: summaryOf(message) };
+    if (!latest || order >= latest.order)
+      latest = { order, author, time, summary: summaryOf(message), files: message.set?.count };
   }
   const hidden = conversation.hidden && messages.length === 0;
   return { ...conversation, hidden, latest, unread: conversation.unread + unread };

@@ -105,8 +105,8 @@ export function projectMessage(
   return { message: { ...base, time, replyTo, ...state, files: set ? [] : files, set }, files, erased: [] };
 }
 
-/** One line for the conversation list. */
+/** One line for the conversation list. Empty for a deleted message, and for many files with no folder or text. */
 export function summaryOf({ text, files, set }: Message): string {
-  const attached = set ? (set.name ?? `${set.count} files`) : files.map(({ name }) => name).join(', ');
+  const attached = set ? (set.name ?? '') : files.map(({ name }) => name).join(', ');
   return [...(text.trim() || attached).slice(0, 400).replace(/\s+/g, ' ')].slice(0, 120).join('');
 }

@@ -9,7 +9,7 @@ import { useNameOf } from '../app/people';
 import { useLive, useObservable } from '../app/use-observable';
 import { ConversationAvatar, typingText, useTitleOf } from '../conversation/presence';
 import { withoutMarkup } from '../timeline/text-spans';
-import { briefTime, dayOf } from '../wording';
+import { briefTime, counted, dayOf } from '../wording';
 
 const ROW_PIXELS = 64;
 /** Rows kept beyond each edge of the view, so that Tab always has one to go to. */
@@ -31,9 +31,9 @@ function useSummary(conversation: ConversationView, open: boolean): string {
   if (draft.trim() && !open) return `Draft: ${draft.slice(0, 120)}`;
   if (!latest) return 'No messages yet';
   if (people.some(({ id, blocked }) => blocked && id === latest.author)) return 'From someone you blocked';
-  if (!latest.summary) return 'Deleted message';
+  if (!latest.summary && !latest.files) return 'Deleted message';
   // The summary may be a file's name.
-  const summary = displayFileName(withoutMarkup(latest.summary));
+  const summary = latest.summary ? displayFileName(withoutMarkup(latest.summary)) : counted(latest.files ?? 0, 'file');
   if (latest.author === me.id) return `You: ${summary}`;
   return kind === 'room' ? `${nameOf(latest.author)}: ${summary}` : summary;
 }
