@@ -1,7 +1,7 @@
 import type { Page } from '@playwright/test';
-import { expect, test } from './support/fixtures';
-import { LAST_WORDS, seedProfile } from './support/heavy-profile';
-import { Person } from './support/person';
+import { expect, test } from '../support/fixtures';
+import { LAST_WORDS, seedProfile } from '../support/heavy-profile';
+import { Person } from '../support/person';
 
 const ROOMS = 200;
 
