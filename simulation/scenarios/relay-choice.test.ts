@@ -86,7 +86,7 @@ it('fetches no file from a private address until the person agrees', async () =>
   await world.until(async () => (await ben.files(message.id))[0].status === 'complete');
 });
 
-it('spreads key agreement over time, polls at a fixed cost, and still gets a first direct message', async () => {
+it('agrees keys in the engine, a few at a time, polls at a fixed cost, and still gets a first direct message', async () => {
   const world = new World();
   const { url } = await world.relay();
   const { room, people } = await world.roomOf('Ana', 'Ben');
@@ -104,21 +104,24 @@ it('spreads key agreement over time, polls at a fixed cost, and still gets a fir
   await sendStored(ana, direct, 'Just between us');
   await ana.stop();
 
-  const times = new Map();
-  const real = Identity.prototype.directKeys;
-  const spy = vi.spyOn(Identity.prototype, 'directKeys').mockImplementation(function (peerId) {
-    if (!times.has(peerId)) times.set(peerId, world.time.elapsed);
-    return real.call(this, peerId);
+  // The engine's thread is this one here, so what counts is that the keys were asked of the engine before their use.
+  const [prepared, unprepared] = [new Set(), new Set()];
+  const { prepareDirectKeys, directKeys } = Identity.prototype;
+  vi.spyOn(Identity.prototype, 'prepareDirectKeys').mockImplementation(async function (peerIds, agree) {
+    await prepareDirectKeys.call(this, peerIds, agree);
+    for (const peerId of peerIds) prepared.add(peerId);
   });
-  onTestFinished(() => spy.mockRestore());
+  vi.spyOn(Identity.prototype, 'directKeys').mockImplementation(function (peerId) {
+    if (!prepared.has(peerId)) unprepared.add(peerId);
+    return directKeys.call(this, peerId);
+  });
+  onTestFinished(() => vi.restoreAllMocks());
   await ben.start();
   await world.pass(9000);
-  expect(times.size).toBeLessThanOrEqual(128);
+  expect(prepared.size).toBe(128);
   await world.pass(35_000);
   expect(await ben.texts(direct)).toEqual(['Just between us']);
-  expect(
-    Math.max(...[...Map.groupBy(times.values(), (at) => at).values()].map(({ length }) => length)),
-  ).toBeLessThanOrEqual(8);
+  expect(unprepared.size).toBe(0);
 
   ben.requests.length = 0;
   ben.calls.clear();

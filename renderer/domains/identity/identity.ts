@@ -1,4 +1,4 @@
-import { ed25519, x25519 } from '@noble/curves/ed25519.js';
+import { ed25519 } from '@noble/curves/ed25519.js';
 import { sha256 } from '@noble/hashes/sha2.js';
 import { bytesToHex, hexToBytes, utf8ToBytes } from '@noble/hashes/utils.js';
 import * as z from 'zod';
@@ -7,18 +7,13 @@ import { hexSchema, randomHex, type PeerId } from '../../../shared-kernel/ids';
 import type { Records } from '../../../shared-kernel/ipc/records-contract';
 import { parseJson } from '../../../shared-kernel/json';
 import { deriveKey } from '../../../shared-kernel/wire/room-keys';
+import { agreeKeys, type DirectKeys, type KeyAgreement } from './direct-keys';
 
 /** Part of what is signed, so that a signature made for one use is worthless for another. */
 type Purpose = 'event' | 'hello' | 'receipt';
 
 function signedBytes(purpose: Purpose, text: string): Uint8Array<ArrayBuffer> {
   return new TextEncoder().encode(`ferry/1/${purpose}\n${text}`);
-}
-
-export interface DirectKeys {
-  conversationId: string;
-  /** To a direct conversation's mailbox what a room's secret is to a room's. */
-  secret: string;
 }
 
 /** This profile's key. `startFerry` owns it, for the peer's life. */
@@ -41,26 +36,23 @@ export class Identity {
     return bytesToHex(deriveKey(this.secretKey, purpose, 32));
   }
 
-  /** The same for both people, and unknown to anyone else. Undefined for a key that gives no shared secret. */
   directKeys(peerId: PeerId): DirectKeys | undefined {
-    if (!this.direct.has(peerId)) this.direct.set(peerId, this.agreeWith(peerId));
+    if (!this.direct.has(peerId)) this.direct.set(peerId, agreeKeys(this.agreementWith([peerId]))[0]);
     return this.direct.get(peerId);
   }
 
-  private agreeWith(peerId: PeerId): DirectKeys | undefined {
-    try {
-      const shared = x25519.getSharedSecret(
-        ed25519.utils.toMontgomerySecret(this.secretKey),
-        ed25519.utils.toMontgomery(hexToBytes(peerId)),
-      );
-      const pair = [this.id, peerId].sort().join(':');
-      return {
-        conversationId: bytesToHex(deriveKey(shared, `direct-id:${pair}`, 16)),
-        secret: bytesToHex(deriveKey(shared, `direct-secret:${pair}`, 32)),
-      };
-    } catch {
-      return undefined;
-    }
+  /** Has `agree` work out those that are not yet known, on another thread, so that `directKeys` then costs nothing. */
+  async prepareDirectKeys(
+    peerIds: readonly PeerId[],
+    agree: (agreement: KeyAgreement) => Promise<(DirectKeys | undefined)[]>,
+  ): Promise<void> {
+    const unknown = [...new Set(peerIds)].filter((peerId) => !this.direct.has(peerId));
+    const keys = unknown.length > 0 ? await agree(this.agreementWith(unknown)) : [];
+    for (const [at, peerId] of unknown.entries()) this.direct.set(peerId, keys[at]);
+  }
+
+  private agreementWith(peerIds: PeerId[]): KeyAgreement {
+    return { me: this.id, exchangeKey: bytesToHex(ed25519.utils.toMontgomerySecret(this.secretKey)), peerIds };
   }
 }
 

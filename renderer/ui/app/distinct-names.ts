@@ -12,9 +12,12 @@ function namesOf(all: PeopleByConversation): Names {
   const uses = new Map<string, number>();
   for (const { looks } of shown) uses.set(looks, (uses.get(looks) ?? 0) + 1);
   return new Map(
-    shown.map(({ person: { id, name, fingerprint, me }, looks }) => [
-      id,
-      me || (looks && uses.get(looks) === 1) ? name : `${name} (${fingerprint.slice(0, 5)})`,
+    // A fingerprint is worked out when it is read, so it is read only for those who need it.
+    shown.map(({ person, looks }) => [
+      person.id,
+      person.me || (looks && uses.get(looks) === 1)
+        ? person.name
+        : `${person.name} (${person.fingerprint.slice(0, 5)})`,
     ]),
   );
 }

@@ -10,6 +10,7 @@ import { RelayClient, type Post } from '../../../../shared-kernel/relay/relay-cl
 import type { Trees } from '../../../../shared-kernel/relay/stored-copy';
 import { TreeReader, type Download } from '../../../../shared-kernel/relay/tree-reader';
 import type { Clock } from '../../../../shared-kernel/scheduling/clock';
+import { agreeKeys } from '../../identity/direct-keys';
 import { copyProblem } from './copy-problem';
 import type { Destination, LinkText, Placement, RelayEngine, TaskProgress } from './engine-contract';
 import { fetchHashes, fetchPieces, type Fetch } from './fetch-file';
@@ -110,6 +111,7 @@ export function createEngine(store: FileStoreApi, post: Post, idOf: IdOf, clock:
     'cancel-all': async () => tasks.forEach((controller) => controller.abort()),
 
     'open-mailbox': (box) => call(box.url, 'v1_open_mailbox', box.token, mailboxKeyOf(box), box.ttlSeconds),
+    'agree-keys': async (agreement) => agreeKeys(agreement),
     'check-mail': ({ url, secrets }) =>
       call(
         url,

@@ -10,6 +10,7 @@ import { bundleSchema, ttlSchema, type MailboxState, type Result } from '../../.
 import { relayAccessSchema, relayUrlSchema } from '../../../../shared-kernel/relay/relay-address';
 import { contentKeySchema, storedCopySchema } from '../../../../shared-kernel/relay/stored-copy';
 import type { Place, StoredCopy, Trees } from '../../../../shared-kernel/relay/stored-copy';
+import { keyAgreementSchema, type DirectKeys } from '../../identity/direct-keys';
 
 /** Names a call that reports progress and can be cancelled. */
 const task = z.string();
@@ -67,6 +68,8 @@ export const engineContract = {
   /** Ends every request that is under way, whether or not it is a task. */
   'cancel-all': takes(z.void()).returns(),
 
+  /** For the mailboxes of direct conversations, of which there may be thousands. */
+  'agree-keys': takes(keyAgreementSchema).returns<(DirectKeys | undefined)[]>(),
   'open-mailbox': takes(mailbox.extend({ token: z.string(), ttlSeconds: ttlSchema })).returns<MailboxState>(),
   'check-mail': takes(z.object({ url: relayUrlSchema, secrets: z.array(hexSchema(32)) })).returns<
     (MailboxState | null)[]

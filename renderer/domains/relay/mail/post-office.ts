@@ -7,7 +7,6 @@ import { headOf } from '../../chat/signed-events';
 import type { Live } from '../../runtime/live';
 import { Backoff, PATIENT_WAIT_MS } from '../backoff';
 import type { RelayPlan } from '../directory/relay-plan';
-import { KeyAgreements } from './key-agreements';
 import { MailExchange, type MailExchangeOptions, type Posting } from './mail-exchange';
 import { routeIdOf, type MailRoute } from './visit';
 
@@ -28,7 +27,6 @@ export class PostOffice {
   /** What `postingsOf` gives may have changed. */
   readonly changed$: Observable<unknown>;
   private readonly exchange: MailExchange;
-  private readonly keys: KeyAgreements;
   private readonly backoffs: Record<'own' | 'others', Backoff>;
   /** By relay, while it has a round going: the mailboxes still to visit. */
   private readonly rounds = new Map<string, Map<string, MailRoute>>();
@@ -41,9 +39,8 @@ export class PostOffice {
   private readonly written$ = new Subject<void>();
 
   constructor(private readonly options: PostOfficeOptions) {
-    const { identity, timers, events, plan$, recipients, settings$, table, conversations } = options;
+    const { timers, events, plan$, recipients, settings$, table, conversations } = options;
     this.exchange = new MailExchange(options);
-    this.keys = new KeyAgreements(identity, timers);
     this.backoffs = { own: new Backoff(timers), others: new Backoff(timers, PATIENT_WAIT_MS) };
     this.changed$ = merge(table.changed$, this.exchange.changed$, this.outagesChanged$, plan$);
 
@@ -120,8 +117,10 @@ export class PostOffice {
   private async poll(onlyNew: boolean): Promise<void> {
     const isWanted = (key: string): boolean => (!onlyNew || !this.polled.has(key)) && Boolean(this.polled.add(key));
     const routes: MailRoute[] = [];
-    for (const { peerId, urls } of this.acquaintancesInTurn().filter((one) => isWanted(one.peerId))) {
-      const { conversationId } = (await this.keys.with(peerId)) ?? {};
+    const people = this.acquaintancesInTurn().filter((one) => isWanted(one.peerId));
+    await this.prepareKeys(people);
+    for (const { peerId, urls } of people) {
+      const { conversationId } = this.options.identity.directKeys(peerId) ?? {};
       if (conversationId) routes.push(...urls.map((url) => ({ conversationId, url, peerId })));
     }
     const all = this.options.conversations.all();
@@ -137,6 +136,14 @@ export class PostOffice {
     const first = Math.floor(this.options.timers.now() / POLL_MS) * ACQUAINTANCES_PER_POLL;
     const length = Math.min(people.length, ACQUAINTANCES_PER_POLL);
     return Array.from({ length }, (_, at) => people[(first + at) % people.length] ?? []).flat();
+  }
+
+  private prepareKeys(people: readonly Pick<MailRoute, 'peerId'>[]): Promise<void> {
+    const { identity, engine } = this.options;
+    return identity.prepareDirectKeys(
+      people.flatMap(({ peerId }) => peerId ?? []),
+      engine.api['agree-keys'],
+    );
   }
 
   private backoffOf(url: string): Backoff {
@@ -177,11 +184,12 @@ export class PostOffice {
 
   /** One request tells the state of them all. */
   private async visitTogether(url: string, routes: readonly MailRoute[]): Promise<void> {
-    const { conversations, engine } = this.options;
+    const { conversations, engine, identity } = this.options;
+    await this.prepareKeys(routes);
     const stops: { route: MailRoute; secret: string }[] = [];
     for (const route of routes) {
       const { secret } =
-        (route.peerId ? await this.keys.with(route.peerId) : conversations.find(route.conversationId)?.room) ?? {};
+        (route.peerId ? identity.directKeys(route.peerId) : conversations.find(route.conversationId)?.room) ?? {};
       if (secret) stops.push({ route, secret });
     }
     const states = await engine.api['check-mail']({ url, secrets: stops.map(({ secret }) => secret) });
