@@ -3,6 +3,7 @@ import { bucketSchema, storedFileSchema } from './files/attachment-path';
 import {
   checksumsSchema,
   fileAnnounceSchema,
+  folderLinksSchema,
   folderPathSchema,
   headsSchema,
   logIdSchema,
@@ -10,6 +11,7 @@ import {
   signedEventSchema,
   storedLogIdSchema,
 } from './chat/chat-events';
+import { fileTraitsSchema } from './files/file-traits';
 import { hexSchema, idSchema, peerIdSchema } from './ids';
 import { relayUrlsSchema } from './relay/relay-address';
 
@@ -126,7 +128,13 @@ export const messageSchema = z.object({
   files: z.array(fileAnnounceSchema),
   /** A folder, or too many files for a card each. The files themselves are in the attachment rows. */
   set: z
-    .object({ name: z.string().optional(), count, size: count, emptyFolders: z.array(folderPathSchema) })
+    .object({
+      name: z.string().optional(),
+      count,
+      size: count,
+      emptyFolders: z.array(folderPathSchema),
+      links: folderLinksSchema.optional(),
+    })
     .optional(),
 });
 export type Message = z.infer<typeof messageSchema>;
@@ -147,6 +155,7 @@ export const attachmentSchema = storedFileSchema.extend({
   /** Its place among its message's files. */
   position: count,
   folder: folderPathSchema,
+  ...fileTraitsSchema.shape,
   preview: previewSchema.nullable(),
   /** `wanted` resumes by itself after a restart. `lost` was complete, until it was changed, moved or deleted. */
   state: z.enum(['offered', 'wanted', 'paused', 'complete', 'lost']),

@@ -26,6 +26,7 @@ it('lists files in natural order with their sizes and grants, and the empty fold
   const folder = await read(root);
   expect(pathsOf(folder)).toEqual(['.hidden', 'day 2.txt', 'day 10.txt', 'photos/写真.jpg']);
   expect(folder.files[3]).toMatchObject({ size: 17, grant: { path: join(root, 'photos', '写真.jpg') } });
+  expect(folder.files[1].modifiedAt).toBe(0);
   expect(folder).toMatchObject({ name: 'Trip', skipped: [] });
   expect(folder.emptyFolders).toEqual([
     ['later', 'june'],

@@ -5,6 +5,7 @@ import { from, lastValueFrom, mergeMap, toArray } from 'rxjs';
 import { FerryError, problem, problemOf } from '../../shared-kernel/errors/ferry-error';
 import type { Problem } from '../../shared-kernel/errors/problem';
 import { systemCodeOf } from '../../shared-kernel/errors/system-code';
+import { traitsFromStats, type FileTraits } from '../../shared-kernel/files/file-traits';
 import type { Grant } from '../../shared-kernel/ipc/file-store-contract';
 import type { WalkedFolder } from '../../shared-kernel/ipc/shell-contract';
 import { MAX_FILES_PER_MESSAGE, MAX_FOLDER_DEPTH } from '../../shared-kernel/limits';
@@ -75,7 +76,10 @@ function reasonFor({ name, isLink }: Entry, error: unknown): Problem {
 }
 
 /** Where its bytes are, or why it is left out. A link is followed only to a file inside the folder. */
-async function examine(root: string, entry: Entry): Promise<{ path: string; size: number } | Problem> {
+async function examine(
+  root: string,
+  entry: Entry,
+): Promise<{ path: string; size: number; traits: FileTraits } | Problem> {
   try {
     const path = entry.isLink ? await realpath(entry.path) : entry.path;
     if (!join(path, sep).startsWith(join(root, sep))) return problem('skipped.link-outside');
@@ -84,7 +88,7 @@ async function examine(root: string, entry: Entry): Promise<{ path: string; size
     if (!stats.isFile()) return problem('skipped.special-file');
     // Only opening it tells for sure that it can be read.
     await (await open(path)).close();
-    return { path, size: stats.size };
+    return { path, size: stats.size, traits: traitsFromStats(stats) };
   } catch (error) {
     return reasonFor(entry, error);
   }
@@ -110,7 +114,14 @@ async function walk(name: string, root: string, grant: (path: string) => Grant):
   const files: WalkedFolder['files'] = [];
   for (const { entry, found } of examined.sort((a, b) => a.index - b.index)) {
     if ('code' in found) listing.skip(entry, found);
-    else files.push({ name: entry.name, folder: entry.folder, size: found.size, grant: grant(found.path) });
+    else
+      files.push({
+        name: entry.name,
+        folder: entry.folder,
+        size: found.size,
+        ...found.traits,
+        grant: grant(found.path),
+      });
   }
   return { name, files, emptyFolders: emptyAmong(listing.folders, files), skipped: listing.skipped };
 }

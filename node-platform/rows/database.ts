@@ -12,8 +12,9 @@ import { SettingEntity } from './entities/setting-entity';
 import { FirstSchema } from './migrations/1797724800000-first-schema';
 import { AttachmentPages } from './migrations/1797800000000-attachment-pages';
 import { Inventory } from './migrations/1797810000000-inventory';
+import { FileTraits } from './migrations/1797820000000-file-traits';
 
-const MIGRATIONS = [FirstSchema, AttachmentPages, Inventory];
+const MIGRATIONS = [FirstSchema, AttachmentPages, Inventory, FileTraits];
 
 /** For every connection that writes. */
 export const CONNECTION_PRAGMAS = [

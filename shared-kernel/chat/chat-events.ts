@@ -1,4 +1,5 @@
 import * as z from 'zod';
+import { fileTraitsSchema } from '../files/file-traits';
 import { hexSchema, idSchema, peerIdSchema } from '../ids';
 import * as limits from '../limits';
 import { relayUrlsSchema } from '../relay/relay-address';
@@ -9,6 +10,14 @@ export const EVENT_VERSION = 1;
 const fileName = z.string().min(1).max(limits.MAX_FILE_NAME_LENGTH);
 /** Folder names, outermost first. They are labels: a store never builds a path from them. */
 export const folderPathSchema = z.array(fileName).max(limits.MAX_FOLDER_DEPTH);
+/** A symbolic link. Its `target` is labels too, from the folder's top; only `planTree` may make a link's text of them. */
+const folderLinkSchema = z.object({
+  folder: folderPathSchema,
+  name: fileName,
+  target: z.array(fileName).max(limits.MAX_FOLDER_DEPTH + 1),
+});
+export type FolderLink = z.infer<typeof folderLinkSchema>;
+export const folderLinksSchema = z.array(folderLinkSchema).max(limits.MAX_FILES_PER_MESSAGE);
 const dimension = z.int().min(1).max(limits.MAX_PREVIEW_DIMENSION);
 
 export const previewSchema = z.object({
@@ -30,6 +39,7 @@ export const fileAnnounceSchema = z.object({
   mimeType: z.string().max(255),
   root: hexSchema(32),
   folder: folderPathSchema.optional(),
+  ...fileTraitsSchema.shape,
   /** Makes it a revision: the earlier file, in the same conversation, that it has grown from. */
   continues: idSchema.optional(),
   // A file is still worth having when its preview is not.
@@ -52,7 +62,12 @@ export const contentSchemas = {
     replyTo: idSchema.optional(),
     files: z.array(fileAnnounceSchema).max(limits.MAX_FILES_PER_MESSAGE).default([]),
     folder: z
-      .object({ name: fileName, emptyFolders: z.array(folderPathSchema).max(limits.MAX_FILES_PER_MESSAGE) })
+      .object({
+        name: fileName,
+        emptyFolders: z.array(folderPathSchema).max(limits.MAX_FILES_PER_MESSAGE),
+        /** A link to a file is also among `files`, as a copy, for those who can't make links. */
+        links: folderLinksSchema.optional().catch(undefined),
+      })
       .optional(),
   }),
   edit: z.object({ text }),

@@ -1,6 +1,7 @@
 import * as z from 'zod';
 import { bucketSchema, conversationFolderSchema, storedFileSchema } from '../files/attachment-path';
-import { folderPathSchema } from '../chat/chat-events';
+import { folderLinksSchema, folderPathSchema, type FolderLink } from '../chat/chat-events';
+import { fileTraitsSchema, type FileTraits } from '../files/file-traits';
 import type { Problem } from '../errors/problem';
 import { idSchema } from '../ids';
 import { KIB, MAX_EVENT_CONTENT_LENGTH, MAX_FILE_NAME_LENGTH, MAX_FILES_PER_MESSAGE } from '../limits';
@@ -16,13 +17,14 @@ const name = z.string().max(MAX_FILE_NAME_LENGTH);
 const logText = z.string().max(MAX_LOG_TEXT_LENGTH);
 const save = z.int();
 
-const namedFileSchema = storedFileSchema.extend({ name });
+const namedFileSchema = storedFileSchema.extend({ name, ...fileTraitsSchema.shape });
 export type FileToSave = z.infer<typeof namedFileSchema>;
 
 const treeSchema = z.object({
   name,
   files: z.array(namedFileSchema.extend({ folder: folderPathSchema })).max(MAX_FILES_PER_MESSAGE),
   emptyFolders: z.array(folderPathSchema).max(MAX_FILES_PER_MESSAGE),
+  links: folderLinksSchema.optional(),
 });
 export type TreeToSave = z.infer<typeof treeSchema>;
 
@@ -39,8 +41,9 @@ const notificationSchema = z.object({ conversationId: idSchema, title: z.string(
 
 export interface WalkedFolder {
   name: string;
-  files: { name: string; size: number; folder: string[]; grant: Grant }[];
+  files: (FileTraits & { name: string; size: number; folder: string[]; grant: Grant })[];
   emptyFolders: string[][];
+  links?: FolderLink[];
   skipped: { path: string; reason: Problem }[];
 }
 

@@ -30,6 +30,8 @@ export class AttachmentEntity implements Attachment {
   @Column('text', { nullable: true }) cameBy?: Attachment['cameBy'];
   @Column('integer') position!: number;
   @Column('simple-json') folder!: string[];
+  @Column('integer', { nullable: true }) modifiedAt?: number | null;
+  @Column('boolean', { nullable: true }) executable?: boolean | null;
   @Column('simple-json', { nullable: true }) preview!: Attachment['preview'];
   @Column('text') state!: Attachment['state'];
   @Column('text', { nullable: true }) continues?: string | null;

@@ -7,6 +7,7 @@ import {
   NO_CONVERSATION,
   RECEIVED_FOLDER,
 } from '../../../shared-kernel/files/attachment-path';
+import { traitsOf } from '../../../shared-kernel/files/file-traits';
 import { fileIdOf } from '../../../shared-kernel/ids';
 import type { Attachment, Conversation } from '../../../shared-kernel/records';
 
@@ -23,7 +24,7 @@ export function mimeTypeOf(name: string): string {
 function rowOf(conversation: Conversation | undefined, file: Described, arrival: Arrival): PlannedRow {
   const { fileId: id, messageId, name, size, mimeType, continues } = file;
   return {
-    ...{ id, messageId, name, size, mimeType, continues, ...arrival },
+    ...{ id, messageId, name, size, mimeType, continues, ...traitsOf(file), ...arrival },
     conversationId: conversation?.id ?? NO_CONVERSATION,
     roomId: conversation?.kind === 'room' ? conversation.id : null,
     bucket: bucketOf(mimeType),

@@ -2,6 +2,7 @@ import { from, lastValueFrom, map, mergeMap, Subject, throttleTime } from 'rxjs'
 import { attachmentPath, conversationFolder, storedFileOf } from '../../../shared-kernel/files/attachment-path';
 import { previewSchema, type FileAnnounce } from '../../../shared-kernel/chat/chat-events';
 import { errorKind, FerryError, problemOf } from '../../../shared-kernel/errors/ferry-error';
+import { traitsOf } from '../../../shared-kernel/files/file-traits';
 import { fileIdOf } from '../../../shared-kernel/ids';
 import type { FileDigest } from '../../../shared-kernel/ipc/file-store-contract';
 import { MAX_FILE_BYTES, MAX_FILES_PER_MESSAGE, MIB } from '../../../shared-kernel/limits';
@@ -126,6 +127,7 @@ export class OutgoingFiles {
           ...named,
           ...digest,
           folder: place,
+          ...traitsOf(file),
           preview,
           continues: file.continues?.id,
         };

@@ -1,7 +1,9 @@
+import type { FolderLink } from '../../../shared-kernel/chat/chat-events';
 import type { Problem } from '../../../shared-kernel/errors/problem';
+import type { FileTraits } from '../../../shared-kernel/files/file-traits';
 import type { Grant } from '../../../shared-kernel/ipc/file-store-contract';
 
-export interface PickedFile {
+export interface PickedFile extends FileTraits {
   name: string;
   size: number;
   /** Where it is inside a picked folder. */
@@ -16,5 +18,7 @@ export interface PickedFolder {
   name: string;
   files: PickedFile[];
   emptyFolders: string[][];
+  /** The symbolic links that stay inside it. */
+  links?: FolderLink[];
   skipped: { path: string; reason: Problem }[];
 }

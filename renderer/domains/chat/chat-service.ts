@@ -84,7 +84,7 @@ export class ChatService implements Chat {
     await outgoing.prepare({ conversation, messageId, files, folder }, async (announces) => {
       await this.introduce(this.writable(conversationId));
       await placeMisdated(this.options, conversationId);
-      const shape = folder && { name: folder.name, emptyFolders: folder.emptyFolders };
+      const shape = folder && { name: folder.name, emptyFolders: folder.emptyFolders, links: folder.links };
       const content = { text, sentAt: this.options.present().now, replyTo, files: announces, folder: shape };
       await events.publish(conversationId, { type: 'message', content }, { nonce });
     });

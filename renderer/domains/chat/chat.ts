@@ -62,7 +62,7 @@ export interface Draft {
   replyTo?: string;
   files?: readonly OutgoingFile[];
   /** Makes `files` the contents of a folder. */
-  folder?: Pick<PickedFolder, 'name' | 'emptyFolders'>;
+  folder?: Pick<PickedFolder, 'name' | 'emptyFolders' | 'links'>;
 }
 
 export interface Rooms {

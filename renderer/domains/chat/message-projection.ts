@@ -94,7 +94,13 @@ export function projectMessage(
   const size = files.reduce((sum, file) => Math.min(sum + file.size, Number.MAX_SAFE_INTEGER), 0);
   const set =
     folder || files.length > MAX_SEPARATE_FILES
-      ? { name: folder?.name, count: files.length, size, emptyFolders: folder?.emptyFolders ?? [] }
+      ? {
+          name: folder?.name,
+          count: files.length,
+          size,
+          emptyFolders: folder?.emptyFolders ?? [],
+          links: folder?.links,
+        }
       : undefined;
   const state = {
     text: (edit ?? content).text,
