@@ -7,7 +7,8 @@ import { fileStoreApi } from '../../shared-kernel/store/file-store-api';
 import type { PieceStore } from '../../shared-kernel/store/piece-store';
 import { notesFolder } from '../../shared-kernel/store/store-paths';
 import type { Grants } from '../picking/grants';
-import { importFile, readOrigin, sourceOf } from './originals';
+import type { OriginalHasher } from './original-hasher';
+import { importFile, originalAt, readOrigin, sourceOf } from './originals';
 import type { EngineVault } from './vault/engine-vault';
 import type { ExportedCopies } from './vault/exported-copies';
 
@@ -16,10 +17,17 @@ interface Parts {
   vault: EngineVault;
   copies: ExportedCopies;
   grants: Grants;
+  hasher: OriginalHasher;
 }
 
 /** The store's operations, and those that only a desktop has: picked files, and paths for other programs. */
-export function desktopFiles({ store, vault, copies, grants }: Parts): Omit<Api<typeof engineContract>, keyof LaneApi> {
+export function desktopFiles({
+  store,
+  vault,
+  copies,
+  grants,
+  hasher,
+}: Parts): Omit<Api<typeof engineContract>, keyof LaneApi> {
   const { volume, disk } = vault;
   const api = fileStoreApi(store);
   return {
@@ -34,7 +42,10 @@ export function desktopFiles({ store, vault, copies, grants }: Parts): Omit<Api<
       vault.emptyLog();
     },
     'import-file': async ({ relativePath, grant, follow }) =>
-      importFile(store, relativePath, grants.verify(grant), follow),
+      importFile(store, relativePath, grants.verify(grant), { follow, hasher }),
+    'hash-ahead': ({ grant }) =>
+      store.turns.run(grant.path, async () => hasher.begin(await originalAt(grants.verify(grant)))),
+    'drop-hashed-ahead': ({ grant }) => store.turns.run(grant.path, () => hasher.drop(grants.verify(grant))),
     async 'get-source-size'({ file }) {
       const path = await sourceOf(volume, file);
       return path === undefined ? undefined : (await stat(path).catch(() => undefined))?.size;
@@ -42,7 +53,7 @@ export function desktopFiles({ store, vault, copies, grants }: Parts): Omit<Api<
     async 'import-update'({ relativePath, from }) {
       const path = await sourceOf(volume, from);
       if (path === undefined) throw new FerryError('unreadable.origin-unknown');
-      return importFile(store, relativePath, path, true);
+      return importFile(store, relativePath, path, { follow: true });
     },
     async 'get-file-path'({ file }) {
       const { relativePath, size } = file;

@@ -6,6 +6,7 @@ import { PieceStore } from '../../shared-kernel/store/piece-store';
 import type { Grants } from '../picking/grants';
 import { desktopFiles } from './desktop-files';
 import { Lanes } from './lane/lanes';
+import { OriginalHasher } from './original-hasher';
 import { originalsIn } from './originals';
 import { EngineVault } from './vault/engine-vault';
 import { ExportedCopies } from './vault/exported-copies';
@@ -32,10 +33,11 @@ export function startFileEngine(profileDir: string, grants: Grants, sqliteBindin
   const cleared = copies.clear();
   const store = new PieceStore(volume, (bytes) => hash('sha256', bytes, 'buffer'), originalsIn(volume));
   const lanes = new Lanes(store);
-  const domainApi = { ...desktopFiles({ store, vault, copies, grants }), ...lanes.api };
-  const reset = (): Promise<void> => {
+  const hasher = new OriginalHasher();
+  const domainApi = { ...desktopFiles({ store, vault, copies, grants, hasher }), ...lanes.api };
+  const reset = async (): Promise<void> => {
     lanes.closeAll();
-    return store.closeAll();
+    await Promise.all([hasher.dropAll(), store.closeAll()]);
   };
   return {
     domainApi,

@@ -8,9 +8,10 @@ import { parseJson } from '../../shared-kernel/json';
 import { KIB, MAX_COPIED_FILE_BYTES } from '../../shared-kernel/limits';
 import type { OpenOriginal, PieceStore } from '../../shared-kernel/store/piece-store';
 import { notePath } from '../../shared-kernel/store/store-paths';
-import type { Volume } from '../../shared-kernel/store/volume';
+import type { Volume, VolumeFile } from '../../shared-kernel/store/volume';
 import { closing, readFrom, writeDurably } from '../../shared-kernel/store/volume-io';
 import { volumeFile } from './disk-volume';
+import { OriginalHasher, unreadableOriginal, type Original } from './original-hasher';
 
 const originSchema = z.object({ v: z.literal(1), path: z.string(), stamp: z.string() });
 const MAX_ORIGIN_BYTES = 128 * KIB;
@@ -46,8 +47,7 @@ export function originalsIn(volume: Volume): OpenOriginal {
 }
 
 function unreadable(error: NodeJS.ErrnoException): never {
-  if (error.code === 'ENOENT') throw new FerryError('unreadable.original-gone');
-  throw new FerryError('unreadable.original', { errno: error.code ?? error.message });
+  throw unreadableOriginal(error.code ?? error.message);
 }
 
 /** Where a sent file was picked, if that was noted. */
@@ -55,22 +55,37 @@ export async function sourceOf(volume: Volume, file: StoredFile): Promise<string
   return ((await readOrigin(volume, file, 'source')) ?? (await readOrigin(volume, file)))?.path;
 }
 
+/** The file as it stands now. What is added to it later is not sent. */
+export async function originalAt(path: string): Promise<Original> {
+  const stats = await stat(path).catch(unreadable);
+  if (!stats.isFile()) throw new FerryError('unreadable.irregular');
+  return { path, size: stats.size, stamp: stampOf(stats) };
+}
+
 /**
  * Takes in a picked file: a copy if it is small, and otherwise its hashes and its place.
  * With `follow`, the place of a small one is noted too, so that an update can be sent when it has grown.
  */
-export function importFile(store: PieceStore, relativePath: string, path: string, follow = false): Promise<FileDigest> {
+export function importFile(
+  store: PieceStore,
+  relativePath: string,
+  path: string,
+  { follow = false, hasher = new OriginalHasher() } = {},
+): Promise<FileDigest> {
+  const { intake } = store;
+  const openOriginal = (): Promise<VolumeFile> => open(path, 'r').then(volumeFile, unreadable);
   return store.turns.run(relativePath, async () => {
-    const stats = await stat(path).catch(unreadable);
-    if (!stats.isFile()) throw new FerryError('unreadable.irregular');
-    return closing(await open(path, 'r').then(volumeFile, unreadable), async (source) => {
-      const inPlace = stats.size > MAX_COPIED_FILE_BYTES;
-      const digest = await store.intake[inPlace ? 'hash' : 'copy'](relativePath, source, stats.size);
-      if (inPlace || follow) {
-        const origin = Buffer.from(JSON.stringify({ v: 1, path, stamp: stampOf(stats) }));
-        await writeDurably(store.volume, notePath(relativePath, inPlace ? 'origin' : 'source'), origin);
-      }
-      return digest;
-    });
+    const original = await originalAt(path);
+    const { size, stamp } = original;
+    const inPlace = size > MAX_COPIED_FILE_BYTES;
+    if (inPlace) intake.originals.set(relativePath, openOriginal);
+    const digest = inPlace
+      ? await intake.digest(relativePath, size, hasher.leavesOf(original))
+      : await closing(await openOriginal(), (source) => intake.copy(relativePath, source, size));
+    if (inPlace || follow) {
+      const origin = Buffer.from(JSON.stringify({ v: 1, path, stamp }));
+      await writeDurably(store.volume, notePath(relativePath, inPlace ? 'origin' : 'source'), origin);
+    }
+    return digest;
   });
 }

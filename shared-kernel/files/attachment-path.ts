@@ -22,6 +22,13 @@ export const storedFileSchema = z.object({
 });
 export type StoredFile = z.infer<typeof storedFileSchema>;
 
+/** Stands for the root of a file that its sender is still hashing. No bytes hash to it, so it can verify none. */
+export const UNKNOWN_ROOT = '0'.repeat(64);
+
+export function hasRoot({ root }: Pick<StoredFile, 'root'>): boolean {
+  return root !== UNKNOWN_ROOT;
+}
+
 export function storedFileOf({ relativePath, size, root }: StoredFile): StoredFile {
   return { relativePath, size, root };
 }

@@ -27,6 +27,9 @@ export const engineContract = {
   'import-file': takes(
     z.object({ relativePath: attachmentPathSchema, grant: grantSchema, follow: z.boolean().optional() }),
   ).returns<FileDigest>(),
+  /** Starts to hash a picked file that is too large to copy, so that `import-file` finds that work done. */
+  'hash-ahead': takes(z.object({ grant: grantSchema })).returns(),
+  'drop-hashed-ahead': takes(z.object({ grant: grantSchema })).returns(),
   /** The present size of the file that a sent one was picked from, if that was followed or is served in place. */
   'get-source-size': takes(z.object({ file: storedFileSchema })).returns<number | undefined>(),
   /** Takes in that file again, as it is now. */

@@ -38,6 +38,15 @@ export interface FileDigest {
   root: string;
 }
 
+/** What a download has when it opens. */
+export interface Held {
+  have: PieceSet;
+  /** Of hashes. */
+  blocks: PieceSet;
+  /** Written, but in blocks that are not held. Each is kept or dropped when `write-hashes` brings its block. */
+  unproven?: PieceSet;
+}
+
 /**
  * Failures are FerryErrors of these kinds: `corrupt` (bytes offered that don't match the root), `lost` (a stored
  * file is gone or no longer matches), `disk-full`, `not-yet` (a piece that has not arrived), `locked` (the vault
@@ -51,8 +60,8 @@ export const fileStoreContract = {
   'append-file': takes(z.object({ relativePath, bytes: bytesSchema })).returns(),
   'seal-file': takes(z.object({ relativePath })).returns<FileDigest>(),
 
-  /** Starts or resumes a download, once there is room for it. Gives the pieces and blocks of hashes already held. */
-  'open-download': takes(z.object({ file })).returns<{ have: PieceSet; blocks: PieceSet }>(),
+  /** Starts or resumes a download, once there is room. With `UNKNOWN_ROOT` it takes pieces, but gives none out. */
+  'open-download': takes(z.object({ file })).returns<Held>(),
   'write-hashes': takes(z.object({ file, block: index, bytes: bytesSchema })).returns(),
   'write-piece': takes(z.object({ file, piece: index, bytes: bytesSchema })).returns(),
   'finish-download': takes(z.object({ file })).returns(),

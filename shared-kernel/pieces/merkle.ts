@@ -1,5 +1,6 @@
 import { sha256 } from '@noble/hashes/sha2.js';
 import { bytesToHex, concatBytes } from '@noble/hashes/utils.js';
+import { NO_PIECES, union, type PieceSet } from './piece-set';
 import { pieceCount } from './pieces';
 
 export const HASH_BYTES = 32;
@@ -36,6 +37,14 @@ export function blockOf(piece: number): number {
   return Math.floor(piece / PIECES_PER_BLOCK);
 }
 
+/** The blocks that list these pieces. */
+export function blocksOf(pieces: PieceSet): PieceSet {
+  return union(
+    NO_PIECES,
+    pieces.map(([start, end]) => [blockOf(start), blockOf(end - 1) + 1]),
+  );
+}
+
 export function blockCount({ size }: Sized): number {
   return Math.ceil(pieceCount(size) / PIECES_PER_BLOCK);
 }
@@ -60,6 +69,11 @@ export function blockLength(file: Sized, block: number): number {
 
 export function hashAt(bytes: Uint8Array, index: number): Uint8Array {
   return bytes.subarray(index * HASH_BYTES, (index + 1) * HASH_BYTES);
+}
+
+/** Whether the block that holds this piece gives it this hash. */
+export function listsHash(block: Uint8Array, piece: number, hash: Uint8Array): boolean {
+  return hashAt(block, piece % PIECES_PER_BLOCK).every((byte, index) => byte === hash[index]);
 }
 
 export function isBlockOf(file: Sized & { root: string }, block: number, bytes: Uint8Array): boolean {

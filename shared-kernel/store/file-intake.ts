@@ -35,6 +35,8 @@ async function* readPieces(source: VolumeFile, size: number): AsyncGenerator<Uin
 export class FileIntake {
   /** Taken in since this store started, and so perhaps for a message that is still to be published. */
   readonly recent = new Set<string>();
+  /** Opens each file that is served from its original, for those who ask for it before its root is known. */
+  readonly originals = new Map<string, () => Promise<VolumeFile>>();
   private readonly drafts = new Map<string, { data: VolumeFile; size: number }>();
   private readonly hashing = new Set<string>();
 
@@ -90,11 +92,16 @@ export class FileIntake {
     return this.seal(relativePath);
   }
 
-  async hash(relativePath: string, source: VolumeFile, size: number): Promise<FileDigest> {
+  hash(relativePath: string, source: VolumeFile, size: number): Promise<FileDigest> {
+    return this.digest(relativePath, size, this.leavesOf(source, size));
+  }
+
+  /** As `hash`, for a caller that hashes the pieces itself. */
+  async digest(relativePath: string, size: number, leaves: AsyncIterable<Uint8Array>): Promise<FileDigest> {
     this.recent.add(relativePath);
     this.hashing.add(relativePath);
     try {
-      return await this.hashes.build(relativePath, size, this.reporting(relativePath, readPieces(source, size)));
+      return await this.hashes.build(relativePath, size, this.reporting(relativePath, leaves));
     } finally {
       this.hashing.delete(relativePath);
     }
@@ -103,6 +110,7 @@ export class FileIntake {
   /** Makes hashing of files under this path stop at its next piece. */
   interrupt(path: string): void {
     for (const key of this.hashing) if (key.startsWith(path)) this.hashing.delete(key);
+    for (const key of this.originals.keys()) if (key.startsWith(path)) this.originals.delete(key);
   }
 
   /** Lets go of unsealed files under this path. */
@@ -118,11 +126,15 @@ export class FileIntake {
     return draft;
   }
 
-  private async *reporting(relativePath: string, pieces: AsyncIterable<Uint8Array>): AsyncGenerator<Uint8Array> {
+  private async *leavesOf(source: VolumeFile, size: number): AsyncGenerator<Uint8Array> {
+    for await (const piece of readPieces(source, size)) yield this.hashes.sha256(piece);
+  }
+
+  private async *reporting(relativePath: string, leaves: AsyncIterable<Uint8Array>): AsyncGenerator<Uint8Array> {
     let done = 0;
-    for await (const piece of pieces) {
+    for await (const leaf of leaves) {
       if (!this.hashing.has(relativePath)) throw new FerryError('cancelled.intake');
-      yield piece;
+      yield leaf;
       if (++done % PROGRESS_EVERY_PIECES === 0) {
         this.events$.next({ type: 'import-progress', relativePath, bytes: done * PIECE_BYTES });
       }

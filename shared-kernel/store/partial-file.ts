@@ -1,6 +1,7 @@
-import type { StoredFile } from '../files/attachment-path';
+import { hasRoot, type StoredFile } from '../files/attachment-path';
 import { FerryError } from '../errors/ferry-error';
 import { MIB, PIECE_BYTES } from '../limits';
+import { blocksOf, listsHash, PIECES_PER_BLOCK } from '../pieces/merkle';
 import {
   count,
   includes,
@@ -13,6 +14,7 @@ import {
   type PieceSet,
 } from '../pieces/piece-set';
 import { allPieces, bytesIn, pieceCount, pieceLength } from '../pieces/pieces';
+import { EarlyHashes } from './early-hashes';
 import type { PieceHashes } from './piece-hashes';
 import { decodeProgress, encodeProgress, MAX_PROGRESS_NOTE_BYTES, type ProgressNote } from './progress-note';
 import { notePath, partPath } from './store-paths';
@@ -55,13 +57,19 @@ export async function earlierProgress(volume: Volume, file: StoredFile): Promise
     : { flushed: NO_PIECES, written: present };
 }
 
-/** A download in progress: takes verified pieces in any order, and keeps a note that lets it resume after a crash. */
+/**
+ * A download in progress: takes pieces in any order, and keeps a note that lets it resume after a crash. A piece that
+ * comes before the root is known is written as `unproven`, and joins `have` only when a block of hashes vouches for it.
+ */
 export class PartialFile {
-  private noted: number;
+  have: PieceSet;
+  private unnoted = 0;
+  private unflushed = 0;
   private noting: Promise<void> | undefined;
   private flushing: Promise<void> | undefined;
   private flushFailure: Error | undefined;
   private noteFile: VolumeFile | undefined;
+  private readonly writingUnproven = new Map<number, Promise<void>>();
   private closed = false;
 
   private constructor(
@@ -70,12 +78,19 @@ export class PartialFile {
     readonly file: StoredFile,
     private readonly data: VolumeFile,
     private flushed: PieceSet,
-    public have: PieceSet,
+    public unproven: PieceSet,
+    private readonly early: EarlyHashes,
   ) {
-    this.noted = count(have);
+    this.have = flushed;
+    early.keepOnly(unproven);
   }
 
-  static async open(volume: Volume, hashes: PieceHashes, file: StoredFile): Promise<PartialFile> {
+  static async open(
+    volume: Volume,
+    hashes: PieceHashes,
+    file: StoredFile,
+    early = new EarlyHashes(),
+  ): Promise<PartialFile> {
     const { flushed, written } = await earlierProgress(volume, file);
     await volume.ensureRoom(file.size - bytesIn(file.size, written));
     // A note that was not believed would seem to fit again once the part file had grown.
@@ -83,8 +98,9 @@ export class PartialFile {
     const data = await volume.openToWrite(partPath(file.relativePath));
     try {
       // Pieces that were not flushed count only once they have been read back and hashed again.
-      const survived = await verifiedPieces(hashes, file, data, subtract(written, flushed));
-      return new PartialFile(volume, hashes, file, data, flushed, union(flushed, survived));
+      const partial = new PartialFile(volume, hashes, file, data, flushed, subtract(written, flushed), early);
+      for (const block of piecesOf(blocksOf(partial.unproven))) await partial.prove(block);
+      return partial;
     } catch (error) {
       await data.close();
       throw error;
@@ -93,16 +109,36 @@ export class PartialFile {
 
   async write(piece: number, bytes: Uint8Array, sha256?: Uint8Array): Promise<void> {
     const fits = piece < pieceCount(this.file.size) && bytes.length === pieceLength(this.file.size, piece);
-    const hash = fits && (await this.hashes.verify(this.file, piece, bytes, sha256));
-    if (!hash) {
-      throw new FerryError('corrupt.piece', { piece });
-    }
+    const isProven = hasRoot(this.file);
+    const hash =
+      fits &&
+      (await (isProven ? this.hashes.verify(this.file, piece, bytes, sha256) : (sha256 ?? this.hashes.sha256(bytes))));
+    if (!hash) throw new FerryError('corrupt.piece', { piece });
     if (this.flushFailure) throw this.flushFailure;
     if (this.closed) throw new FerryError('cancelled.download-closed');
     if (includes(this.have, piece)) return;
+    if (!isProven) return this.writeUnproven(piece, bytes, hash);
     await this.data.write(bytes, piece * PIECE_BYTES, hash);
     this.have = union(this.have, span(piece, piece + 1));
     this.checkpoint();
+  }
+
+  /** Keeps or drops each unproven piece of a block, if that block's hashes are held. Gives those that it keeps. */
+  async prove(block: number): Promise<PieceSet> {
+    const { hashes, file, early } = this;
+    const candidates = intersect(this.unproven, span(block * PIECES_PER_BLOCK, (block + 1) * PIECES_PER_BLOCK));
+    const listed = candidates.length > 0 && hasRoot(file) && (await hashes.read(file, block));
+    if (!listed) return NO_PIECES;
+    let [good, unknown] = [NO_PIECES, NO_PIECES];
+    for (const piece of piecesOf(candidates)) {
+      const hash = early.get(piece);
+      if (!hash) unknown = union(unknown, span(piece, piece + 1));
+      else if (listsHash(listed, piece, hash)) good = union(good, span(piece, piece + 1));
+    }
+    good = union(good, await verifiedPieces(hashes, file, this.data, unknown));
+    this.have = union(this.have, good);
+    this.unproven = subtract(this.unproven, candidates);
+    return good;
   }
 
   /** Gives the file its final name. */
@@ -127,16 +163,28 @@ export class PartialFile {
     return this.release(() => Promise.resolve());
   }
 
+  /** Only the first version of a piece is written: with two in flight, the hash kept might be the other one's. */
+  private async writeUnproven(piece: number, bytes: Uint8Array, hash: Uint8Array): Promise<void> {
+    if (includes(this.unproven, piece)) return;
+    const earlier = this.writingUnproven.get(piece);
+    if (earlier) return earlier;
+    const writing = this.data.write(bytes, piece * PIECE_BYTES, hash);
+    this.writingUnproven.set(piece, writing);
+    await writing.finally(() => this.writingUnproven.delete(piece));
+    this.early.set(piece, hash);
+    this.unproven = union(this.unproven, span(piece, piece + 1));
+    this.checkpoint();
+  }
+
   /** Runs behind the writes, so that the disk works while the network does. */
   private checkpoint(): void {
     if (this.closed) return;
-    const held = count(this.have);
-    if (held - count(this.flushed) >= FLUSH_EVERY_PIECES) {
+    if (++this.unflushed >= FLUSH_EVERY_PIECES) {
       this.flushing ??= this.flush()
         .catch((error: Error) => void (this.flushFailure = error))
         .finally(() => (this.flushing = undefined));
     }
-    if (held - this.noted >= NOTE_EVERY_PIECES) {
+    if (++this.unnoted >= NOTE_EVERY_PIECES) {
       // A note that can't be written costs only time at the next start.
       this.noting ??= this.note()
         .catch(() => undefined)
@@ -148,21 +196,22 @@ export class PartialFile {
     // After a failed flush the system may have dropped the pages, and a second one would report success.
     if (this.flushFailure) throw this.flushFailure;
     const covered = this.have;
+    this.unflushed = 0;
     await this.data.flush();
     this.flushed = covered;
   }
 
   private async note(): Promise<void> {
     this.noteFile ??= await this.volume.openToWrite(notePath(this.file.relativePath, 'progress'));
-    this.noted = count(this.have);
-    await this.noteFile.write(encodeProgress({ flushed: this.flushed, written: this.have }), 0);
+    this.unnoted = 0;
+    await this.noteFile.write(encodeProgress({ flushed: this.flushed, written: union(this.have, this.unproven) }), 0);
   }
 
   private async release(lastWork: () => Promise<void>): Promise<void> {
     if (this.closed) return;
     this.closed = true;
     try {
-      await Promise.all([this.flushing, this.noting]);
+      await Promise.allSettled([this.flushing, this.noting, ...this.writingUnproven.values()]);
       await lastWork();
     } finally {
       await Promise.all([this.data.close(), this.noteFile?.close()]);

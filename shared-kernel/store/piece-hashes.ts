@@ -22,7 +22,7 @@ export class PieceHashes {
 
   constructor(
     private readonly volume: Volume,
-    private readonly sha256: Sha256,
+    readonly sha256: Sha256,
   ) {}
 
   /** The hash of `bytes`, if they are that piece of the file. `known` is their hash, if that has been worked out. */
@@ -35,8 +35,7 @@ export class PieceHashes {
     const block = await this.read(file, merkle.blockOf(piece));
     if (!block) return undefined;
     const actual = known ?? (await this.sha256(bytes));
-    const expected = merkle.hashAt(block, piece % merkle.PIECES_PER_BLOCK);
-    return expected.every((byte, index) => byte === actual[index]) ? actual : undefined;
+    return merkle.listsHash(block, piece, actual) ? actual : undefined;
   }
 
   /** Whether `bytes` are the pieces from `first` on. */
@@ -76,11 +75,11 @@ export class PieceHashes {
     return held;
   }
 
-  /** Hashes a whole file, given piece by piece, and keeps its blocks. */
-  async build(relativePath: string, size: number, pieces: AsyncIterable<Uint8Array>): Promise<FileDigest> {
+  /** Works out a file's root from the hash of each piece, and keeps its blocks. */
+  async build(relativePath: string, size: number, leaves: AsyncIterable<Uint8Array>): Promise<FileDigest> {
     if (size <= PIECE_BYTES) {
       let root = merkle.rootOf([]);
-      for await (const piece of pieces) root = await this.sha256(piece);
+      for await (const leaf of leaves) root = leaf;
       return { size, root: bytesToHex(root) };
     }
     return closing(await this.volume.openToWrite(notePath(relativePath, 'hashes')), async (out) => {
@@ -92,9 +91,7 @@ export class PieceHashes {
         blocks.push({ root: merkle.rootOf(hashes), proofOffset: offset + hashes.length * merkle.HASH_BYTES });
         hashes = [];
       };
-      for await (const piece of pieces) {
-        if (hashes.push(await this.sha256(piece)) === merkle.PIECES_PER_BLOCK) await endBlock();
-      }
+      for await (const leaf of leaves) if (hashes.push(leaf) === merkle.PIECES_PER_BLOCK) await endBlock();
       if (hashes.length > 0) await endBlock();
       const roots = blocks.map((block) => block.root);
       const tree = merkle.treeOver(roots);

@@ -1,12 +1,14 @@
 import { filter, firstValueFrom, merge, Subject, timer } from 'rxjs';
-import type { StoredFile } from '../files/attachment-path';
+import { hasRoot, type StoredFile } from '../files/attachment-path';
 import { errorKind, FerryError, problemOf } from '../errors/ferry-error';
-import type { FileStoreEvent } from '../ipc/file-store-contract';
+import type { FileStoreEvent, Held } from '../ipc/file-store-contract';
 import { PIECE_BYTES } from '../limits';
+import { blockCount } from '../pieces/merkle';
 import { includes, span, subtract, type PieceSet } from '../pieces/piece-set';
 import { allPieces, bytesIn } from '../pieces/pieces';
 import { SerialQueue } from '../scheduling/serial-queue';
 import { ChangedPaths } from './changed-paths';
+import { EarlyHashes } from './early-hashes';
 import { FileIntake } from './file-intake';
 import { earlierProgress, PartialFile } from './partial-file';
 import { PieceHashes } from './piece-hashes';
@@ -32,7 +34,7 @@ export interface PieceReader {
   close(): Promise<void>;
 }
 
-/** Files as verified pieces, on any volume: nothing unverified goes in, and nothing unverified comes out. */
+/** Files as verified pieces, on any volume: nothing that a peer sent comes out, or gets its name, until it is verified. */
 export class PieceStore {
   readonly events$ = new Subject<FileStoreEvent>();
   readonly changes = new ChangedPaths();
@@ -42,6 +44,7 @@ export class PieceStore {
   readonly turns = new SerialQueue();
   private readonly hashes: PieceHashes;
   private readonly downloads = new Map<string, PartialFile>();
+  private readonly earlyHashes = new Map<string, EarlyHashes>();
   private readonly arrivals$ = new Subject<{ relativePath: string; piece?: number }>();
 
   constructor(
@@ -54,26 +57,32 @@ export class PieceStore {
     this.intake = new FileIntake(this.volume, this.hashes, this.events$);
   }
 
-  openDownload(file: StoredFile): Promise<{ have: PieceSet; blocks: PieceSet }> {
+  openDownload(file: StoredFile): Promise<Held> {
     return this.turns.run(file.relativePath, async () => {
       await this.take(file.relativePath)?.suspend();
+      if (!hasRoot(file)) return this.openEarly(file);
       let have = allPieces(file.size);
       const intact = await this.isIntact(file).catch(unlessDamaged);
       if (!intact) {
         // Damage is nobody's edit. As a part file it is checked piece by piece, and only what fails is fetched.
         if (intact === undefined) await this.volume.rename(file.relativePath, partPath(file.relativePath));
         else await this.setAside(file.relativePath);
-        const partial = await PartialFile.open(this.volume, this.hashes, file);
+        const partial = await PartialFile.open(this.volume, this.hashes, file, this.earlyHashes.get(file.relativePath));
         this.downloads.set(file.relativePath, partial);
         have = partial.have;
       }
       for (const [piece] of have) this.arrivals$.next({ relativePath: file.relativePath, piece });
-      return { have, blocks: await this.hashes.heldBlocks(file) };
+      const unproven = this.downloads.get(file.relativePath)?.unproven;
+      return { have, blocks: await this.hashes.heldBlocks(file), ...(!!unproven?.length && { unproven }) };
     });
   }
 
   writeHashes(file: StoredFile, block: number, bytes: Uint8Array): Promise<void> {
-    return this.turns.run(file.relativePath, () => this.hashes.write(this.download(file).file, block, bytes));
+    return this.turns.run(file.relativePath, async () => {
+      const partial = this.download(file);
+      await this.hashes.write(partial.file, block, bytes);
+      for (const [piece] of await partial.prove(block)) this.arrivals$.next({ relativePath: file.relativePath, piece });
+    });
   }
 
   /** `sha256` is for a caller in this process that has just hashed the bytes itself. */
@@ -100,6 +109,7 @@ export class PieceStore {
   finishDownload(file: StoredFile): Promise<void> {
     return this.turns.run(file.relativePath, async () => {
       await this.downloads.get(file.relativePath)?.finish();
+      this.earlyHashes.delete(file.relativePath);
       if (!this.take(file.relativePath) && !(await this.wholeExists(file))) throw this.lost(file);
     });
   }
@@ -122,6 +132,8 @@ export class PieceStore {
   }
 
   openReader(file: StoredFile): Promise<PieceReader> {
+    // It does not wait for its turn, which the hashing has.
+    if (!hasRoot(file)) return this.openUnhashed(file);
     return this.turns.run(file.relativePath, async () => {
       const partial = this.downloads.get(file.relativePath);
       const whole = partial ? undefined : await this.openWhole(file);
@@ -195,8 +207,33 @@ export class PieceStore {
       await this.intake.abandon(prefix);
       for (const key of this.downloads.keys()) if (key.startsWith(prefix)) await this.take(key)?.abandon();
       this.hashes.forget(prefix);
+      for (const key of this.earlyHashes.keys()) if (key.startsWith(prefix)) this.earlyHashes.delete(key);
       for (const path of paths) await this.volume.remove(path);
     });
+  }
+
+  /** No hashes are needed yet, and what has been written counts as held until there are some. */
+  private async openEarly(file: StoredFile): Promise<Held> {
+    const early = this.earlyHashes.get(file.relativePath) ?? new EarlyHashes();
+    this.intake.recent.add(partPath(file.relativePath));
+    const partial = await PartialFile.open(this.volume, this.hashes, file, early);
+    this.earlyHashes.set(file.relativePath, early);
+    this.downloads.set(file.relativePath, partial);
+    return { have: partial.unproven, blocks: span(0, blockCount(file)) };
+  }
+
+  /** Only this person's own original can be read before its root is known. */
+  private async openUnhashed(file: StoredFile): Promise<PieceReader> {
+    const data = await this.intake.originals.get(file.relativePath)?.();
+    if (!data) throw notYet();
+    return {
+      async read(piece, buffer, count = 1) {
+        const bytes = buffer.subarray(0, bytesIn(file.size, span(piece, piece + count)));
+        if ((await data.read(bytes, piece * PIECE_BYTES)) < bytes.length) throw new FerryError('lost.shrank');
+        return bytes;
+      },
+      close: () => data.close(),
+    };
   }
 
   private async openWhole(file: StoredFile): Promise<WholeFile | undefined> {

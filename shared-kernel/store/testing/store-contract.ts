@@ -7,6 +7,7 @@ import { encodeProgress } from '../progress-note';
 import { editedPath, notePath, partPath } from '../store-paths';
 import type { Sha256, Volume, VolumeFile } from '../volume';
 import { readFrom, writeDurably } from '../volume-io';
+import { BEFORE_THE_ROOT } from './early-cases';
 import { SHARING } from './sharing-cases';
 import { fails, noise, same, sameBytes, StoreRig, type Cases } from './store-rig';
 
@@ -261,7 +262,7 @@ const RESUMING: Cases = {
 };
 
 /** What every store must do, whatever it keeps its bytes on. */
-export const STORE_CONTRACT: Cases = { ...OWN_FILES, ...DOWNLOADS, ...RESUMING, ...SHARING };
+export const STORE_CONTRACT: Cases = { ...OWN_FILES, ...DOWNLOADS, ...RESUMING, ...BEFORE_THE_ROOT, ...SHARING };
 
 export async function runCase(name: string, volume: Volume, sha256: Sha256): Promise<void> {
   const rig = new StoreRig(volume, sha256);
