@@ -4,6 +4,7 @@ import type { PeerId } from '../../../shared-kernel/ids';
 import type { Records } from '../../../shared-kernel/ipc/records-contract';
 import type { Attachment, Conversation, Message } from '../../../shared-kernel/records';
 import type { Network } from '../network/network';
+import type { PeerLink } from '../network/peer-link';
 import { gate } from '../runtime/gate';
 import type { Live } from '../runtime/live';
 import type { Log } from '../runtime/log';
@@ -45,8 +46,11 @@ export interface AttachmentOptions {
 
 /** The whole of the attachment domain. `startFerry` owns it, and it lives until the peer stops. */
 export interface AttachmentService extends Files, LocalFiles, RowLifecycle {
+  readonly catalog: Pick<Catalog, 'find' | 'all' | 'flush'>;
   readonly outgoing: OutgoingFiles;
   whenUnlocked(): Promise<void>;
+  /** Takes the link of a code, over which only the files of that one transfer can pass. */
+  addGuest(link: PeerLink): void;
   /** Adds sources that are not peers. */
   addSources(provider: SourceProvider): void;
   /** For the rows of a message that is about to be stored, so that a crash can't come between it and the choice. */
@@ -164,6 +168,10 @@ export function startAttachments(options: AttachmentOptions): AttachmentService 
       control.halt(files, 'cancel');
     },
     checkPresence: (file) => control.checkPresence(file),
+    addGuest(link) {
+      uploads.serve(link);
+      holders.addGuest(link);
+    },
     addSources: (provider) => holders.add(provider),
     isBeingServed: ({ id }) => uploads.meters.of(id).length > 0,
     async isHeldElsewhere(file) {

@@ -1,4 +1,5 @@
 import { Subject } from 'rxjs';
+import { NO_CONVERSATION } from '../../../shared-kernel/files/attachment-path';
 import type { PeerId } from '../../../shared-kernel/ids';
 import type { Attachment, Conversation } from '../../../shared-kernel/records';
 import type { Network } from '../network/network';
@@ -27,16 +28,21 @@ export type HolderNews =
 
 const EVERYWHERE = (): boolean => true;
 
+/** What decides who may have a file. */
+type Owned = Pick<Attachment, 'conversationId'> & Partial<Pick<Attachment, 'messageId' | 'cameBy'>>;
+
 /** Everyone who could be asked for a file, and what they have said. There is one for the life of the peer. */
 export class Holders {
   readonly news$ = new Subject<HolderNews>();
   private readonly peers = new Map<PeerLink, PeerSources>();
   /** The peers of each conversation that has been asked about, until one of its links changes. */
   private readonly byConversation = new Map<string, { peers: PeerSources[]; own: Source[] }>();
+  /** The other end of each code, by its transfer's id. */
+  private readonly guests = new Map<string, PeerSources>();
   private readonly providers: SourceProvider[] = [];
 
   constructor(private readonly options: HoldersOptions) {
-    options.network.linked$.subscribe((link) => this.onLink(link));
+    options.network.linked$.subscribe((link) => this.addLink(link));
   }
 
   add(provider: SourceProvider): void {
@@ -47,8 +53,14 @@ export class Holders {
     );
   }
 
-  /** Whether a conversation's files may pass over this link, in either direction. */
-  shares(link: PeerLink, { conversationId }: Pick<Attachment, 'conversationId'>): boolean {
+  /** For the link of a code. A transfer has one at a time. */
+  addGuest(link: PeerLink): void {
+    this.addLink(link, true);
+  }
+
+  /** Whether a file may pass over this link, in either direction. A code's link has its transfer's id for a room. */
+  shares(link: PeerLink, { conversationId, messageId, cameBy }: Owned): boolean {
+    if (cameBy === 'code') return link.roomId === messageId;
     const conversation = this.options.findConversation(conversationId);
     return (
       conversation !== undefined &&
@@ -61,13 +73,13 @@ export class Holders {
   sourcesFor(file: Attachment): readonly Source[] {
     return this.withProvided(
       file,
-      this.peersOf(file.conversationId).peers.flatMap((peer) => peer.sources()),
+      this.peersOf(file).peers.flatMap((peer) => peer.sources()),
     );
   }
 
   /** One source for each holder, which is enough to tell whether a download can start, and costs nothing to list. */
   holdersOf(file: Attachment): readonly Source[] {
-    return this.withProvided(file, this.peersOf(file.conversationId).own);
+    return this.withProvided(file, this.peersOf(file).own);
   }
 
   blockedChanged(unblocked: readonly PeerId[]): void {
@@ -81,7 +93,12 @@ export class Holders {
     return provided.length > 0 ? ofPeers.concat(provided) : ofPeers;
   }
 
-  private peersOf(conversationId: string): { peers: PeerSources[]; own: Source[] } {
+  private peersOf(file: Attachment): { peers: PeerSources[]; own: Source[] } {
+    const { conversationId } = file;
+    if (file.cameBy === 'code') {
+      const guest = this.guests.get(file.messageId);
+      return guest ? { peers: [guest], own: [guest.own] } : { peers: [], own: [] };
+    }
     if (!this.options.findConversation(conversationId)) return { peers: [], own: [] };
     const known = this.byConversation.get(conversationId);
     if (known) return known;
@@ -103,9 +120,10 @@ export class Holders {
     return holder;
   }
 
-  private onLink(link: PeerLink): void {
+  private addLink(link: PeerLink, isGuest = false): void {
     const holder = this.holderFor(link);
-    const reaches: Reach = (conversationId) => this.shares(link, { conversationId });
+    const reaches: Reach = (conversationId) =>
+      isGuest ? conversationId === NO_CONVERSATION : this.shares(link, { conversationId });
     const forgetPeers = (): void => {
       for (const id of this.byConversation.keys())
         if (reaches(id) || !this.options.findConversation(id)) this.byConversation.delete(id);
@@ -113,6 +131,7 @@ export class Holders {
     // This comes before the link's requests fail, or the places that they free would go to files with no holder.
     link.closed$.subscribe(() => {
       this.peers.delete(link);
+      if (isGuest) this.guests.delete(link.roomId);
       forgetPeers();
       this.news$.next({ type: 'left', reaches });
     });
@@ -131,6 +150,7 @@ export class Holders {
       }
     });
     this.peers.set(link, peer);
+    if (isGuest) this.guests.set(link.roomId, peer);
     forgetPeers();
     this.news$.next({ type: 'returned', holder, reaches });
   }

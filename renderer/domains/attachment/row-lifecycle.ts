@@ -13,6 +13,8 @@ import type { FileLists } from './views/file-lists';
 export interface RowLifecycle extends Pick<Files, 'discardMessage'> {
   /** Gives rows to files that came with no message, by a code or a share link, so that they have cards like any other. */
   adopt(rows: readonly Attachment[]): Promise<void>;
+  /** For a transfer by code that has been given up: removes those of its files that are not whole, with their rows. */
+  discardUnfinished(messageId: string): Promise<void>;
   /** For the files of a message that has just been stored. */
   announced(message: Message, rows: readonly Attachment[]): void;
   /** Call before the conversation's rows are deleted. */
@@ -62,6 +64,18 @@ export function rowLifecycle(options: RowLifecycleOptions): RowLifecycle {
       await discard(files, async () => {
         await Promise.all(files.map(({ relativePath }) => api['delete-file']({ relativePath })));
         await catalog.deleteOfMessage(messageId, files);
+      });
+    },
+    async discardUnfinished(messageId) {
+      downloads.drop(await catalog.all({ messageId }));
+      // Read again, now that no more of them can finish.
+      const files = await catalog.all({ messageId });
+      const unfinished = files.filter(({ state }) => state !== 'complete');
+      if (unfinished.length === 0) return;
+      await discard(unfinished, async () => {
+        for (const { relativePath } of unfinished) await api['delete-file']({ relativePath });
+        await catalog.deleteOfMessage(messageId, files);
+        await catalog.add(files.filter(({ state }) => state === 'complete'));
       });
     },
     async discardConversation(conversation) {

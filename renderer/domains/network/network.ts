@@ -3,16 +3,17 @@ import { randomHex, type PeerId } from '../../../shared-kernel/ids';
 import type { Conversation } from '../../../shared-kernel/records';
 import type { Capability, PeerMessage } from '../../../shared-kernel/wire/peer-messages';
 import { RoomKeys } from '../../../shared-kernel/wire/room-keys';
+import type { IceServer } from '../../../shared-kernel/wire/signaling';
 import type { Identity } from '../identity/identity';
 import type { Log } from '../runtime/log';
 import type { Timers } from '../runtime/timers';
 import { ConnectionBudget } from './connection-budget';
 import type { RoomStatus } from './connection-status';
-import type { PeerLink } from './peer-link';
-import type { Realtime, ServerAccess } from './ports';
+import type { LinkRoom, PeerLink } from './peer-link';
+import type { Connection, Realtime, ServerAccess } from './ports';
 import { RemoteApps, RUN_LENGTH } from './remote-app';
 import { RoomMesh, TICK_MS, type MeshContext } from './room-mesh';
-import { PING_INTERVAL_MS } from './trunk';
+import { PING_INTERVAL_MS, Trunk } from './trunk';
 
 export interface NetworkOptions {
   identity: Identity;
@@ -21,6 +22,14 @@ export interface NetworkOptions {
   timers: Timers;
   log?: Log;
   isBlocked(peerId: PeerId): boolean;
+}
+
+/** The other end of a code, who has no key and is in no room. */
+export interface Guest {
+  /** Stands for the room of its link. */
+  transferId: string;
+  capabilities: string[];
+  iceServers: readonly IceServer[];
 }
 
 type LinkIndex = Map<string, readonly PeerLink[]>;
@@ -87,6 +96,18 @@ export class Network {
 
   close(): void {
     for (const roomId of this.meshes.keys()) this.exit(roomId);
+  }
+
+  /** Makes a link of a connection that its owner has checked. Only `onLink` hears of it. */
+  linkGuest(connection: Connection, guest: Guest, onLink: (link: PeerLink) => void): void {
+    const { transferId: roomId, capabilities, iceServers } = guest;
+    const { pings$, budget } = this.context;
+    const trunk = new Trunk(connection, { peerId: randomHex(32), capabilities }, { pings$, roomOf: () => undefined });
+    const room: LinkRoom = {
+      roomId,
+      openConnection: (role, handlers) => budget.forPipe({ roomId, role, iceServers, handlers }),
+    };
+    trunk.addFirstLink({ ...room, onLink: (_, link) => onLink(link) }, roomId);
   }
 
   /** Nothing of a conversation is sent to, or taken from, a link that does not belong to it. */

@@ -15,14 +15,17 @@ export const PING_INTERVAL_MS = 2000;
 const SILENT_PINGS = 10;
 const SILENT_PINGS_IN_DOUBT = 3;
 
+interface LinkOwner extends LinkRoom {
+  onLink(session: string, link: PeerLink): void;
+}
+
 /** A room, as a trunk that is to carry it sees it. */
-export interface TrunkRoom extends LinkRoom {
+export interface TrunkRoom extends LinkOwner {
   keys: RoomKeys;
   /** Ours in that room. */
   session: string;
   /** Whether it can take a link from this session of the peer's. */
   admits(session: string): boolean;
-  onLink(session: string, link: PeerLink): void;
 }
 
 export interface TrunkContext {
@@ -55,7 +58,7 @@ export class Trunk {
 
   constructor(
     readonly connection: Connection,
-    private readonly hello: Hello,
+    private readonly hello: Pick<Hello, 'peerId' | 'capabilities'>,
     private readonly context: TrunkContext,
   ) {
     this.peerId = hello.peerId;
@@ -90,7 +93,7 @@ export class Trunk {
   }
 
   /** Needs no further proof: this connection's offer and answer were sealed with that room's key. */
-  addFirstLink(room: TrunkRoom, session: string): void {
+  addFirstLink(room: LinkOwner, session: string): void {
     this.add(FIRST_LINK, room, session);
   }
 
@@ -166,7 +169,7 @@ export class Trunk {
     );
   }
 
-  private add(number: number, room: TrunkRoom, session: string): void {
+  private add(number: number, room: LinkOwner, session: string): void {
     if (!this.isOpen) return;
     const link = new PeerLink(this, number, room);
     this.links.set(number, link);

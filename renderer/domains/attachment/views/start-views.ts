@@ -42,11 +42,14 @@ export function startViews(options: ViewsOptions): { views: FileViews; lists: Fi
   const lists = new FileLists({ ...options, views, checkPresence: (file) => control.checkPresence(file) });
   const transfers = new TransferList({ ...options, views });
 
+  // A transfer by code has one row of its own among the transfers, for all its files.
+  const moved = (file: Attachment): void => (file.cameBy === 'code' ? views.redraw(file) : transfers.moved(file));
+
   /** Rooms in which a waiting file may be shown as waiting for the person to rejoin. */
   const left = new Set<string>();
   downloads.changed$.subscribe((file) => {
     if (hasLeft(file.conversationId)) left.add(file.conversationId);
-    transfers.moved(file);
+    moved(file);
   });
   options.conversationsChanged$.subscribe(() => {
     for (const id of downloads.conversationIds()) {
@@ -55,7 +58,7 @@ export function startViews(options: ViewsOptions): { views: FileViews; lists: Fi
       for (const file of downloads.filesWithin((other) => other === id)) views.redraw(file);
     }
   });
-  uploads.meters.changed$.subscribe((file) => transfers.moved(file));
+  uploads.meters.changed$.subscribe(moved);
   options.discarded$.subscribe((files) => transfers.remove(files));
   return { views, lists, transfers };
 }
