@@ -7,6 +7,7 @@ import { savedFile } from '../e2e/support/web-guest';
 import { formatBytes } from '../shared-kernel/format-bytes';
 import { peakDuring } from '../e2e/support/peak-memory';
 import { flatMemoryRow, type Row } from './report';
+import { scaledBytes } from './scale';
 import { onStage, type Stage } from './stage';
 
 const DOWNLOAD_MS = 15 * 60_000;
@@ -28,7 +29,8 @@ async function peaksFor(stage: Stage, size: number): Promise<{ receiving: number
   return { receiving, saving };
 }
 
-export async function benchBrowserMemory(smallSize = 100 * MiB, largeSize = GiB): Promise<Row[]> {
+export async function benchBrowserMemory(): Promise<Row[]> {
+  const [smallSize, largeSize] = [scaledBytes(100 * MiB, MiB), scaledBytes(GiB)];
   const small = await onStage((stage) => peaksFor(stage, smallSize));
   const large = await onStage((stage) => peaksFor(stage, largeSize));
   return (['receiving', 'saving'] as const).map((phase) =>

@@ -3,9 +3,10 @@ import { GiB, MiB, writeRandomFile } from '../e2e/support/files';
 import type { Person } from '../e2e/support/person';
 import { clickTime, watchFor } from './page-clock';
 import { alternate, median, percentile, type Row } from './report';
+import { scaled, scaledBytes } from './scale';
 import { onStage, settle, timeDownload } from './stage';
 
-const IDLE_MESSAGES = 30;
+const IDLE_MESSAGES = scaled(30, 2);
 const ALLOWED_MS = 100;
 
 /** From the press on Send until the text is in the other person's page. */
@@ -32,7 +33,8 @@ function p95s(source: string, directLane: boolean): Promise<{ idle: number; busy
     await ana.send(source);
     await ana.textbox('Message').focus();
     await timeDownload(ben, source, async (isDone) => {
-      while (!isDone()) busy.push(await latency(ana, ben));
+      do busy.push(await latency(ana, ben));
+      while (!isDone());
     });
     return { idle: percentile(idle, 0.95), busy: percentile(busy, 0.95) };
   });
@@ -42,8 +44,8 @@ export function benchChatLatency(): Promise<Row[]> {
   return onStage(async ({ scratch }) => {
     const rows = [];
     for (const [route, size] of [
-      ['direct', 3 * GiB],
-      ['WebRTC', 96 * MiB],
+      ['direct', scaledBytes(3 * GiB)],
+      ['WebRTC', scaledBytes(96 * MiB)],
     ] as const) {
       const source = await writeRandomFile(scratch.path(`${route}.bin`), size);
       const idles: number[] = [];

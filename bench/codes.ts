@@ -3,7 +3,9 @@ import { MiB, writeRandomFile } from '../e2e/support/files';
 import { peakDuring } from '../e2e/support/peak-memory';
 import { Person } from '../e2e/support/person';
 import { startServer } from '../e2e/support/server';
+import { formatBytes } from '../shared-kernel/format-bytes';
 import { flatMemoryRow, type Row } from './report';
+import { scaledBytes } from './scale';
 import { expectSameFile, onStage, receivedFile, settle, until } from './stage';
 
 /** Both desktops together, from the click on Accept until the file has its final name. */
@@ -31,7 +33,7 @@ function peak(size: number): Promise<number> {
 }
 
 export async function benchCodeMemory(): Promise<Row[]> {
-  const [smallSize, largeSize] = [100 * MiB, 1024 * MiB];
+  const [smallSize, largeSize] = [scaledBytes(100 * MiB, MiB), scaledBytes(1024 * MiB)];
   const peaks = { small: await peak(smallSize), large: await peak(largeSize) };
-  return [flatMemoryRow('Peak memory of both apps, 1 GiB, by code', peaks, smallSize)];
+  return [flatMemoryRow(`Peak memory of both apps, ${formatBytes(largeSize)}, by code`, peaks, smallSize)];
 }

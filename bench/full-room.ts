@@ -6,14 +6,15 @@ import { Person } from '../e2e/support/person';
 import { startServer } from '../e2e/support/server';
 import { tapFrames } from './frame-tap';
 import { clickTime, watchFor } from './page-clock';
-import { median, scaled, type Row } from './report';
+import { median, type Row } from './report';
+import { scaled } from './scale';
 import { onStage, settle, type Stage } from './stage';
 
 const PEERS = scaled(32, 3);
-const MESSAGES = scaled(9, 2);
+const MESSAGES = scaled(9, 1);
 const LINKING_MS = 10 * 60_000;
 /** Long enough for the receipts and the gossip that follow a message. */
-const AFTERMATH_MS = 3000;
+const AFTERMATH_MS = scaled(3000, 200);
 
 type Figures = Record<'linked' | 'reach' | 'frames', number>;
 

@@ -9,15 +9,16 @@ import { formatBytes } from '../shared-kernel/format-bytes';
 import { tapFrames } from './frame-tap';
 import { blocksOfMain, longest, watchedApp, watchPageBlocks } from './longest-block';
 import { watchFor } from './page-clock';
-import { median, RUNS, scaled, type Row } from './report';
+import { median, type Row } from './report';
+import { RUNS, scaled } from './scale';
 import { onStage, settle, type Stage } from './stage';
 
 const ROOMS = scaled(200, 2);
 const EACH_ROOM = { members: 32, messages: 100 };
-const FIRST_MINUTE_MS = scaled(60_000, 5000);
+const FIRST_MINUTE_MS = scaled(60_000, 500);
 const MAX_BLOCK_MS = 200;
 const TYPED = 'The quick brown fox jumps over the lazy dog, and then does it again.';
-const ARRIVALS = scaled(21, 3);
+const ARRIVALS = scaled(21, 1);
 /** Migrating a heavy profile is slow, and is not what is measured. */
 const OPENING_MS = 10 * 60_000;
 const SYNC_MS = 60_000;
@@ -75,7 +76,7 @@ async function keystrokeCost(ana: Person): Promise<number> {
   };
   await ana.textbox('Message').focus();
   const before = await busyMs();
-  await ana.page.keyboard.type(TYPED, { delay: 100 });
+  await ana.page.keyboard.type(TYPED, { delay: scaled(100, 0) });
   // Saving the draft waits for a pause, and is part of the cost.
   await sleep(1000);
   const ms = (await busyMs()) - before;

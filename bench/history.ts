@@ -4,12 +4,14 @@ import { launchDesktop } from '../e2e/support/desktop';
 import { Person } from '../e2e/support/person';
 import { startServer } from '../e2e/support/server';
 import { clickTime, watchFor } from './page-clock';
-import { alternate, median, RUNS, type Row } from './report';
+import { alternate, median, type Row } from './report';
+import { RUNS, scaled } from './scale';
 import { giveNewIdentity, seedHistory } from './seed-history';
 import { onStage, settle, type Stage } from './stage';
 
 const MAX_RATIO = 1.5;
-const OPENINGS = 5;
+const OPENINGS = scaled(5, 1);
+const [LONG, SHORT] = [scaled(100_000, 100), scaled(1000, 10)];
 
 type Launch = () => Promise<Person>;
 
@@ -66,15 +68,19 @@ async function timeCatchUp([launchWriter, launchReader]: Launch[]): Promise<numb
 export function benchHistory(): Promise<Row[]> {
   return onStage(async (stage) => {
     const { url } = stage.track(await startServer());
-    const pairs = { long: await pairWith(stage, url, 100_000), short: await pairWith(stage, url, 1000) };
+    const pairs = { long: await pairWith(stage, url, LONG), short: await pairWith(stage, url, SHORT) };
     const rows = [];
     for (const [name, time, runs] of [
-      ['Opening a conversation of 100,000 messages', timeOpening, RUNS],
+      [`Opening a conversation of ${LONG.toLocaleString('en')} messages`, timeOpening, RUNS],
       // One short sample a run, taken from an app that has just started, varies by a factor of two.
-      ['Catching up on 10 messages in it', timeCatchUp, 3 * RUNS],
+      ['Catching up on 10 messages in it', timeCatchUp, scaled(3, 1) * RUNS],
     ] as const) {
       const { long, short } = await alternate({ long: () => time(pairs.long), short: () => time(pairs.short) }, runs);
-      const figures = { measured: `${long} ms`, baseline: `${short} ms (1,000 messages)`, ratio: long / short };
+      const figures = {
+        measured: `${long} ms`,
+        baseline: `${short} ms (${SHORT.toLocaleString('en')} messages)`,
+        ratio: long / short,
+      };
       rows.push({ name, ...figures, target: `at most ${MAX_RATIO}x`, met: figures.ratio <= MAX_RATIO });
     }
     return rows;

@@ -1,40 +1,8 @@
 import { cpus, totalmem } from 'node:os';
 import { formatBytes } from '../shared-kernel/format-bytes';
-import { benchBrowserMemory } from './browser-memory';
-import { benchChatLatency } from './chat-latency';
-import { benchCodeMemory } from './codes';
-import { benchFullRoom } from './full-room';
-import { benchHeavyProfile } from './heavy-profile';
-import { benchHistory } from './history';
-import { benchReceiverMemory, benchTotalMemory } from './memory';
-import { benchRelay } from './relay';
+import { CASES } from './cases';
 import { table, type Row } from './report';
-import { benchServer } from './server';
-import { benchSmallFiles } from './small-files';
-import { benchDirect, benchHolders, benchLongLink, benchWebRtc } from './speed';
-import { benchStorage } from './storage';
-import { benchVideo } from './video';
-
-const CASES: Record<string, () => Promise<Row[]>> = {
-  direct: benchDirect,
-  webrtc: benchWebRtc,
-  long: () => benchLongLink(0),
-  lossy: () => benchLongLink(0.5),
-  holders: benchHolders,
-  chat: benchChatLatency,
-  'receiver-memory': benchReceiverMemory,
-  'total-memory': benchTotalMemory,
-  'browser-memory': () => benchBrowserMemory(),
-  'code-memory': benchCodeMemory,
-  history: benchHistory,
-  'heavy-profile': benchHeavyProfile,
-  'full-room': benchFullRoom,
-  video: benchVideo,
-  'small-files': benchSmallFiles,
-  storage: () => benchStorage(),
-  relay: () => benchRelay(),
-  server: benchServer,
-};
+import { IS_FULL_SIZE } from './scale';
 
 const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(CASES);
 const unknown = names.find((name) => !Object.hasOwn(CASES, name));
@@ -54,4 +22,4 @@ for (const name of names) {
   }
 }
 console.log(`\n${cpus().length} cores (${cpus()[0]?.model}), ${formatBytes(totalmem())}\n\n${table(rows)}`);
-if (rows.some(({ met }) => !met)) process.exitCode = 1;
+if (IS_FULL_SIZE && rows.some(({ met }) => !met)) process.exitCode = 1;

@@ -2,7 +2,7 @@ import path from 'node:path';
 import { chromium, type Page } from '@playwright/test';
 import type { Client } from '../e2e/support/client';
 import { desktopCommand, launchDesktop } from '../e2e/support/desktop';
-import { GiB, writeRandomFile } from '../e2e/support/files';
+import { GiB, MiB, writeRandomFile } from '../e2e/support/files';
 import { Person } from '../e2e/support/person';
 import { freePort, processTree, startProcess, waitUntil } from '../e2e/support/processes';
 import { startServer } from '../e2e/support/server';
@@ -15,9 +15,10 @@ import { framed, readFrames } from '../shared-kernel/relay/frames';
 import { nonceAt, openLeaf, sealLeaf } from '../shared-kernel/relay/leaf-cipher';
 import { peakDuring } from '../e2e/support/peak-memory';
 import { alternate, flatMemoryRow, median, mibPerSecond, rateRow, type Row } from './report';
+import { scaled, scaledBytes } from './scale';
 import { expectSameFile, onStage, receivedFile, settle, until } from './stage';
 
-const BASELINE_PIECES = 1024;
+const BASELINE_PIECES = scaled(1024, 8);
 const DETACH_MS = 500;
 
 interface Shared {
@@ -60,14 +61,15 @@ async function ipcRate(page: Page): Promise<number> {
   return mibPerSecond(BASELINE_PIECES * PIECE_BYTES, ms as number);
 }
 
-function share(relayUrl: string, sizes: number[]): Promise<Shared[]> {
+/** The files are made in `folder`, which must last until they have been compared with what arrives. */
+function share(relayUrl: string, folder: string, sizes: number[]): Promise<Shared[]> {
   return onStage(async (stage) => {
     const ana = await Person.named('Ana', stage.track(await launchDesktop({ profile: stage.scratch.path('ana') })));
     await useRelays(ana, [relayUrl], { upToMiB: 0 });
     await ana.createRoom();
     const shared = [];
     for (const size of sizes) {
-      const source = await writeRandomFile(stage.scratch.path(`${size}.bin`), size);
+      const source = await writeRandomFile(path.join(folder, `${size}.bin`), size);
       await ana.send(source);
       const start = performance.now();
       const link = await shareAsLink(ana, path.basename(source));
@@ -123,10 +125,11 @@ function download(
   });
 }
 
-export function benchRelay(size = GiB): Promise<Row[]> {
+export function benchRelay(): Promise<Row[]> {
+  const size = scaledBytes(GiB, 8 * MiB);
   return onStage(async (stage) => {
     const relay = stage.track(await startServer(relayOptions(stage.scratch.path('relay'))));
-    const [small, large] = (await share(relay.url, [size / 8, size])) as [Shared, Shared];
+    const [small, large] = (await share(relay.url, stage.scratch.root, [size / 8, size])) as [Shared, Shared];
     const ipcRates: number[] = [];
     const { rate, crypto } = await alternate({
       async rate() {

@@ -1,5 +1,6 @@
 import { formatBytes } from '../shared-kernel/format-bytes';
 import { MIB } from '../shared-kernel/limits';
+import { IS_FULL_SIZE, RUNS } from './scale';
 
 export interface Row {
   name: string;
@@ -12,14 +13,6 @@ export interface Row {
 }
 
 const ALLOWED_GROWTH = 100 * MIB;
-export const RUNS = Number(process.env.FERRY_BENCH_RUNS ?? 3);
-
-/** A size, shrunk by `FERRY_BENCH_SCALE` for a quick try. */
-export function scaled(full: number, least: number): number {
-  const scale = Number(process.env.FERRY_BENCH_SCALE ?? 1);
-  if (!(scale > 0 && scale <= 1)) throw new Error('FERRY_BENCH_SCALE must be above 0 and at most 1, such as 0.1.');
-  return Math.max(least, Math.round(full * scale));
-}
 
 export function percentile(values: readonly number[], fraction: number): number {
   return (
@@ -82,10 +75,15 @@ export function flatMemoryRow(
   };
 }
 
+function verdict(met: boolean): string {
+  if (!IS_FULL_SIZE) return 'not judged';
+  return met ? 'met' : 'MISSED';
+}
+
 export function table(rows: readonly Row[]): string {
   const line = ({ name, measured, baseline, ratio, target, met }: Row): string[] => [
     ...[name, measured, baseline, Number.isFinite(ratio) ? `${Number(ratio.toPrecision(3))}x` : ''],
-    target && `${target}: ${met ? 'met' : 'MISSED'}`,
+    target && `${target}: ${verdict(met)}`,
   ];
   const lines = [['Case', 'Ferry', 'Baseline', 'Ratio', 'Target'], Array<string>(5).fill('---'), ...rows.map(line)];
   return lines.map((cells) => `| ${cells.join(' | ')} |`).join('\n');

@@ -1,11 +1,12 @@
 import { randomBytes } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { scaled } from './scale';
 import { type BenchClient, connect, enter, exchange, randomTopic } from './server-clients';
 
-const PAIRS = 100;
+const PAIRS = scaled(100, 2);
 const PAYLOAD = randomBytes(768).toString('base64url');
-const WARM_UP_MS = 1000;
-const MEASURE_MS = 3000;
+const WARM_UP_MS = scaled(1000, 50);
+const MEASURE_MS = scaled(3000, 300);
 
 export interface RelayLoad {
   url: string;

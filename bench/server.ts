@@ -4,14 +4,15 @@ import { inCheckout } from '../scripts/lib/locations';
 import { KIB, MIB } from '../shared-kernel/limits';
 import type { ClientEnvelope } from '../shared-kernel/wire/signaling';
 import { alternate, type Row } from './report';
+import { scaled } from './scale';
 import { type BenchClient, enter, exchange, randomTopic } from './server-clients';
 import { relayRate } from './server-relay-load';
 
-const CLIENTS = 10_000;
+const CLIENTS = 100 * scaled(100, 1);
 const ROOM_SIZE = 5;
 const ROOMS_PER_CLIENT = 3;
 const CLIENTS_AT_ONCE = 100;
-const PING_INTERVAL_MS = 10_000;
+const PING_INTERVAL_MS = scaled(10_000, 100);
 const MEMORY_BUDGET_MIB = 400;
 const MIN_RELAY_RATIO = 0.6;
 

@@ -4,9 +4,10 @@ import { KiB, sha256 } from '../e2e/support/files';
 import { dropPaths } from '../e2e/support/web-guest';
 import { clickTime } from './page-clock';
 import { alternate, type Row } from './report';
+import { scaled } from './scale';
 import { onStage, settle } from './stage';
 
-const FILES = 5000;
+const FILES = scaled(5000, 20);
 const MIN_FILES_PER_SECOND = 200;
 
 function filesPerSecond(folder: string, hashes: string): Promise<number> {
@@ -52,7 +53,7 @@ export function benchSmallFiles(): Promise<Row[]> {
     };
     return [
       {
-        name: 'A folder of 5,000 files of 1 to 32 KiB',
+        name: `A folder of ${FILES.toLocaleString('en')} files of 1 to 32 KiB`,
         ...figures,
         target: 'at least 1x',
         met: rate >= MIN_FILES_PER_SECOND,

@@ -2,10 +2,12 @@ import { statSync } from 'node:fs';
 import path from 'node:path';
 import { CABLE_SERVER_PORT, NEAR_ADDRESS, type Cable } from '../e2e/support/cable';
 import { GiB, MiB, writeRandomFile } from '../e2e/support/files';
+import { formatBytes } from '../shared-kernel/format-bytes';
 import { dataChannelRate } from './baselines/data-channel';
 import { tlsPipeRate } from './baselines/tls-pipe';
 import { wormholeRate } from './baselines/wormhole';
 import { alternate, median, mibPerSecond, rateRow, type Row } from './report';
+import { scaledBytes } from './scale';
 import { slowCable } from './slow-wire';
 import { onStage, settle, timeDownload } from './stage';
 
@@ -35,7 +37,7 @@ function ferryRate(
 
 export function benchDirect(): Promise<Row[]> {
   return onStage(async ({ scratch }) => {
-    const size = 2 * GiB;
+    const size = scaledBytes(2 * GiB, 8 * MiB);
     const source = await writeRandomFile(scratch.path('large.bin'), size);
     const preparations: number[] = [];
     const wholes: number[] = [];
@@ -44,7 +46,7 @@ export function benchDirect(): Promise<Row[]> {
       pipe: () => tlsPipeRate(source),
       wormhole: () => wormholeRate(source, (rate) => wholes.push(rate)),
     });
-    const name = 'Desktop to desktop, 2 GiB, loopback';
+    const name = `Desktop to desktop, ${formatBytes(size)}, loopback`;
     const prepared = median(preparations);
     return [
       rateRow(name, ferry, ['magic-wormhole, first byte to last', wormhole], 1.5),
@@ -60,13 +62,13 @@ export function benchDirect(): Promise<Row[]> {
 
 export function benchWebRtc(): Promise<Row[]> {
   return onStage(async ({ scratch }) => {
-    const size = 192 * MiB;
+    const size = scaledBytes(192 * MiB);
     const source = await writeRandomFile(scratch.path('file.bin'), size);
     const { ferry, hidden, bare, base64 } = await alternate({
       hidden: () => ferryRate(source, { directLane: false, hidden: true }),
       ferry: () => ferryRate(source, { directLane: false }),
       bare: () => dataChannelRate(LOOPBACK, { size }),
-      base64: () => dataChannelRate(LOOPBACK, { size: 16 * MiB, inFlight: 1, base64: true }),
+      base64: () => dataChannelRate(LOOPBACK, { size: scaledBytes(16 * MiB, MiB), inFlight: 1, base64: true }),
     });
     const name = 'WebRTC only, loopback';
     return [
@@ -82,11 +84,15 @@ export function benchLongLink(lossPercent: number): Promise<Row[]> {
   return onStage(async (stage) => {
     const cable = await slowCable(stage, { roundTripMs: 50, lossPercent });
     const ends = [cable.near, cable.far];
-    const source = await writeRandomFile(stage.scratch.path('file.bin'), (lossPercent > 0 ? 64 : 96) * MiB);
+    const source = await writeRandomFile(
+      stage.scratch.path('file.bin'),
+      scaledBytes((lossPercent > 0 ? 64 : 96) * MiB, MiB / 4),
+    );
     const { ferry, single, base64 } = await alternate({
       ferry: () => ferryRate(source, { directLane: false, cable }),
-      single: () => dataChannelRate(ends, { size: (lossPercent > 0 ? 10 : 48) * MiB, inFlight: 32 }),
-      base64: () => dataChannelRate(ends, { size: MiB, inFlight: 1, base64: true }),
+      single: () =>
+        dataChannelRate(ends, { size: scaledBytes((lossPercent > 0 ? 10 : 48) * MiB, MiB / 4), inFlight: 32 }),
+      base64: () => dataChannelRate(ends, { size: scaledBytes(MiB, MiB / 8), inFlight: 1, base64: true }),
     });
     const name = `WebRTC only, 50 ms round trip${lossPercent > 0 ? `, ${lossPercent}% loss` : ''}`;
     return [
@@ -111,7 +117,7 @@ export function benchHolders(): Promise<Row[]> {
   return onStage(async ({ scratch }) => {
     // In proportion, so that the second's worth of allowance that each holder starts with counts the same in both.
     const [large, small] = await Promise.all(
-      [36, 12].map((size) => writeRandomFile(scratch.path(`${size}.bin`), size * MiB)),
+      [36, 12].map((size) => writeRandomFile(scratch.path(`${size}.bin`), scaledBytes(size * MiB, (size / 12) * MiB))),
     );
     const { three, one } = await alternate({
       three: () => rateFromHolders(large, 3),

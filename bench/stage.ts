@@ -9,8 +9,11 @@ import { storedPath } from '../e2e/support/profile-rows';
 import { startServer, type ServerOptions } from '../e2e/support/server';
 import { RECEIVED_FOLDER } from '../shared-kernel/files/attachment-path';
 import { clickTime } from './page-clock';
+import { scaled } from './scale';
 
 const MAX_TRANSFER_MS = 15 * 60_000;
+/** The full second for any run that is large enough to measure something. */
+const SETTLE_MS = Math.min(1000, 1000 * scaled(100, 0));
 
 /** A scratch folder and the programs started for one run. */
 export class Stage {
@@ -50,8 +53,9 @@ export async function onStage<Result>(run: (stage: Stage) => Promise<Result>): P
 
 /** So that a run pays for no earlier run's writes, nor for its own programs' start. */
 export async function settle(): Promise<void> {
+  if (SETTLE_MS === 0) return;
   execFileSync('sync');
-  await sleep(1000);
+  await sleep(SETTLE_MS);
 }
 
 export async function until(isDone: () => boolean, everyMs = 20): Promise<void> {

@@ -13,16 +13,17 @@ import { inCheckout } from '../scripts/lib/locations';
 import { formatBytes } from '../shared-kernel/format-bytes';
 import { GIB, MIB } from '../shared-kernel/limits';
 import { alternate, rateRow, type Row } from './report';
+import { scaledBytes } from './scale';
 import { onStage, type Stage } from './stage';
 import type { ProbeResult } from './vault-probe';
 
-const FULL_SIZE = { rate: GIB, large: 5 * GIB, log: GIB };
+const SIZES = { rate: scaledBytes(GIB), large: scaledBytes(5 * GIB, 4 * MIB), log: scaledBytes(GIB) };
 const MIN_VAULT_RATIO = 0.6;
 /** "The same", with room for noise. */
 const MAX_RANGE_RATIO = 1.25;
 const MAX_UPDATE_BYTES = 2 * MIB;
 
-async function probeVault({ scratch }: Stage, sizes: typeof FULL_SIZE): Promise<ProbeResult> {
+async function probeVault({ scratch }: Stage): Promise<ProbeResult> {
   const [electron] = desktopCommand({ profile: scratch.root });
   const outfile = scratch.path('probe.cjs');
   await build({
@@ -34,7 +35,7 @@ async function probeVault({ scratch }: Stage, sizes: typeof FULL_SIZE): Promise<
   });
   // Only the fallback runtime brings a build of SQLite of its own.
   const binding = [path.join(path.dirname(electron), 'resources/better_sqlite3.node')].filter(existsSync);
-  const output = execFileSync(electron, [outfile, scratch.root, `${sizes.rate}`, `${sizes.large}`, ...binding], {
+  const output = execFileSync(electron, [outfile, scratch.root, `${SIZES.rate}`, `${SIZES.large}`, ...binding], {
     env: { ...process.env, ELECTRON_RUN_AS_NODE: '1', UV_THREADPOOL_SIZE: '8', NODE_PATH: inCheckout('node_modules') },
     stdio: ['ignore', 'pipe', 'inherit'],
   });
@@ -68,23 +69,23 @@ async function updateBytes(stage: Stage, size: number): Promise<number> {
   return update;
 }
 
-export async function benchStorage(sizes = FULL_SIZE): Promise<Row[]> {
-  const vault = await onStage((stage) => probeVault(stage, sizes));
-  const update = await onStage((stage) => updateBytes(stage, sizes.log));
+export async function benchStorage(): Promise<Row[]> {
+  const vault = await onStage((stage) => probeVault(stage));
+  const update = await onStage((stage) => updateBytes(stage, SIZES.log));
   const bare = 'AES-GCM and SHA-256 in memory';
   return [
     rateRow('Vault: write, verified and flushed', vault.write, [bare, vault.bareWrite], MIN_VAULT_RATIO),
     rateRow('Vault: read, verified', vault.read, [bare, vault.bareRead], MIN_VAULT_RATIO),
     {
-      name: `Vault: a 1 MiB range of ${formatBytes(sizes.large)}`,
+      name: `Vault: a 1 MiB range of ${formatBytes(SIZES.large)}`,
       measured: `${vault.large.toFixed(2)} ms`,
-      baseline: `${vault.small.toFixed(2)} ms (of 50 MiB)`,
+      baseline: `${vault.small.toFixed(2)} ms (of ${formatBytes(vault.smallBytes)})`,
       ratio: vault.large / vault.small,
       target: `at most ${MAX_RANGE_RATIO}x`,
       met: vault.large / vault.small <= MAX_RANGE_RATIO,
     },
     {
-      name: `Update of 1 MiB to ${formatBytes(sizes.log)}: on the wire`,
+      name: `Update of 1 MiB to ${formatBytes(SIZES.log)}: on the wire`,
       measured: `${(update / MIB).toFixed(2)} MiB`,
       baseline: '1 MiB (what was appended)',
       ratio: update / MIB,

@@ -6,13 +6,14 @@ import { EngineVault } from '../node-platform/file-engine/vault/engine-vault';
 import { MIB, PIECE_BYTES } from '../shared-kernel/limits';
 import { StoreRig, type Offer } from '../shared-kernel/store/testing/store-rig';
 import { alternate, median, mibPerSecond } from './report';
+import { scaled, scaledBytes } from './scale';
 
 const [scratch, rateBytes, largeBytes, nativeBinding] = process.argv.slice(2);
 const PIECES = Number(rateBytes) / PIECE_BYTES;
-const SMALL_BYTES = 50 * MIB;
+const SMALL_BYTES = scaledBytes(50 * MIB);
 /** As a transfer keeps several pieces on their way. */
 const AT_ONCE = 4;
-const RANGES = 40;
+const RANGES = scaled(40, 3);
 
 const key = randomBytes(32);
 const sha256 = (bytes: Uint8Array) => hash('sha256', bytes, 'buffer');
@@ -119,7 +120,7 @@ async function probe() {
   const [large, small] = [await rangeReader(Number(largeBytes)), await rangeReader(SMALL_BYTES)];
   const ranges = await alternate({ large: large.run, small: small.run });
   await Promise.all([large.close(), small.close()]);
-  return { ...speeds, ...ranges };
+  return { ...speeds, ...ranges, smallBytes: SMALL_BYTES };
 }
 
 export type ProbeResult = Awaited<ReturnType<typeof probe>>;

@@ -4,6 +4,7 @@ import { Cable, CABLE_SERVER_PORT, NEAR_ADDRESS } from '../e2e/support/cable';
 import { GiB } from '../e2e/support/files';
 import { formatBytes } from '../shared-kernel/format-bytes';
 import { alternate, type Row } from './report';
+import { scaled, scaledBytes } from './scale';
 import { onStage, settle } from './stage';
 
 const MAX_SHARE = 0.02;
@@ -19,10 +20,10 @@ function makeVideo(clip: string, file: string): void {
       output,
     ]);
   ffmpeg(
-    '-f lavfi -i testsrc2=s=1280x720:d=4,noise=alls=40:allf=t -c:v libx264 -preset ultrafast -b:v 20M -maxrate 20M -bufsize 10M -pix_fmt yuv420p',
+    `-f lavfi -i testsrc2=s=1280x720:d=${scaled(4, 1)},noise=alls=40:allf=t -c:v libx264 -preset ultrafast -b:v 20M -maxrate 20M -bufsize 10M -pix_fmt yuv420p`,
     clip,
   );
-  ffmpeg(`-stream_loop ${Math.ceil(GiB / statSync(clip).size)} -i INPUT -c copy`, file, clip);
+  ffmpeg(`-stream_loop ${Math.ceil(scaledBytes(GiB) / statSync(clip).size)} -i INPUT -c copy`, file, clip);
 }
 
 /** Counted on the wire. The page holds still at its first frame, so that nothing asked for after it is counted. */

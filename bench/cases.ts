@@ -1,0 +1,36 @@
+import { benchBrowserMemory } from './browser-memory';
+import { benchChatLatency } from './chat-latency';
+import { benchCodeMemory } from './codes';
+import { benchFullRoom } from './full-room';
+import { benchHeavyProfile } from './heavy-profile';
+import { benchHistory } from './history';
+import { benchReceiverMemory, benchTotalMemory } from './memory';
+import { benchRelay } from './relay';
+import type { Row } from './report';
+import { benchServer } from './server';
+import { benchSmallFiles } from './small-files';
+import { benchDirect, benchHolders, benchLongLink, benchWebRtc } from './speed';
+import { benchStorage } from './storage';
+import { benchVideo } from './video';
+
+/** The system tests run each of these at its least size, so a case takes every size, count and wait from scale.ts. */
+export const CASES: Record<string, () => Promise<Row[]>> = {
+  direct: benchDirect,
+  webrtc: benchWebRtc,
+  long: () => benchLongLink(0),
+  lossy: () => benchLongLink(0.5),
+  holders: benchHolders,
+  chat: benchChatLatency,
+  'receiver-memory': benchReceiverMemory,
+  'total-memory': benchTotalMemory,
+  'browser-memory': benchBrowserMemory,
+  'code-memory': benchCodeMemory,
+  history: benchHistory,
+  'heavy-profile': benchHeavyProfile,
+  'full-room': benchFullRoom,
+  video: benchVideo,
+  'small-files': benchSmallFiles,
+  storage: benchStorage,
+  relay: benchRelay,
+  server: benchServer,
+};
