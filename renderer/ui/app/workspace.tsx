@@ -1,11 +1,9 @@
-import { MessageCircle } from 'lucide-react';
 import { Fragment, useMemo, useRef, useState, type ReactElement, type ReactNode } from 'react';
 import { flushSync } from 'react-dom';
 import type { OpenedLink } from '../../../shared-kernel/addresses/opened-link';
 import type { ShellCommand } from '../../shell/shell';
 import { ReceivedPanel } from '../codes/received-panel';
 import { Compositions } from '../composer/composition';
-import { EmptyState } from '../controls/empty-state';
 import { ConversationPane, type Visit } from '../conversation/conversation-pane';
 import { FilesPanel } from '../files/files-panel';
 import { MembersPanel } from '../members/members-panel';
@@ -17,6 +15,7 @@ import { TransfersPanel } from '../transfers/transfers-panel';
 import { useFerry } from './ferry-context';
 import { LinkDialog } from './link-dialog';
 import { NavigationContext, type Navigation, type PanelName } from './navigation';
+import { StartPane } from './start-pane';
 import { useAttention } from './use-attention';
 import { useLivePart } from './use-observable';
 import { useShellEvents } from './use-shell-events';
@@ -116,13 +115,7 @@ export function Workspace({ opened }: { opened?: OpenedLink }): ReactNode {
             fileInputRef={fileInput}
           />
         ) : (
-          <main className="conversation">
-            <EmptyState icon={MessageCircle} title="Welcome to Ferry">
-              {hasAny
-                ? 'Choose a conversation from the list.'
-                : 'Chat and send files of any size, straight from your computer to theirs. Start a room and invite people, or join one with a link that you were sent.'}
-            </EmptyState>
-          </main>
+          <StartPane hasConversations={hasAny} />
         )}
         {panel === 'transfers' && <TransfersPanel />}
         {panel === 'received' && <ReceivedPanel />}

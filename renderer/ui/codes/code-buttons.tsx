@@ -1,7 +1,6 @@
-import { Inbox } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { useNavigation } from '../app/navigation';
-import { Button, IconButton } from '../controls/button';
+import { Button } from '../controls/button';
 import { ReceiveDialog } from './receive-dialog';
 import { SendDialog } from './send-dialog';
 
@@ -18,6 +17,8 @@ export function CodeButtons(): ReactNode {
 export function ReceivedButton({ pressed }: { pressed: boolean }): ReactNode {
   const { togglePanel } = useNavigation();
   return (
-    <IconButton icon={Inbox} label="Received files" aria-pressed={pressed} onClick={() => togglePanel('received')} />
+    <Button tone="quiet" aria-pressed={pressed} onClick={() => togglePanel('received')}>
+      Received files
+    </Button>
   );
 }

@@ -6,8 +6,16 @@ import { ProgressBar } from '../controls/progress-bar';
 import { CardButton, CardFrame } from '../files/card-frame';
 import { codeStatusLines, transferName } from './code-status-text';
 
+interface CodeCardProps {
+  view: CodeTransferView;
+  /** The main action, once there is nothing to cancel. */
+  action?: ReactNode;
+  /** More buttons. */
+  children?: ReactNode;
+}
+
 /** A transfer by code, in the same card as any other. */
-export function CodeCard({ view, children }: { view: CodeTransferView; children?: ReactNode }): ReactNode {
+export function CodeCard({ view, action, children }: CodeCardProps): ReactNode {
   const { codes } = useFerry();
   const { id, role, stage, done, size } = view;
   const [amount, state] = codeStatusLines(view);
@@ -21,14 +29,14 @@ export function CodeCard({ view, children }: { view: CodeTransferView; children?
       amount={amount}
       state={state}
       bar={hasProgress && <ProgressBar label={isSender ? 'Sent' : 'Received'} done={done} size={size} />}
-      buttons={
-        <>
-          {children}
-          {isUnderWay(view) && stage.status !== 'finishing' && (
-            <CardButton icon={X} label="Cancel" onClick={() => codes.cancel(id)} />
-          )}
-        </>
+      action={
+        isUnderWay(view) && stage.status !== 'finishing' ? (
+          <CardButton main icon={X} label="Cancel" onClick={() => codes.cancel(id)} />
+        ) : (
+          action
+        )
       }
+      buttons={children}
     />
   );
 }

@@ -13,10 +13,10 @@ export function CodeTransferRow({ view }: { view: CodeTransferView }): ReactNode
   const { codes } = useFerry();
   const { showDialog } = useNavigation();
   const Details = view.role === 'sender' ? SendDialog : ReceiveDialog;
+  const clear = <CardButton main icon={Check} label="Clear" onClick={() => codes.dismiss(view.id)} />;
   return (
-    <CodeCard view={view}>
+    <CodeCard view={view} action={!isUnderWay(view) && clear}>
       <CardButton icon={Maximize2} label="Show details" onClick={() => showDialog(<Details transferId={view.id} />)} />
-      {!isUnderWay(view) && <CardButton icon={Check} label="Clear" onClick={() => codes.dismiss(view.id)} />}
     </CodeCard>
   );
 }

@@ -55,7 +55,7 @@ export function ReceivedPanel(): ReactNode {
         </EmptyState>
       ) : (
         <Virtuoso
-          className="card-list received-list"
+          className="card-list"
           data={ids ?? []}
           computeItemKey={(_, id) => id}
           itemContent={(_, id) => <Received transferId={id} />}

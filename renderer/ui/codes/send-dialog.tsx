@@ -1,44 +1,27 @@
 import { Copy, Link, Upload } from 'lucide-react';
-import { useState, type DragEvent, type ReactNode } from 'react';
+import { useState, type ReactNode } from 'react';
 import { formatCodeLink } from '../../../shared-kernel/dgdtp/transfer-code';
-import { FerryError } from '../../../shared-kernel/errors/ferry-error';
-import { describeError } from '../../../shared-kernel/errors/describe';
-import { isUnderWay, type CodeTransferView, type PickedFile } from '../../domains/ferry';
-import { useFerry, useShell } from '../app/ferry-context';
+import { isUnderWay, type CodeTransferView } from '../../domains/ferry';
+import { useShell } from '../app/ferry-context';
 import { Button, IconButton } from '../controls/button';
 import { Dialog } from '../controls/dialog';
 import { Field } from '../controls/fields';
 import { Notice } from '../controls/notice';
 import { QrCode } from '../controls/qr-code';
 import { useAttempt } from '../controls/toasts';
+import { useFileDrop } from '../controls/use-file-drop';
 import { CodeCard } from './code-card';
 import { KeepsGoing, StageAnnouncer, Verification } from './transfer-details';
 import { useCodeTransfer } from './use-code-transfer';
+import { useSendByCode } from './use-send-by-code';
 
 function FileChooser({ onStarted }: { onStarted: (id: string) => void }): ReactNode {
-  const { codes } = useFerry();
-  const shell = useShell();
-  const [{ busy, error }, setState] = useState<{ busy?: boolean; error?: string }>({});
-
-  function send(picking: Promise<PickedFile[]>): void {
-    setState({ busy: true });
-    picking.then((files) => codes.send(files)).then(onStarted, (cause) => setState({ error: describeError(cause) }));
-  }
-
-  function onDrop(event: DragEvent): void {
-    event.preventDefault();
-    if (busy) return;
-    const picking = shell.takeDrop(event.dataTransfer).then(({ files, folders }) => {
-      if (folders.length === 0) return files;
-      throw new FerryError('is-folder.by-code');
-    });
-    send(picking);
-  }
-
+  const { busy, error, sendChosen, sendDropped } = useSendByCode(onStarted);
+  const [, dropHandlers] = useFileDrop(sendDropped);
   return (
     <>
       <p>Send files to someone who is not in your rooms. They go straight from this computer to theirs.</p>
-      <div className="code-drop" onDragOver={(event) => event.preventDefault()} onDrop={onDrop}>
+      <div className="code-drop" {...dropHandlers}>
         <Upload />
         <strong>{busy ? 'Getting a code…' : 'Choose files'}</strong>
         <span className="hint">or drop them here</span>
@@ -48,11 +31,7 @@ function FileChooser({ onStarted }: { onStarted: (id: string) => void }): ReactN
           aria-label="Choose files"
           autoFocus
           disabled={busy}
-          onChange={({ target }) => {
-            if (target.files?.length) send(shell.takeFiles([...target.files]));
-            // Otherwise choosing the same file again would not count as a change.
-            target.value = '';
-          }}
+          onChange={({ target }) => sendChosen(target)}
         />
       </div>
       {error && <Notice tone="error">{error}</Notice>}

@@ -4,7 +4,7 @@ import './controls.css';
 
 interface ButtonProps extends ComponentProps<'button'> {
   icon?: LucideIcon;
-  tone?: 'plain' | 'primary' | 'danger';
+  tone?: 'plain' | 'quiet' | 'primary' | 'danger';
 }
 
 export function Button({ icon: Icon, tone = 'plain', children, ...props }: ButtonProps): ReactNode {

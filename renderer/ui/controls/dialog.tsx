@@ -9,7 +9,7 @@ import { useSubmit } from './use-submit';
 
 interface DialogProps {
   title: string;
-  size?: 'small' | 'large' | 'full';
+  size?: 'small' | 'large' | 'wide' | 'full';
   /** Beside the Close button. */
   tools?: ReactNode;
   children: ReactNode;

@@ -1,5 +1,5 @@
 import { Upload } from 'lucide-react';
-import { useState, type DragEvent, type ReactNode, type Ref } from 'react';
+import type { ReactNode, Ref } from 'react';
 import type { ConversationView } from '../../domains/ferry';
 import { useFerry, useShell } from '../app/ferry-context';
 import { useNavigation, type PanelName } from '../app/navigation';
@@ -11,6 +11,7 @@ import { Button } from '../controls/button';
 import { EmptyState } from '../controls/empty-state';
 import { Notice } from '../controls/notice';
 import { useAttempt } from '../controls/toasts';
+import { useFileDrop } from '../controls/use-file-drop';
 import { setBlocked } from '../members/set-blocked';
 import { PrivateRelayQuestion } from '../relay/private-relays';
 import { JoinDialog } from '../rooms/join-dialog';
@@ -41,31 +42,13 @@ export function ConversationPane({ conversation, visit, panel, composition, file
   const { showDialog } = useNavigation();
   const attempt = useAttempt();
   const nameOf = useNameOf();
-  const [dragging, setDragging] = useState(false);
   const blocked = conversation.people.find(({ id, blocked }) => blocked && id === conversation.peerId);
   const writable = !conversation.left && !blocked;
-  const takes = (event: DragEvent): boolean => writable && event.dataTransfer.types.includes('Files');
-
-  function onDragOver(event: DragEvent): void {
-    if (!takes(event)) return;
-    event.preventDefault();
-    event.dataTransfer.dropEffect = 'copy';
-    setDragging(true);
-  }
-
-  function onDragLeave({ currentTarget, relatedTarget }: DragEvent): void {
-    if (!(relatedTarget instanceof Node && currentTarget.contains(relatedTarget))) setDragging(false);
-  }
-
-  function onDrop(event: DragEvent): void {
-    setDragging(false);
-    if (!takes(event)) return;
-    event.preventDefault();
-    attempt(composition.attach(shell.takeDrop(event.dataTransfer)));
-  }
+  const attach = (data: DataTransfer): void => attempt(composition.attach(shell.takeDrop(data)));
+  const [dragging, dropHandlers] = useFileDrop(writable ? attach : undefined);
 
   return (
-    <main className="conversation" onDragOver={onDragOver} onDragLeave={onDragLeave} onDrop={onDrop}>
+    <main className="conversation" {...dropHandlers}>
       <ConversationHeader conversation={conversation} panel={panel} />
       <ConnectionBanner conversation={conversation} />
       <CrowdingNotice crowding={conversation.crowding} />

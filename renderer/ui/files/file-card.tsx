@@ -7,12 +7,13 @@ import { Thumbnail } from '../media/picture';
 import { ShareButton } from '../share-links/share-button';
 import { useStoredFile } from '../storage/use-stored-file';
 import { FileIcon } from './file-label';
-import { CardButton } from './card-frame';
+import { CardButton, type CardLook } from './card-frame';
 import { TransferCard } from './transfer-card';
 
 interface FileCardProps {
   view: FileView;
   media?: ReactNode;
+  look?: CardLook;
   note?: string;
   /** More buttons. */
   children?: ReactNode;
@@ -25,6 +26,10 @@ export const FileCard = memo(function FileCard({ view, children, ...rest }: File
   const { openFile, showInFolder } = shell;
   const icon =
     !rest.media && file.preview?.thumbnail ? <Thumbnail preview={file.preview} /> : <FileIcon name={file.name} />;
+  const saveAs = <CardButton main={!openFile} icon={Save} label="Save as" onClick={save} />;
+  const open = openFile && (
+    <CardButton main icon={ExternalLink} label="Open" onClick={() => handOut(() => openFile(file))} />
+  );
   return (
     <TransferCard
       name={displayFileName(file.name)}
@@ -32,16 +37,16 @@ export const FileCard = memo(function FileCard({ view, children, ...rest }: File
       progress={view}
       files={[file]}
       footer={footer}
+      action={usable && (open ?? saveAs)}
       {...rest}
       note={[rest.note, note].filter(Boolean).join(' · ')}
     >
       {usable && (
         <>
-          {openFile && <CardButton icon={ExternalLink} label="Open" onClick={() => handOut(() => openFile(file))} />}
           {showInFolder && view.status === 'complete' && (
             <CardButton icon={FolderOpen} label="Show in folder" onClick={() => handOut(() => showInFolder(file))} />
           )}
-          <CardButton icon={Save} label="Save as" onClick={save} />
+          {open && saveAs}
           {view.status === 'complete' && <ShareButton file={file} />}
         </>
       )}

@@ -58,6 +58,13 @@ export function SetCard({
     );
   }
 
+  const isComplete = progress.status === 'complete';
+  const saveZip = (): void => save((tree) => ferry.exports.zip(tree, shell));
+  const asZip = <CardButton main={!saveFolder} icon={FileArchive} label="Save as ZIP" onClick={saveZip} />;
+  const asFolder = saveFolder && (
+    <CardButton main icon={FolderDown} label="Save as folder" onClick={() => save(saveFolder)} />
+  );
+
   return (
     <TransferCard
       name={name}
@@ -66,17 +73,9 @@ export function SetCard({
       files={files}
       count={done > 0 && done < views.length ? `${done.toLocaleString('en')} of ${total}` : total}
       note={saving ? 'Saving…' : evicted ? EVICTED : note}
+      action={isComplete && (asFolder ?? asZip)}
     >
-      {progress.status === 'complete' && (
-        <>
-          {saveFolder && <CardButton icon={FolderDown} label="Save as folder" onClick={() => save(saveFolder)} />}
-          <CardButton
-            icon={FileArchive}
-            label="Save as ZIP"
-            onClick={() => save((tree) => ferry.exports.zip(tree, shell))}
-          />
-        </>
-      )}
+      {isComplete && asFolder && asZip}
       {views.length > 0 && (
         <CardButton
           icon={List}

@@ -5,7 +5,7 @@ import type { FileStatus, Progress } from '../../domains/ferry';
 import { useFerry } from '../app/ferry-context';
 import { useNameOf } from '../app/people';
 import { ProgressBar } from '../controls/progress-bar';
-import { CardButton, CardFrame } from './card-frame';
+import { CardButton, CardFrame, type CardLook } from './card-frame';
 import { ROUTE_NAMES, setLines, speedText, statusLines } from './status-text';
 
 const CONTROLS = {
@@ -16,6 +16,7 @@ const CONTROLS = {
   Cancel: { icon: X, call: 'cancel', tone: 'plain' },
 } as const;
 
+/** The first is the card's main action. */
 const CONTROLS_FOR: Record<FileStatus, readonly (keyof typeof CONTROLS)[]> = {
   offered: ['Download'],
   queued: ['Pause', 'Cancel'],
@@ -65,6 +66,9 @@ interface TransferCardProps {
   note?: string;
   media?: ReactNode;
   footer?: ReactNode;
+  look?: CardLook;
+  /** The main action, in place of the one that steers the transfer. */
+  action?: ReactNode;
   /** Buttons beyond those that steer the transfer. */
   children?: ReactNode;
 }
@@ -79,6 +83,8 @@ export function TransferCard({
   note,
   media,
   footer,
+  look,
+  action,
   children,
 }: TransferCardProps): ReactNode {
   const ferry = useFerry();
@@ -88,20 +94,22 @@ export function TransferCard({
   const sender = uploader === ferry.me.id ? undefined : uploader ? nameOf(uploader) : 'someone who has it';
   const [amount = '', state] = count ? setLines(progress, count, sender) : statusLines(progress, sender);
   const hasProgress = CONTROLS_FOR[status].includes('Cancel') && (received > 0 || status === 'receiving');
+  const controls = CONTROLS_FOR[status].map((label, index) => {
+    const { icon, call, tone } = CONTROLS[label];
+    const main = index === 0 && !action;
+    const steer = (): void => ferry.files[call](files);
+    return <CardButton key={label} {...{ icon, label, main }} tone={main ? tone : 'plain'} onClick={steer} />;
+  });
 
   return (
     <CardFrame
-      {...{ name, icon, status }}
+      {...{ name, icon, status, look }}
       amount={amount}
       state={state ?? note}
+      action={action || controls[0]}
       buttons={
         <>
-          {CONTROLS_FOR[status].map((label) => {
-            const { icon, call, tone } = CONTROLS[label];
-            return (
-              <CardButton key={label} icon={icon} label={label} tone={tone} onClick={() => ferry.files[call](files)} />
-            );
-          })}
+          {controls.slice(action ? 0 : 1)}
           {children}
         </>
       }

@@ -98,5 +98,14 @@ export const InlineFile = memo(function InlineFile({ view }: { view: FileView })
     return kind !== 'card' && file.preview && <MediaFrame preview={file.preview}>{lockedLabel}</MediaFrame>;
   }
 
-  return <FileCard view={view} media={media() || undefined} note={source?.kind === 'card' ? source.note : undefined} />;
+  const shown = media() || undefined;
+  const isPicture = source ? source.kind === 'image' : file.bucket === 'image' && !!shown;
+  return (
+    <FileCard
+      view={view}
+      media={shown}
+      look={isPicture ? 'picture' : undefined}
+      note={source?.kind === 'card' ? source.note : undefined}
+    />
+  );
 });

@@ -5,7 +5,9 @@ import './media.css';
 /** Larger than any camera's everyday picture. A few kilobytes can claim far more, and would exhaust the memory. */
 export const MAX_IMAGE_PIXELS = 2 ** 27;
 const MAX_THUMBNAIL_PIXELS = 2 ** 20;
-const FRAME_RATIO = { tallest: 1, widest: 3, unknown: 4 / 3 };
+/** The longer side of a frame. */
+const FRAME_PX = 400;
+const FRAME_RATIO = { tallest: 3 / 4, widest: 3, unknown: 4 / 3 };
 
 interface PictureProps {
   src: string;
@@ -45,8 +47,10 @@ export function MediaFrame({ preview, children }: { preview: Preview | null; chi
   const ratio = preview ? preview.width / preview.height : FRAME_RATIO.unknown;
   const aspectRatio = Math.min(FRAME_RATIO.widest, Math.max(FRAME_RATIO.tallest, ratio));
   const small = preview !== null && preview.width < 200 && preview.height < 200;
+  const width = FRAME_PX * Math.min(1, small ? FRAME_RATIO.tallest : aspectRatio);
+  const style = { aspectRatio: small ? 2 : aspectRatio, '--picture-width': `${width}px` };
   return (
-    <div className="media-frame" style={{ aspectRatio: small ? 2 : aspectRatio }} data-small={small || undefined}>
+    <div className="media-frame" style={style} data-small={small || undefined}>
       {preview && <Thumbnail preview={preview} />}
       {children}
     </div>

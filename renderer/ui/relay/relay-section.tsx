@@ -64,8 +64,7 @@ export function RelaySection({ form, onChange }: { form: RelayForm; onChange: (f
   const setRows = (rows: readonly RelayAccess[]): void =>
     onChange({ ...form, rows: rows.length > 0 ? rows : [BLANK_RELAY] });
   return (
-    <section>
-      <h3>Relay</h3>
+    <>
       <p className="hint">
         Optional. A relay keeps your messages and files, encrypted, for people who are offline, and lets you share files
         as links. The people you write to need no token.
@@ -94,6 +93,6 @@ export function RelaySection({ form, onChange }: { form: RelayForm; onChange: (f
         onChange={(autoMiB) => onChange({ ...form, autoMiB })}
       />
       <PrivateRelayAnswers />
-    </section>
+    </>
   );
 }

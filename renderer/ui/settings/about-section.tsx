@@ -1,10 +1,11 @@
 import { Copy } from 'lucide-react';
 import { useEffect, useState, type ReactNode } from 'react';
-import { useShell } from '../app/ferry-context';
+import { useFerry, useShell } from '../app/ferry-context';
 import { Button } from '../controls/button';
 import { useAttempt } from '../controls/toasts';
 
 export function AboutSection(): ReactNode {
+  const { me } = useFerry();
   const shell = useShell();
   const attempt = useAttempt();
   const [folder, setFolder] = useState<string>();
@@ -15,8 +16,11 @@ export function AboutSection(): ReactNode {
 
   const copy = async (): Promise<void> => shell.copyText(await shell.diagnostics());
   return (
-    <section>
-      <h3>About Ferry {shell.version}</h3>
+    <>
+      <dl>
+        <dt>Your fingerprint</dt>
+        <dd className="fingerprint">{me.fingerprint}</dd>
+      </dl>
       {folder && (
         <dl>
           <dt>Profile folder</dt>
@@ -29,6 +33,6 @@ export function AboutSection(): ReactNode {
           Copy diagnostics
         </Button>
       </div>
-    </section>
+    </>
   );
 }

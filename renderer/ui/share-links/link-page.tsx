@@ -17,12 +17,17 @@ function GuestCard({ view }: { view: FileView }): ReactNode {
   const shell = useShell();
   const attempt = useAttempt();
   const file = view.attachment;
+  const save = (): void => attempt(shell.saveFile(file), 'Saved');
   return (
-    <TransferCard name={displayFileName(file.name)} icon={<FileIcon name={file.name} />} progress={view} files={[file]}>
-      {view.status === 'complete' && (
-        <CardButton icon={Save} label="Save as" tone="primary" onClick={() => attempt(shell.saveFile(file), 'Saved')} />
-      )}
-    </TransferCard>
+    <TransferCard
+      name={displayFileName(file.name)}
+      icon={<FileIcon name={file.name} />}
+      progress={view}
+      files={[file]}
+      action={
+        view.status === 'complete' && <CardButton main icon={Save} label="Save as" tone="primary" onClick={save} />
+      }
+    />
   );
 }
 

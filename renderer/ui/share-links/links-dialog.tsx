@@ -1,10 +1,10 @@
-import { FileUp, Link } from 'lucide-react';
+import { FileUp } from 'lucide-react';
 import { useRef, useState, type ReactNode } from 'react';
 import { checkDescriptionSize, decodeText } from '../../../shared-kernel/description/description-text';
 import { useFerry } from '../app/ferry-context';
 import { useNavigation } from '../app/navigation';
 import { useLive } from '../app/use-observable';
-import { Button, IconButton } from '../controls/button';
+import { Button } from '../controls/button';
 import { Dialog } from '../controls/dialog';
 import { Field } from '../controls/fields';
 import { useAttempt } from '../controls/toasts';
@@ -88,5 +88,9 @@ function LinksDialog(): ReactNode {
 
 export function LinksButton(): ReactNode {
   const { showDialog } = useNavigation();
-  return <IconButton icon={Link} label="Links" onClick={() => showDialog(<LinksDialog />)} />;
+  return (
+    <Button tone="quiet" onClick={() => showDialog(<LinksDialog />)}>
+      Links
+    </Button>
+  );
 }

@@ -1,4 +1,3 @@
-import { HardDrive } from 'lucide-react';
 import { useState, type ReactNode } from 'react';
 import { bucketSchema, NO_CONVERSATION, type Bucket } from '../../../shared-kernel/files/attachment-path';
 import { describeProblem } from '../../../shared-kernel/errors/describe';
@@ -8,7 +7,7 @@ import type { ConversationUsage } from '../../domains/ferry';
 import { useFerry } from '../app/ferry-context';
 import { useNavigation } from '../app/navigation';
 import { useLive, useObservable } from '../app/use-observable';
-import { IconButton } from '../controls/button';
+import { Button } from '../controls/button';
 import { FormDialog } from '../controls/dialog';
 import { Choice, Field } from '../controls/fields';
 import { Notice } from '../controls/notice';
@@ -134,5 +133,9 @@ function StorageDialog(): ReactNode {
 
 export function StorageButton(): ReactNode {
   const { showDialog } = useNavigation();
-  return <IconButton icon={HardDrive} label="Storage" onClick={() => showDialog(<StorageDialog />)} />;
+  return (
+    <Button tone="quiet" onClick={() => showDialog(<StorageDialog />)}>
+      Storage
+    </Button>
+  );
 }

@@ -25,8 +25,7 @@ export function useVaultSection(): { section: ReactNode; save: () => Promise<voi
   const form = { ...before, ...edits };
   const edit = (change: Partial<VaultChange>): void => setEdits((now) => ({ ...now, ...change }));
   const section = (
-    <section>
-      <h3>Vault</h3>
+    <>
       <Switch
         label="Encrypt files on this computer"
         hint="Covers attachments and their previews. Messages, file names, and files that you save or send from elsewhere are not encrypted."
@@ -61,7 +60,7 @@ export function useVaultSection(): { section: ReactNode; save: () => Promise<voi
           />
         </>
       )}
-    </section>
+    </>
   );
   return {
     section,

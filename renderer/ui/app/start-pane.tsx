@@ -1,0 +1,37 @@
+import { Upload } from 'lucide-react';
+import { useRef, type ReactNode } from 'react';
+import { SendDialog } from '../codes/send-dialog';
+import { useSendByCode } from '../codes/use-send-by-code';
+import { Button } from '../controls/button';
+import { EmptyState } from '../controls/empty-state';
+import { Notice } from '../controls/notice';
+import { useFileDrop } from '../controls/use-file-drop';
+import { useNavigation } from './navigation';
+
+/** What the window shows while no conversation is open: a place to drop a file, which is then sent by code. */
+export function StartPane({ hasConversations }: { hasConversations: boolean }): ReactNode {
+  const { showDialog } = useNavigation();
+  const { busy, error, sendChosen, sendDropped } = useSendByCode((id) => showDialog(<SendDialog transferId={id} />));
+  const [dragging, dropHandlers] = useFileDrop(sendDropped);
+  const picker = useRef<HTMLInputElement>(null);
+  return (
+    <main className="conversation start" {...dropHandlers}>
+      <h2>Welcome to Ferry</h2>
+      <div className="start-drop" data-dragging={dragging || undefined}>
+        <EmptyState icon={Upload} title="Drop a file here to send it">
+          You get a code to pass on. The file goes straight from your computer to theirs, whatever its size.
+        </EmptyState>
+        <Button tone="primary" disabled={busy} onClick={() => picker.current?.click()}>
+          {busy ? 'Getting a code…' : 'Choose a file…'}
+        </Button>
+        <input ref={picker} type="file" multiple hidden onChange={({ target }) => sendChosen(target)} />
+      </div>
+      {error && <Notice tone="error">{error}</Notice>}
+      <p>
+        {hasConversations
+          ? 'To chat, choose a conversation from the list.'
+          : 'To chat, start a room and invite people, or join one with a link that you were sent.'}
+      </p>
+    </main>
+  );
+}
