@@ -2,6 +2,9 @@ import { bytesToHex, hexToBytes } from '@noble/hashes/utils.js';
 import assert from 'node:assert/strict';
 import { Readable } from 'node:stream';
 import { ChunkStream } from '../node-platform/file-engine/lane/chunk-stream';
+import { loadNative } from '../node-platform/file-engine/lane/udp/native';
+import { RecordOpener, RecordSealer, sealedLength } from '../node-platform/file-engine/lane/udp/records';
+import { mappedPortIn } from '../node-platform/file-engine/lane/udp/stun';
 import wire from '../fixtures/v1/wire.json';
 import { eraseLocation, hasLocation } from '../renderer/ui/media/photo-location';
 import { exifBlock, jpegSegment, withJpegExif } from '../renderer/ui/media/testing/exif';
@@ -28,6 +31,8 @@ function laneBytes(parts: Uint8Array[]): string[] {
   return seen;
 }
 
+const STUN_REQUEST = `000100002112a442${'ab'.repeat(12)}`;
+const STUN_ANSWER = `01010014${STUN_REQUEST.slice(8)}8022000361626300002000080001a147e112a643`;
 const DGDTP_FRAMES = wire.dgdtp.map(({ frame }) => frame);
 const PHOTOS = [
   withJpegExif(Buffer.from('ffd8ffda0102ffd9', 'hex'), exifBlock()),
@@ -58,6 +63,33 @@ export const binaryTargets: Record<string, Target> = {
     check(bytes, random) {
       const whole = laneBytes([bytes]);
       assert.doesNotThrow(() => assert.deepEqual(laneBytes(cut(random, bytes)), whole));
+      return true;
+    },
+  }),
+  'lane-records': target({
+    invariant: 'Nothing comes out but the start of what was sealed.',
+    generate: (random) => pick(random, [1, 300, 20_000]),
+    async check(length, random) {
+      const { sodium } = await loadNative();
+      const [key, plain] = [new Uint8Array(32), Buffer.alloc(length, 'ferry')];
+      const sealer = new RecordSealer(sodium, key);
+      const sealed = Buffer.concat([sealer.header, sealer.seal(plain, Buffer.alloc(sealedLength(length)))]);
+      let at = 0;
+      const opener = new RecordOpener(sodium, key, (bytes) =>
+        assert.ok(plain.subarray(at, (at += bytes.length)).equals(bytes)),
+      );
+      for (const part of cut(random, mutateBytes(random, sealed))) opener.push(part);
+      return at > 0;
+    },
+  }),
+  'stun-answer': target({
+    invariant: 'A port is a valid one, and comes only from an answer to our own request.',
+    generate: mutationsOf(STUN_ANSWER),
+    check(bytes) {
+      const port = mappedPortIn(Buffer.from(bytes), Buffer.from(STUN_REQUEST, 'hex'));
+      if (port === undefined) return false;
+      assert.ok(port > 0 && port <= 65_535);
+      assert.equal(bytesToHex(bytes.subarray(4, 20)), STUN_REQUEST.slice(8));
       return true;
     },
   }),

@@ -1,4 +1,4 @@
-import { configure, Namespaces, nft, run } from './namespaces';
+import { configure, Namespaces, nft, run, UDP_LANE_PACKETS } from './namespaces';
 
 /** From a range reserved for documentation. */
 const NETWORK = '198.51.100';
@@ -50,6 +50,11 @@ export class Cable extends Namespaces {
       `${what === 'incoming' ? 'tcp flags == syn' : 'ip protocol tcp'} drop`,
     ];
     nft(this[end], rules.map((rule) => `add rule inet wall input iifname "eth0" ${rule}`).join('\n'));
+  }
+
+  /** WebRTC's packets still pass. */
+  blockUdpLane(): void {
+    nft(this.far, `add rule inet wall input ${UDP_LANE_PACKETS} drop`);
   }
 
   moveFarEnd(): void {

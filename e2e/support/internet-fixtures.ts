@@ -1,17 +1,9 @@
-import { randomBytes } from 'node:crypto';
-import { readFile, writeFile } from 'node:fs/promises';
-import { inCheckout } from '../../scripts/lib/locations';
+import { startCoturn, type Coturn } from './coturn';
 import { test as base, expect } from './fixtures';
 import { type Home, Internet, SERVICES_ADDRESS } from './internet';
 import { Person } from './person';
 import type { RunningProcess } from './processes';
 import type { Server } from './server';
-
-export interface Coturn extends RunningProcess {
-  /** The environment that makes a Ferry server offer it for STUN, and for TURN. */
-  stun: NodeJS.ProcessEnv;
-  turn: NodeJS.ProcessEnv;
-}
 
 interface InternetFixtures {
   internet: Internet;
@@ -28,7 +20,6 @@ interface InternetFixtures {
 export const SERVER_PORT = 8080;
 export const SERVER_URL = `http://${SERVICES_ADDRESS}:${SERVER_PORT}`;
 export const REDIS_URL = 'redis://127.0.0.1:6379';
-const COTURN = `${SERVICES_ADDRESS}:3478`;
 
 export const test = base.extend<InternetFixtures>({
   internet: async ({}, use) => {
@@ -41,24 +32,7 @@ export const test = base.extend<InternetFixtures>({
   personAt: ({ launchDesktop }, use) =>
     use(async ({ netns }, name) => Person.named(name, await launchDesktop({ netns, server: SERVER_URL }))),
   startCoturn: ({ internet: { netns }, scratch, startProcess }, use) =>
-    use(async () => {
-      const secret = randomBytes(16).toString('hex');
-      const shipped = await readFile(inCheckout('deploy/turnserver.conf'), 'utf8');
-      const config = scratch.path('turnserver.conf');
-      await writeFile(config, `${shipped}static-auth-secret=${secret}\n`);
-      const command = ['turnserver', '-c', config, '--pidfile=', '--db', scratch.path('turndb')];
-      const coturn = await startProcess([...command, '--listening-ip', SERVICES_ADDRESS], { netns });
-      await expect(async () => {
-        const listeners = await startProcess(['ss', '--listening', '--numeric', '--tcp', '--udp'], { netns });
-        await listeners.exited;
-        expect(listeners.output()).toMatch(/^udp.*:3478[^]*^tcp.*:3478/m);
-      }).toPass({ timeout: 15_000 });
-      return {
-        ...coturn,
-        stun: { P2P_STUN_SERVERS: `stun:${COTURN}` },
-        turn: { TURN_SERVERS: `turn:${COTURN}?transport=udp,turn:${COTURN}?transport=tcp`, TURN_SECRET: secret },
-      };
-    }),
+    use(() => startCoturn(netns, scratch, startProcess)),
   startRedis: ({ internet: { netns }, scratch, startProcess }, use) =>
     use(async () => {
       const command = ['redis-server', '--bind', '127.0.0.1', '--save', '', '--dir', scratch.root];

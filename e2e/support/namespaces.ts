@@ -10,6 +10,9 @@ export const configure = (netns: string, ...commands: string[]): string =>
   run(`ip -n ${netns} -batch -`, commands.join('\n'));
 export const nft = (netns: string, rules: string): string => run(`ip netns exec ${netns} nft -f -`, rules);
 
+/** For nft: the UDP lane's probes and packets. By their first byte, no STUN or DTLS packet is among them. */
+export const UDP_LANE_PACKETS = 'meta l4proto udp @th,64,8 >= 0xf0';
+
 /** Network namespaces that are made and removed together. */
 export class Namespaces {
   private readonly prefix = `ferry-${randomBytes(3).toString('hex')}`;

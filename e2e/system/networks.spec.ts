@@ -28,7 +28,10 @@ async function expectTransferBy(route: string, from: Person, to: Person, file: s
   await expectArrival(to, file);
 }
 
-async function expectReport(person: Person, lines: [server: RegExp, stun: RegExp, turn: RegExp]): Promise<void> {
+async function expectReport(
+  person: Person,
+  lines: [server: RegExp, stun: RegExp, turn: RegExp, udp: RegExp],
+): Promise<void> {
   await person.button('Settings').click();
   await person.button('Test connection').click();
   const report = person.page.getByRole('status', { name: 'Connection report' });
@@ -37,7 +40,7 @@ async function expectReport(person: Person, lines: [server: RegExp, stun: RegExp
   await expect(person.page.getByRole('dialog')).toBeHidden();
 }
 
-test('two apps behind separate NATs connect through STUN', async ({
+test('two apps behind separate NATs connect through STUN, and move a file on the UDP lane', async ({
   internet,
   startCoturn,
   startPublicServer,
@@ -51,10 +54,16 @@ test('two apps behind separate NATs connect through STUN', async ({
   await meet(ana, ben);
 
   const file = await writeRandomFile(scratch.path('survey.bin'), SIZE);
-  await expectTransferBy('WebRTC', ana, ben, file);
+  await expectTransferBy('Direct', ana, ben, file);
+  expect(bensHome.received().byUdpLane).toBeGreaterThan(SIZE / 2);
   expect(bensHome.received().fromHomes).toBeGreaterThan(SIZE);
   expect(bensHome.received().fromServices).toBeLessThan(MiB / 4);
-  await expectReport(ben, [/Server: working/, /STUN: working/, /TURN: not available.*operator can add it/]);
+  await expectReport(ben, [
+    /Server: working/,
+    /STUN: working/,
+    /TURN: not available.*operator can add it/,
+    /UDP: working/,
+  ]);
 });
 
 test('with traffic between them blocked, the apps say so, and use TURN once it is there', async ({
@@ -108,10 +117,10 @@ test('a private server reaches a network with no UDP, and the connection test na
   const server = await startPublicServer(env);
   const [ana, ben] = await Promise.all([personAt(home, 'Ana'), personAt(office, 'Ben')]);
 
-  await test.step('the token is asked for, and then all three checks pass', async () => {
-    await expectReport(ana, [/Server: not working.*access token/, /Not tested/, /Not tested/]);
+  await test.step('the token is asked for, and then all the checks pass', async () => {
+    await expectReport(ana, [/Server: not working.*access token/, /Not tested/, /Not tested/, /Not tested/]);
     await ana.changeSettings({ serverToken: env.ACCESS_TOKEN });
-    await expectReport(ana, [/Server: working/, /STUN: working/, /TURN: working/]);
+    await expectReport(ana, [/Server: working/, /STUN: working/, /TURN: working/, /UDP: working/]);
   });
 
   await test.step('a guest needs only the invite, and receives through TURN over TCP', async () => {
@@ -122,11 +131,16 @@ test('a private server reaches a network with no UDP, and the connection test na
 
   await test.step('blocked UDP, a wrong TURN secret and a stopped server are told apart', async () => {
     await ben.changeSettings({ serverToken: env.ACCESS_TOKEN });
-    await expectReport(ben, [/Server: working/, /STUN: not working.*blocking UDP/, /TURN: working/]);
+    await expectReport(ben, [
+      /Server: working/,
+      /STUN: not working.*blocking UDP/,
+      /TURN: working/,
+      /UDP: not working.*firewall/,
+    ]);
     await server.stop();
-    await expectReport(ana, [/Server: not working.*reach/, /Not tested/, /Not tested/]);
+    await expectReport(ana, [/Server: not working.*reach/, /Not tested/, /Not tested/, /Not tested/]);
     await startPublicServer({ ...env, TURN_SECRET: 'mistyped' });
-    await expectReport(ana, [/Server: working/, /STUN: working/, /TURN: not working.*secret/]);
+    await expectReport(ana, [/Server: working/, /STUN: working/, /TURN: not working.*secret/, /UDP: working/]);
   });
 });
 

@@ -81,7 +81,11 @@ test('the .deb installs, and receives a file for an ordinary user', async ({
     }
     const archive = readFileSync(path.join(root, `opt/${NAME}/resources/app.asar`));
     const index = archive.subarray(16, 16 + archive.readUInt32LE(12)).toString();
-    expect(Object.keys(JSON.parse(index).files.node_modules.files)).toEqual(['better-sqlite3']);
+    expect(Object.keys(JSON.parse(index).files.node_modules.files)).toEqual([
+      'better-sqlite3',
+      'sodium-native',
+      'udx-native',
+    ]);
     expect(listing + index).not.toMatch(/\.(tsx?|map|cpp)\b|load-checkout|default_app/);
     expect(
       await capture([...inSession, 'xdg-mime', 'query', 'default', 'x-scheme-handler/ferry'], { cwd: home }),

@@ -108,11 +108,12 @@ test('a download resumes by itself after the link is lost', async ({ cable, pair
   await expect(ben.message('Sent into the void')).toHaveCount(1);
 });
 
-test('the direct lane is opened from either side, and WebRTC takes over when it breaks', async ({
+test('the TCP lane is opened from either side, and WebRTC takes over when it breaks', async ({
   cable,
   pair: { ana, ben },
   randomFile,
 }) => {
+  cable.blockUdpLane();
   await ana.changeSettings({ uploadLimit: 2 });
   const [first, second] = await Promise.all([randomFile('first', 48 * MiB), randomFile('second', 12 * MiB)]);
   await ana.send(first, second);

@@ -51,7 +51,7 @@ export async function startFerry(
   const me = identity.id;
   const isBlocked = (peerId: PeerId): boolean => settings$.value.blocked.includes(peerId);
   const capabilities: Capability[] = platform.lanes
-    ? ['parallel', 'shared-connection', 'direct-lane']
+    ? ['parallel', 'shared-connection', 'direct-lane', 'udp-lane']
     : ['parallel', 'shared-connection'];
 
   const common = {

@@ -2,6 +2,7 @@ import { chmod, rm } from 'node:fs/promises';
 import type { BuildOptions } from 'esbuild';
 import type { Plugin } from 'vite';
 import { checkout, inCheckout } from './locations';
+import { loadPrebuiltAddons } from './prebuilt-addons';
 
 export interface BuildTarget {
   /** Files and folders whose change makes the target stale. */
@@ -39,6 +40,7 @@ function electronTarget(entry: string, name: string, options: BuildOptions): Bui
 const electronNode: BuildOptions = {
   platform: 'node',
   target: 'node20.18',
+  plugins: [loadPrebuiltAddons],
   // TypeORM identifies migrations and entities by their class names.
   keepNames: true,
   // Less to parse at each start. Names stay, for the log's stack traces.

@@ -10,7 +10,7 @@ export const SEQS_PER_COMPARISON = 200;
 /** Characters of a peer id that stand for it in `reached`. */
 export const REACHED_ID_LENGTH = 8;
 
-export type Capability = 'parallel' | 'direct-lane' | 'shared-connection';
+export type Capability = 'parallel' | 'direct-lane' | 'udp-lane' | 'shared-connection';
 
 export const helloSchema = z.object({
   type: z.literal('hello'),
@@ -49,6 +49,10 @@ const conversationId = idSchema;
 const fileId = idSchema;
 const requestId = z.uint32();
 const port = z.int().min(1).max(65_535);
+
+/** One end of a UDP lane: its one-time X25519 key, and its port outside and inside its NAT. It can name no host. */
+export const udpOfferSchema = z.object({ key: hexSchema(32), ports: z.array(port).min(1).max(2) });
+export type UdpOffer = z.infer<typeof udpOfferSchema>;
 
 /** What peers say on the chat channel after `hello`. A message of any other type is ignored. */
 export const peerMessageSchema = z.discriminatedUnion('type', [
@@ -110,6 +114,8 @@ export const peerMessageSchema = z.discriminatedUnion('type', [
   /** The asker wants a lane. With `port`, it is listening itself because it could not dial. */
   z.object({ type: z.literal('lane-request'), pipe: idSchema, fingerprint: hexSchema(32), port: port.optional() }),
   z.object({ type: z.literal('lane-listening'), pipe: idSchema, fingerprint: hexSchema(32), port }),
+  z.object({ type: z.literal('udp-request'), pipe: idSchema, offer: udpOfferSchema }),
+  z.object({ type: z.literal('udp-ready'), pipe: idSchema, offer: udpOfferSchema }),
 ]);
 export type PeerMessage = z.infer<typeof peerMessageSchema>;
 export type PeerMessageOf<T extends PeerMessage['type']> = Extract<PeerMessage, { type: T }>;

@@ -129,7 +129,7 @@ it.each(['holder', 'asker'])('fetches a waiting file once the %s unblocks the ot
   await world.until(() => ben.ferry.files.transfers$.value[0].status === 'complete');
 });
 
-it.each(['sender', 'receiver'])('closes an open lane when the %s turns direct connections off', async (who) => {
+it.each(['sender', 'receiver'])('closes both lanes when the %s turns direct connections off', async (who) => {
   const world = new World();
   const [ana, ben] = [await world.peer('Ana', { lanes: true }), await world.peer('Ben', { lanes: true })];
   const room = await world.room(ana, ben);
@@ -138,10 +138,10 @@ it.each(['sender', 'receiver'])('closes an open lane when the %s turns direct co
   await world.settle();
   await ana.set({ uploadLimit: MIB / 2 });
   ben.ferry.files.download((await ben.files(message.id)).map(({ attachment }) => attachment));
-  await world.until(() => ben.calls.has('lane-dial'));
+  await world.until(() => ben.calls.has('lane-dial') && ben.calls.has('udp-punch'));
   await (who === 'sender' ? ana : ben).set({ directLane: false });
   await world.pass(50);
-  expect([ana, ben].map(({ calls }) => calls.get('lane-close'))).toEqual([1, 1]);
+  expect([ana, ben].map(({ calls }) => calls.get('lane-close'))).toEqual([2, 2]);
   expect((await ben.download(message.id))[0].equals(bytes)).toBe(true);
 });
 

@@ -1,18 +1,26 @@
-import type { TLSSocket } from 'node:tls';
+import type { Duplex } from 'node:stream';
 import { FerryError } from '../../../shared-kernel/errors/ferry-error';
 import type { LaneEvent } from '../../../shared-kernel/ipc/lane-contract';
 import type { PieceStore } from '../../../shared-kernel/store/piece-store';
 import { ChunkStream } from './chunk-stream';
 import { LaneReceiver } from './lane-receiver';
 import { LaneSender } from './lane-sender';
-import type { PinnedOptions } from './pinned-tls';
 
 const BEAT_MS = 1000;
 /** Both ends say something at every beat, so a lane that has been cut is given up long before the watchdog fires. */
 const SILENT_BEATS = 4;
 const BEATS_TO_CONNECT = 10;
 
-/** One TLS connection between two file engines, from before it is made until it closes. */
+/** What a way of connecting, TCP or UDP, is given by its lane. */
+export interface LaneEnds {
+  /** Gives up on connecting. It does not close a socket that has been handed over. */
+  signal: AbortSignal;
+  onSocket: (socket: Duplex) => void;
+  /** `bytes` are only lent, and are never from anyone but the pinned peer. */
+  onData: (bytes: Uint8Array) => void;
+}
+
+/** One encrypted connection between two file engines, from before it is made until it closes. `Lanes` owns it. */
 export class Lane {
   readonly receiver: LaneReceiver;
   /** Resolves when the lane is open. */
@@ -21,7 +29,7 @@ export class Lane {
   private readonly chunks = new ChunkStream((...chunk) => this.receiver.accept(...chunk));
   private readonly beats = setInterval(() => this.beat(), BEAT_MS);
   private settle!: { resolve(sender: LaneSender): void; reject(error: Error): void };
-  private open: { socket: TLSSocket; sender: LaneSender } | undefined;
+  private open: { socket: Duplex; sender: LaneSender } | undefined;
   private silentBeats = 0;
   private closed = false;
 
@@ -36,7 +44,7 @@ export class Lane {
   }
 
   /** For each way of connecting that is tried. The first to succeed ends the others. */
-  ends(): Pick<PinnedOptions, 'signal' | 'onSocket' | 'onData'> {
+  ends(): LaneEnds {
     return {
       signal: this.connecting.signal,
       onSocket: (socket) => this.attach(socket),
@@ -60,11 +68,10 @@ export class Lane {
     this.emit({ type: 'lane-closed', laneId: this.laneId });
   }
 
-  private attach(socket: TLSSocket): void {
+  private attach(socket: Duplex): void {
     this.open = { socket, sender: new LaneSender(socket, this.store) };
     this.silentBeats = 0;
     this.connecting.abort();
-    socket.setNoDelay(true);
     socket.once('close', () => this.close());
     this.settle.resolve(this.open.sender);
     this.emit({ type: 'lane-open', laneId: this.laneId });

@@ -2,21 +2,17 @@ import type { AddressInfo } from 'node:net';
 import { connect, createServer, type ConnectionOptions, type TLSSocket } from 'node:tls';
 import { FerryError } from '../../../shared-kernel/errors/ferry-error';
 import { KIB } from '../../../shared-kernel/limits';
+import type { LaneEnds } from './lane';
 import { fingerprintOf, type LaneCertificate } from './lane-certificate';
 
 const DIAL_TIMEOUT_MS = 2000;
 const HANDSHAKE_TIMEOUT_MS = 5000;
 const MAX_HANDSHAKES = 16;
 
-export interface PinnedOptions {
+export interface PinnedOptions extends LaneEnds {
   certificate: LaneCertificate;
   /** Of the only certificate that the other end may present. */
   fingerprint: string;
-  /** Gives up on dialling or listening. It does not close a socket that has been handed over. */
-  signal: AbortSignal;
-  onSocket(socket: TLSSocket): void;
-  /** `bytes` are only lent. Nothing is passed on from a socket that has not been handed over. */
-  onData(bytes: Uint8Array): void;
 }
 
 /** No authority is consulted: the pin is checked in its place, before a byte is read or written. */
@@ -47,7 +43,7 @@ export function dialPinned(host: string, port: number, options: PinnedOptions): 
     socket.once('secureConnect', () => {
       if (options.signal.aborted || !presents(socket, options.fingerprint)) return giveUp();
       pinned = true;
-      options.onSocket(socket);
+      options.onSocket(socket.setNoDelay(true));
       resolve();
     });
   });
@@ -66,7 +62,7 @@ export function listenPinned(options: PinnedOptions): Promise<number> {
     socket.on('error', () => socket.destroy());
     if (!server.listening || !presents(socket, options.fingerprint)) return void socket.destroy();
     server.close();
-    options.onSocket(socket);
+    options.onSocket(socket.setNoDelay(true));
     socket.on('data', (bytes: Buffer) => options.onData(bytes));
   });
   return new Promise((resolve, reject) => {

@@ -8,11 +8,13 @@ import { MAX_RELAYS } from '../../../shared-kernel/relay/relay-limits';
 import { RoomKeys } from '../../../shared-kernel/wire/room-keys';
 import { parseServerAddress } from '../../../shared-kernel/addresses/server-address';
 import type { Rooms, ServerChange } from './chat';
+import { checkUdpLane } from '../attachment/peer/udp-check';
+import type { DirectLanes } from '../attachment/ports';
 import type { Identity } from '../identity/identity';
 import type { Live } from '../runtime/live';
 import type { ConnectionReport } from '../network/connection-status';
 import type { Network } from '../network/network';
-import type { Realtime, ServerAccess } from '../network/ports';
+import type { CheckUdp, Realtime, ServerAccess } from '../network/ports';
 import type { Log } from '../runtime/log';
 import type { Timers } from '../runtime/timers';
 import type { RoomHost } from '../network/ports';
@@ -34,6 +36,7 @@ export interface RoomOptions {
   network: Network;
   realtime: Realtime;
   host?: RoomHost;
+  lanes?: DirectLanes;
   defaultServer?: string;
   timers: Timers;
   log: Log;
@@ -140,8 +143,10 @@ export class RoomService implements Rooms {
       typeof target === 'string'
         ? (this.options.conversations.get(target).room ?? this.serverForNewRooms())
         : this.serverForNewRooms(target);
+    const { realtime, lanes, settings$ } = this.options;
+    const checkUdp: CheckUdp | undefined = lanes && ((ice) => checkUdpLane(lanes, settings$.value.directLane, ice));
     try {
-      return await this.options.realtime.testConnection(await this.accessTo(room));
+      return await realtime.testConnection(await this.accessTo(room), checkUdp);
     } finally {
       await this.stopHostingIfUnused();
     }

@@ -2,6 +2,7 @@ import type { PeerId } from '../../../shared-kernel/ids';
 import type { Records } from '../../../shared-kernel/ipc/records-contract';
 import type { Attachment, Conversation, Message } from '../../../shared-kernel/records';
 import type { OutgoingFiles } from '../attachment/outgoing-files';
+import type { DirectLanes } from '../attachment/ports';
 import type { Identity } from '../identity/identity';
 import type { Network } from '../network/network';
 import type { Realtime, RoomHost } from '../network/ports';
@@ -27,6 +28,7 @@ export interface StartChatOptions {
   network: Network;
   realtime: Realtime;
   host?: RoomHost;
+  lanes?: DirectLanes;
   defaultServer?: string;
   settings$: Live<Settings>;
   timers: Timers;

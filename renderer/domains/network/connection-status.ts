@@ -25,4 +25,6 @@ export interface ConnectionReport {
   server: CheckResult;
   stun: CheckResult;
   turn: CheckResult;
+  /** Absent in a browser, which has no lanes. */
+  udp?: CheckResult;
 }

@@ -106,6 +106,7 @@ export class Network {
     const room: LinkRoom = {
       roomId,
       openConnection: (role, handlers) => budget.forPipe({ roomId, role, iceServers, handlers }),
+      iceServers: () => iceServers,
     };
     trunk.addFirstLink({ ...room, onLink: (_, link) => onLink(link) }, roomId);
   }

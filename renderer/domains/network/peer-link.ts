@@ -1,6 +1,7 @@
 import { AsyncSubject, Subject } from 'rxjs';
 import type { PeerId } from '../../../shared-kernel/ids';
 import type { Capability, PeerMessage } from '../../../shared-kernel/wire/peer-messages';
+import type { IceServer } from '../../../shared-kernel/wire/signaling';
 import type { ChunkChannel, Connection, ConnectionHandlers } from './ports';
 import type { Trunk } from './trunk';
 
@@ -11,6 +12,7 @@ export interface LinkRoom {
   roomId: string;
   /** Makes an extra pipe's connection, through the room's ICE servers. */
   openConnection: OpenConnection;
+  iceServers(): readonly IceServer[];
 }
 
 /**
@@ -30,7 +32,7 @@ export class PeerLink {
   constructor(
     readonly trunk: Trunk,
     private readonly number: number,
-    room: LinkRoom,
+    private readonly room: LinkRoom,
   ) {
     this.peerId = trunk.peerId;
     this.roomId = room.roomId;
@@ -44,6 +46,10 @@ export class PeerLink {
 
   can(capability: Capability): boolean {
     return this.trunk.can(capability);
+  }
+
+  iceServers(): readonly IceServer[] {
+    return this.room.iceServers();
   }
 
   send(message: PeerMessage): void {

@@ -1,7 +1,7 @@
 import type { Observable } from 'rxjs';
 import type { RtcSignal } from '../../../shared-kernel/wire/peer-messages';
 import type { IceServer } from '../../../shared-kernel/wire/signaling';
-import type { ConnectionReport, RoomStatus } from './connection-status';
+import type { CheckResult, ConnectionReport, RoomStatus } from './connection-status';
 
 export interface ServerAccess {
   /** Addresses of one server, tried in turn. */
@@ -59,11 +59,14 @@ export interface Connection {
 /** The part of a connection that carries files. */
 export type ChunkChannel = Pick<Connection, 'chunks$' | 'sendChunk' | 'path'>;
 
+/** Tests the UDP lane with the ICE servers that the server has given. */
+export type CheckUdp = (iceServers: readonly IceServer[]) => Promise<CheckResult>;
+
 export interface Realtime {
   joinTopic(access: ServerAccess, topic: string, onEvent: (event: TopicEvent) => void): Topic;
   /** Throws if the system will not make another connection. */
   connect(role: 'offer' | 'answer', iceServers: readonly IceServer[], handlers: ConnectionHandlers): Connection;
-  testConnection(access: ServerAccess): Promise<ConnectionReport>;
+  testConnection(access: ServerAccess, checkUdp?: CheckUdp): Promise<ConnectionReport>;
 }
 
 /** The embedded signaling server. */

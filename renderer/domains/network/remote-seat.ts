@@ -1,6 +1,5 @@
 import { randomHex, type PeerId } from '../../../shared-kernel/ids';
 import type { RtcSignal, SealedSignal } from '../../../shared-kernel/wire/peer-messages';
-import type { IceServer } from '../../../shared-kernel/wire/signaling';
 import type { Obstacle } from './connection-status';
 import type { PeerLink } from './peer-link';
 import type { Connection } from './ports';
@@ -14,7 +13,6 @@ export interface SeatContext extends AttemptContext {
 
 /** A room, as its seats see it. */
 export interface SeatRoom extends TrunkRoom {
-  iceServers(): readonly IceServer[];
   /** Whether the server sees this socket now. */
   sees(socket: string): boolean;
   send(socket: string, signal: SealedSignal): void;

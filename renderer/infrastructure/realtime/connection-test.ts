@@ -2,7 +2,7 @@ import { randomHex } from '../../../shared-kernel/ids';
 import { problem } from '../../../shared-kernel/errors/ferry-error';
 import type { IceServer } from '../../../shared-kernel/wire/signaling';
 import type { CheckResult, ConnectionReport, RoomStatus } from '../../domains/network/connection-status';
-import type { ServerAccess } from '../../domains/network/ports';
+import type { CheckUdp, ServerAccess } from '../../domains/network/ports';
 import type { WebRtc } from './rtc-connection';
 import { SignalingClient } from './signaling-client';
 
@@ -58,14 +58,22 @@ async function check(webRtc: WebRtc, kind: 'stun' | 'turn', offered: readonly Ic
   return { outcome, detail: problem(`check.${kind}-${outcome}`) };
 }
 
-export async function testConnection(webRtc: WebRtc, access: ServerAccess): Promise<ConnectionReport> {
+export async function testConnection(
+  webRtc: WebRtc,
+  access: ServerAccess,
+  checkUdp?: CheckUdp,
+): Promise<ConnectionReport> {
   const { outcome, iceServers } = await reach(access);
   const [address = ''] = access.servers;
   if (outcome === 'online') {
-    const [stun, turn] = await Promise.all([check(webRtc, 'stun', iceServers), check(webRtc, 'turn', iceServers)]);
-    return { server: { outcome: 'ok', detail: problem('check.server-ok', { address }) }, stun, turn };
+    const [stun, turn, udp] = await Promise.all([
+      check(webRtc, 'stun', iceServers),
+      check(webRtc, 'turn', iceServers),
+      checkUdp?.(iceServers),
+    ]);
+    return { server: { outcome: 'ok', detail: problem('check.server-ok', { address }) }, stun, turn, udp };
   }
   const detail = problem(`check.server-${outcome === 'room-full' ? 'busy' : outcome}`, { address });
   const untested: CheckResult = { outcome: 'absent', detail: problem('check.untested') };
-  return { server: { outcome: 'failed', detail }, stun: untested, turn: untested };
+  return { server: { outcome: 'failed', detail }, stun: untested, turn: untested, udp: checkUdp && untested };
 }

@@ -29,6 +29,6 @@ export function createRealtime({ webRtc = globalThis, online$ }: RealtimeOptions
       };
     },
     connect: (role, iceServers, handlers) => new RtcConnection(webRtc, role, iceServers, handlers),
-    testConnection: (access) => testConnection(webRtc, access),
+    testConnection: (access, checkUdp) => testConnection(webRtc, access, checkUdp),
   };
 }

@@ -13,6 +13,7 @@ const CHECKS = [
   ['server', 'Server'],
   ['stun', 'STUN'],
   ['turn', 'TURN'],
+  ['udp', 'Direct UDP'],
 ] as const;
 const OUTCOMES = {
   ok: { icon: CircleCheck, word: 'working' },
@@ -49,7 +50,9 @@ export function ConnectionTest({
         {report && (
           <ul>
             {CHECKS.map(([key, name]) => {
-              const { outcome, detail } = report[key];
+              const result = report[key];
+              if (!result) return null;
+              const { outcome, detail } = result;
               const { icon: Icon, word } = OUTCOMES[outcome];
               return (
                 <li key={key} data-check={key} data-outcome={outcome}>

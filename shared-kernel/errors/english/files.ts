@@ -34,6 +34,8 @@ export const filesWording = {
   // Lanes
   'closed.lane': () => 'The lane has closed.',
   'closed.lane-dial': () => 'The peer could not be dialled.',
+  'closed.udp-unavailable': () => 'The UDP lane could not be loaded on this computer.',
+  'protocol.lane-record': () => 'The lane sent something that was not sealed with its key.',
   'protocol.lane-hashes': () => 'A lane carries only pieces.',
   'protocol.lane-frame': () => 'The lane sent something that is not a chunk.',
 

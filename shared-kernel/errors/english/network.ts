@@ -21,6 +21,14 @@ export const networkWording = {
     "The TURN server could not be used. Ask the server's operator to check that it is running, and its secret.",
   'check.turn-absent': () =>
     'The server offers no TURN, so people behind strict firewalls may not connect. Its operator can add it.',
+  'check.udp-ok': () => 'Files can usually go at full speed between this computer and desktops on other networks.',
+  'check.udp-blocked': () =>
+    'The STUN server did not answer, so files to and from other networks may be slower. A firewall may be blocking Ferry’s UDP.',
+  'check.udp-no-stun': () =>
+    'This server offers no STUN over UDP, so files to and from other networks may be slower. Its operator can add it.',
+  'check.udp-unavailable': () =>
+    'A part of Ferry could not be loaded on this computer, so files to and from other networks may be slower. Installing Ferry again may mend it.',
+  'check.udp-off': () => 'Direct connections between desktops are turned off in Settings.',
   'check.server-ok': ({ address }: { address: string }) => `The server at ${address} is answering.`,
   'check.server-unreachable': ({ address }: { address: string }) =>
     `Ferry can't reach ${address}. Check the address and your connection, and that the server is running.`,

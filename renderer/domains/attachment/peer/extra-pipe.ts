@@ -2,6 +2,7 @@ import { filter, Subscription, timer } from 'rxjs';
 import { randomHex } from '../../../../shared-kernel/ids';
 import type { PeerMessage } from '../../../../shared-kernel/wire/peer-messages';
 import type { PeerLink } from '../../network/peer-link';
+import { stunServersIn } from '../../network/stun-servers';
 import type { Timers } from '../../runtime/timers';
 import type { DirectLanes, FileStore } from '../ports';
 import { channelInlet, laneInlet, type Inlet } from './inlets';
@@ -55,18 +56,32 @@ export function openExtraConnection(
   return life;
 }
 
-/**
- * We dial first, since the end that dials reads faster, and listen only if that fails.
- * `address` is where ICE reached the peer: no address that a peer names is ever dialled.
- */
-export function openLane(
+/** A pipe whose bytes stay in the file engine, which knows it by the same id. */
+function openLane(link: PeerLink, lanes: DirectLanes, timers: Timers, events: PipeEvents) {
+  const lane = openPipe(link, timers, events);
+  const { pipe: laneId, life } = lane;
+  life.add(
+    lanes.events$.pipe(filter((event) => event.laneId === laneId)).subscribe(({ type }) => {
+      if (type === 'lane-open') lane.opened(laneInlet(laneId, lanes));
+      if (type === 'lane-closed') lane.close();
+    }),
+  );
+  life.add(() => void lanes.api['lane-close']({ laneId }).catch(() => undefined));
+  return lane;
+}
+
+/** `address` is where ICE reached the peer: nothing is ever sent to an address that a peer names. */
+export type OpenLane = (
   link: PeerLink,
   lanes: DirectLanes,
   address: string,
   timers: Timers,
   events: PipeEvents,
-): Subscription {
-  const { pipe, life, close, listen, opened } = openPipe(link, timers, events);
+) => Subscription;
+
+/** We dial first, since the end that dials reads faster, and listen only if that fails. */
+export const openTcpLane: OpenLane = (link, lanes, address, timers, events) => {
+  const { pipe, life, close, listen } = openLane(link, lanes, timers, events);
   const { api } = lanes;
   const laneId = pipe;
   const request = async (port?: number): Promise<void> => {
@@ -82,13 +97,18 @@ export function openLane(
       .catch(async () => !life.closed && request(await api['lane-listen']({ laneId, fingerprint })))
       .catch(close);
   });
-  life.add(
-    lanes.events$.pipe(filter((event) => event.laneId === laneId)).subscribe(({ type }) => {
-      if (type === 'lane-open') opened(laneInlet(laneId, lanes));
-      if (type === 'lane-closed') close();
-    }),
-  );
-  life.add(() => void api['lane-close']({ laneId }).catch(() => undefined));
   request().catch(close);
   return life;
-}
+};
+
+export const openUdpLane: OpenLane = (link, lanes, address, timers, events) => {
+  const { pipe, life, close, listen } = openLane(link, lanes, timers, events);
+  const { api } = lanes;
+  const laneId = pipe;
+  listen((message) => message.type === 'udp-ready' && api['udp-punch']({ laneId, offer: message.offer }).catch(close));
+  api['udp-bind']({ laneId, address, stun: stunServersIn(link.iceServers()) }).then(
+    (offer) => !life.closed && link.send({ type: 'udp-request', pipe, offer }),
+    close,
+  );
+  return life;
+};

@@ -1,6 +1,6 @@
 import { interval, takeUntil, timer, type Observable, type Subscription } from 'rxjs';
 import { FerryError } from '../../../../shared-kernel/errors/ferry-error';
-import { MIB } from '../../../../shared-kernel/limits';
+import { MIB, WATCHDOG_MS } from '../../../../shared-kernel/limits';
 import type { PeerLink } from '../../network/peer-link';
 import type { ConnectionPath } from '../../network/ports';
 import type { Timers } from '../../runtime/timers';
@@ -8,10 +8,15 @@ import type { DirectLanes, FileStore, Source } from '../ports';
 import { SAMPLE_MS, smoothed } from '../speed';
 import { PATH_REFRESH_MS, routeOf } from './connection-route';
 import { govern, LONG_ROUND_TRIP_MS, startGovernor, type Governor } from './connection-governor';
-import { openExtraConnection, openLane, type PipeEvents } from './extra-pipe';
+import { openExtraConnection, openTcpLane, openUdpLane, type PipeEvents } from './extra-pipe';
 import { channelInlet } from './inlets';
+import { race, startRace, type LaneKind, type LaneRace } from './lane-race';
 import { PipeSource, type PeerContext, type PipeOptions } from './pipe-source';
 
+const LANES = [
+  { kind: 'tcp', capability: 'direct-lane', open: openTcpLane },
+  { kind: 'udp', capability: 'udp-lane', open: openUdpLane },
+] as const;
 const CHANNEL_CREDIT = 16;
 /** On a short link, more than this only queues inside Chromium, where chat has to wait behind it. */
 const SHORT_LINK_CREDIT = { shared: 4, each: 2 };
@@ -21,10 +26,14 @@ const WORTH_A_PIPE_BYTES = 2 * MIB;
 const WORTH_A_PIPE_REQUESTS = 16;
 const IDLE_MS = 10_000;
 const RETRY_MS = 30_000;
-/** A lane on a long link that is slower than this is losing packets, and parallel connections may beat it. */
+/** A lane that broke after carrying data for this long is likely to open again at once, as after a NAT's restart. */
+const PROVEN_MS = 5000;
+/** The lane that lost a race gets another, since a link changes. */
+const REMATCH_MS = 60_000;
+/** A TCP lane on a long link that is slower than this is losing packets, and parallel connections may beat it. */
 const SLOW_LANE = { rate: 4 * MIB, afterMs: 2000 };
 /** How long a lane gets to open before WebRTC connections are made in its place. */
-const LANE_HEAD_START_MS = 500;
+const LANE_HEAD_START_MS = 750;
 
 export interface PeerSourcesOptions {
   store: FileStore;
@@ -37,12 +46,16 @@ export interface PeerSourcesOptions {
 }
 
 interface Extra {
-  kind: 'lane' | 'connection';
+  kind: LaneKind | 'connection';
   life: Subscription;
   source?: PipeSource;
   /** It takes no new requests, and closes when it has answered those that it has. */
   retired: boolean;
   ageMs: number;
+  /** Since the last tick. */
+  bytes: number;
+  /** Its age when it last brought any. */
+  workedMs: number;
 }
 
 /**
@@ -54,7 +67,9 @@ export class PeerSources {
   readonly own: PipeSource;
   private readonly context: PeerContext;
   private readonly extras = new Set<Extra>();
-  private readonly retryAt = { lane: 0, connection: 0 };
+  private readonly retryAt = { tcp: 0, udp: 0, connection: 0 };
+  /** Under way while both lanes are open, and over while only its winner is. */
+  private race: LaneRace | undefined;
   private path: ConnectionPath | undefined;
   /** The shortest round trip seen, since a transfer's own queues lengthen it. An unmeasured link counts as long. */
   private roundTripMs = Infinity;
@@ -88,8 +103,8 @@ export class PeerSources {
         ?.api['lane-fingerprint']()
         .catch(() => undefined);
     options.lanesSwitched$.pipe(takeUntil(link.closed$)).subscribe(() => {
-      for (const { kind, life } of [...this.extras]) if (kind === 'lane') life.unsubscribe();
-      this.retryAt.lane = 0;
+      for (const { kind, life } of [...this.extras]) if (kind !== 'connection') life.unsubscribe();
+      this.retryAt.tcp = this.retryAt.udp = 0;
     });
     link.closed$.subscribe(() => {
       this.closed = true;
@@ -99,7 +114,10 @@ export class PeerSources {
   }
 
   sources(): Source[] {
-    const extras = [...this.extras].flatMap(({ source, retired }) => (source && !retired ? [source] : []));
+    const waiting = this.race?.phase === 'tcp-alone' ? 'udp' : undefined;
+    const extras = [...this.extras].flatMap(({ kind, source, retired }) =>
+      source && !retired && kind !== waiting ? [source] : [],
+    );
     return this.closed ? [] : extras.length > 0 ? extras : [this.own];
   }
 
@@ -136,8 +154,11 @@ export class PeerSources {
     const { burst } = this;
     const busy = this.all().some((source) => source.busy);
     if (this.own.hasStalled(SAMPLE_MS)) this.own.fail(new FerryError('stalled.holder'));
+    if (busy) this.runRace();
     for (const extra of [...this.extras]) {
       extra.ageMs += SAMPLE_MS;
+      if (extra.bytes > 0) extra.workedMs = extra.ageMs;
+      extra.bytes = 0;
       if (extra.source?.hasStalled(SAMPLE_MS) || (extra.retired && !extra.source?.busy)) extra.life.unsubscribe();
     }
     const open = this.live('connection').filter(({ source }) => source).length;
@@ -149,15 +170,30 @@ export class PeerSources {
     else if ((burst.idleMs += SAMPLE_MS) >= IDLE_MS) this.rest();
   }
 
+  private runRace(): void {
+    const [[tcp], [udp]] = [this.live('tcp'), this.live('udp')];
+    if (!this.race || !tcp || !udp || this.race.phase === 'over') return;
+    const before = this.race.phase;
+    this.race = race(this.race, { elapsedMs: SAMPLE_MS, bytes: { tcp: tcp.bytes, udp: udp.bytes } });
+    if (this.race.phase === 'over') {
+      // Closed at once: what it still owes would come sooner by the winner.
+      const loser = { tcp, udp }[this.race.loser];
+      this.retire([loser]);
+      loser.life.unsubscribe();
+      this.retryAt[loser.kind] = this.options.timers.elapsed() + REMATCH_MS;
+    }
+    if (this.race.phase !== before) this.options.onChange();
+  }
+
   private adjust(): void {
     const { path, link } = this;
     if (!path || !this.burst.worthPipes) return;
-    const lanes = link.can('direct-lane') ? this.options.lanes() : undefined;
+    const lanes = this.options.lanes();
     const { address } = path;
-    if (!lanes) this.retire(this.live('lane'));
-    else if (address && this.live('lane').length === 0 && this.mayOpen('lane')) {
-      this.open('lane', { route: 'direct', maxCredit: LANE_CREDIT, hashSource: this.own }, (events) =>
-        openLane(link, lanes, address, this.options.timers, events),
+    for (const { kind, capability, open } of LANES) {
+      if (!lanes || !address || !link.can(capability) || this.live(kind).length > 0 || !this.mayOpen(kind)) continue;
+      this.open(kind, { route: 'direct', maxCredit: LANE_CREDIT, hashSource: this.own }, (events) =>
+        open(link, lanes, address, this.options.timers, events),
       );
     }
 
@@ -177,10 +213,12 @@ export class PeerSources {
   }
 
   private laneSuffices(): boolean {
-    const [lane] = this.live('lane');
-    if (!lane?.source) return lane !== undefined && lane.ageMs < LANE_HEAD_START_MS && !this.governor;
+    const [[tcp], [udp]] = [this.live('tcp'), this.live('udp')];
+    // Loss does not slow it, so more connections could only lengthen the link's queue.
+    if (udp?.source) return true;
+    if (!tcp?.source) return !this.governor && [tcp, udp].some((lane) => lane && lane.ageMs < LANE_HEAD_START_MS);
     if (this.roundTripMs < LONG_ROUND_TRIP_MS) return true;
-    return !this.governor && (lane.ageMs < SLOW_LANE.afterMs || this.burst.rate > SLOW_LANE.rate);
+    return !this.governor && (tcp.ageMs < SLOW_LANE.afterMs || this.burst.rate > SLOW_LANE.rate);
   }
 
   private open(
@@ -190,17 +228,36 @@ export class PeerSources {
   ): void {
     const life = start({
       onOpen: (pipe, inlet) => {
-        extra.source = new PipeSource(this.context, { ...traits, pipe, inlet });
+        const onBytes = (bytes: number): void => {
+          extra.bytes += bytes;
+          this.context.onBytes(bytes);
+        };
+        extra.source = new PipeSource({ ...this.context, onBytes }, { ...traits, pipe, inlet });
+        if (kind !== 'connection' && LANES.every((lane) => this.live(lane.kind)[0]?.source))
+          this.race = startRace(this.roundTripMs);
         this.options.onChange();
       },
       onClose: () => {
         this.extras.delete(extra);
-        if (!extra.retired) this.retryAt[kind] = this.options.timers.elapsed() + RETRY_MS;
+        if (!extra.retired) this.onLost(extra);
         extra.source?.close();
       },
     });
-    const extra: Extra = { kind, life, retired: false, ageMs: 0 };
+    const extra: Extra = { kind, life, retired: false, ageMs: 0, bytes: 0, workedMs: 0 };
     this.extras.add(extra);
+  }
+
+  private onLost({ kind, source, workedMs, ageMs }: Extra): void {
+    const hadStalled = ageMs - workedMs >= WATCHDOG_MS;
+    const isProven = kind !== 'connection' && workedMs >= PROVEN_MS && !hadStalled;
+    this.retryAt[kind] = isProven ? 0 : this.options.timers.elapsed() + RETRY_MS;
+    if (kind !== 'connection' && source) this.endRace();
+  }
+
+  /** With the winner gone, the loser need not wait for its rematch. */
+  private endRace(): void {
+    if (this.race?.phase === 'over') this.retryAt[this.race.loser] = 0;
+    this.race = undefined;
   }
 
   private mayOpen(kind: Extra['kind']): boolean {
@@ -219,6 +276,7 @@ export class PeerSources {
     this.ticks?.unsubscribe();
     this.ticks = this.governor = this.path = undefined;
     this.burst = { requests: 0, worthPipes: false, idleMs: 0, bytes: 0, rate: 0 };
+    this.endRace();
     this.retire([...this.extras]);
     for (const { life } of [...this.extras]) life.unsubscribe();
   }

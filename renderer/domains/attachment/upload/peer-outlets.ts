@@ -5,12 +5,14 @@ import type { PeerMessageOf } from '../../../../shared-kernel/wire/peer-messages
 import type { RateLimiter } from '../../../../shared-kernel/scheduling/rate-limiter';
 import type { PeerLink } from '../../network/peer-link';
 import type { Connection } from '../../network/ports';
+import { stunServersIn } from '../../network/stun-servers';
 import type { Timers } from '../../runtime/timers';
 import type { DirectLanes, FileStore } from '../ports';
 import { channelOutlet, laneOutlet, type Outlet } from './outlets';
 
-/** The connections that a peer may use, a lane, and a few that it is still closing. */
-const MAX_PIPES = MAX_PARALLEL_CONNECTIONS + 5;
+/** The connections that a peer may use, two lanes, and a few that it is still closing. */
+const MAX_PIPES = MAX_PARALLEL_CONNECTIONS + 6;
+const PUNCHES = { most: 10, withinMs: 60_000 };
 
 export interface OutletOptions {
   store: FileStore;
@@ -37,6 +39,7 @@ interface Pipe {
 export class PeerOutlets {
   private readonly own: Outlet;
   private readonly pipes = new Map<string, Pipe>();
+  private punchedAt: number[] = [];
 
   constructor(
     private readonly link: PeerLink,
@@ -47,6 +50,7 @@ export class PeerOutlets {
       if (message.type === 'pipe-signal') this.onSignal(message);
       if (message.type === 'pipe-close') this.pipes.get(message.pipe)?.life.unsubscribe();
       if (message.type === 'lane-request') this.onLaneRequest(message).catch(() => this.refuse(message.pipe));
+      if (message.type === 'udp-request') this.onUdpRequest(message).catch(() => this.refuse(message.pipe));
     });
     link.closed$.subscribe(() => [...this.pipes.values()].forEach(({ life }) => life.unsubscribe()));
   }
@@ -87,6 +91,33 @@ export class PeerOutlets {
       return address && !known.life.closed ? lanes.api['lane-dial']({ ...lane, address, port }) : this.refuse(pipe);
     }
     if (known || !this.hasRoom()) return this.refuse(pipe);
+    this.addLane(pipe, laneId, lanes);
+    const [own, listening] = await Promise.all([lanes.api['lane-fingerprint'](), lanes.api['lane-listen'](lane)]);
+    this.link.send({ type: 'lane-listening', pipe, fingerprint: own, port: listening });
+  }
+
+  private async onUdpRequest({ pipe, offer }: PeerMessageOf<'udp-request'>): Promise<void> {
+    const { link, options } = this;
+    const lanes = options.lanes();
+    if (!lanes || this.pipes.has(pipe) || !this.hasRoom() || !this.mayPunch()) return this.refuse(pipe);
+    const laneId = randomHex(16);
+    const life = this.addLane(pipe, laneId, lanes);
+    const { address } = await link.connection.path();
+    if (!address || life.closed) return life.unsubscribe();
+    const own = await lanes.api['udp-bind']({ laneId, address, stun: stunServersIn(link.iceServers()) });
+    if (life.closed) return;
+    link.send({ type: 'udp-ready', pipe, offer: own });
+    await lanes.api['udp-punch']({ laneId, offer });
+  }
+
+  /** Each try sends only a few probes, but a peer that could ask without end would make a stream of them. */
+  private mayPunch(): boolean {
+    const now = this.options.timers.elapsed();
+    this.punchedAt = this.punchedAt.filter((at) => now - at < PUNCHES.withinMs);
+    return this.punchedAt.length < PUNCHES.most && this.punchedAt.push(now) > 0;
+  }
+
+  private addLane(pipe: string, laneId: string, lanes: DirectLanes): Subscription {
     const life = this.lifeOf(pipe);
     this.pipes.set(pipe, { life, laneId, outlet: laneOutlet(laneId, lanes, this.options.limiter) });
     life.add(
@@ -95,9 +126,8 @@ export class PeerOutlets {
         .subscribe(() => life.unsubscribe()),
     );
     life.add(this.options.lanesSwitched$.subscribe(() => life.unsubscribe()));
-    life.add(() => void lanes.api['lane-close'](lane).catch(() => undefined));
-    const [own, listening] = await Promise.all([lanes.api['lane-fingerprint'](), lanes.api['lane-listen'](lane)]);
-    this.link.send({ type: 'lane-listening', pipe, fingerprint: own, port: listening });
+    life.add(() => void lanes.api['lane-close']({ laneId }).catch(() => undefined));
+    return life;
   }
 
   private hasRoom(): boolean {
