@@ -24,7 +24,7 @@ export {
 export { isMoving } from './attachment/file-view';
 export type { Files, OutgoingFile } from './attachment/files';
 export type { PickedFile, PickedFolder } from './attachment/picked';
-export type { Chat, ConversationView, Draft, MemberView, Timeline, TimelineState } from './chat/chat';
+export type { Chat, ConversationView, Draft, MemberView, ShownMessage, Timeline, TimelineState } from './chat/chat';
 export { ownSeq } from './chat/conversation-state';
 export { deliveryOf } from './chat/delivery';
 export { isUnderWay, type CodeStage, type CodeTransferView, type Health } from './code-transfer/code-transfer-view';

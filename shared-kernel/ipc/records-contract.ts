@@ -15,7 +15,7 @@ import { takes, type Api } from './rpc';
 /** Keyed rows of JSON text. They are kept among the settings, as `table/id`. */
 const table = z.enum(['relay-mail', 'relay-uploads', 'relay-answers', 'share-links', 'code-transfers', 'code-folders']);
 export type TableName = z.infer<typeof table>;
-const key = z.enum(['identity', 'settings', 'auto-downloads', 'storage', ...table.options]);
+const key = z.enum(['identity', 'settings', 'auto-downloads', 'early-downloads', 'storage', ...table.options]);
 const limit = z.int().min(1).max(1000);
 const conversationId = idSchema;
 const logRange = z.object({ conversationId, logId: storedLogIdSchema, after: z.int(), limit });

@@ -3,6 +3,7 @@ import { checksumsSchema, headsSchema, logIdSchema, signedEventSchema } from '..
 import { hexSchema, idSchema, peerIdSchema } from '../ids';
 import { MAX_EVENTS_PER_SEQ } from '../limits';
 import { pieceRangeSchema, pieceSetSchema } from '../pieces/piece-set';
+import { earlyMessageSchema, earlyWithdrawnSchema } from './early-messages';
 
 export const PROTOCOL_VERSION = 1;
 export const MAX_EVENTS_PER_BATCH = 200;
@@ -88,6 +89,8 @@ export const peerMessageSchema = z.discriminatedUnion('type', [
     reached: z.array(z.string().length(REACHED_ID_LENGTH)).max(256).optional().catch(undefined),
   }),
   z.object({ type: z.literal('typing'), conversationId }),
+  earlyMessageSchema,
+  earlyWithdrawnSchema,
 
   z.object({
     type: z.literal('file-request'),

@@ -15,8 +15,11 @@ import { Catalog } from './catalog';
 import { AutoDownloads } from './download/auto-downloads';
 import { DownloadControl } from './download/download-control';
 import { Downloads } from './download/downloads';
+import { startEarly, type EarlyMessages } from './early/start-early';
+import { usableSources } from './early/unsigned';
 import { fileReading } from './file-reading';
 import type { Files } from './files';
+import { hashingAhead } from './hashing-ahead';
 import { answerQueries, isHeldElsewhere } from './holder-check';
 import { Holders } from './holders';
 import type { LocalFiles } from './local-files';
@@ -48,6 +51,7 @@ export interface AttachmentOptions {
 export interface AttachmentService extends Files, LocalFiles, RowLifecycle {
   readonly catalog: Pick<Catalog, 'find' | 'all' | 'flush'>;
   readonly outgoing: OutgoingFiles;
+  readonly early: EarlyMessages;
   whenUnlocked(): Promise<void>;
   /** Takes the link of a code, over which only the files of that one transfer can pass. */
   addGuest(link: PeerLink): void;
@@ -82,7 +86,8 @@ export function startAttachments(options: AttachmentOptions): AttachmentService 
 
   const catalog = new Catalog(options);
   const holders = new Holders(common);
-  const sourcesFor = (file: Attachment): readonly Source[] => (isLocked() ? [] : holders.sourcesFor(file));
+  const sourcesFor = (file: Attachment): readonly Source[] =>
+    isLocked() ? [] : usableSources(file, holders.sourcesFor(file));
   const reuse = new FileReuse({
     ...{ api, catalog, sourcesFor, timers, log },
     mayStandIn(twin, file) {
@@ -95,7 +100,7 @@ export function startAttachments(options: AttachmentOptions): AttachmentService 
   const downloads = new Downloads({
     ...{ catalog, sourcesFor, timers, log, limiter: limiters.download },
     api: { ...api, 'open-download': ({ file }) => reuse.open(file) },
-    holdersOf: (file) => (isLocked() ? [] : holders.holdersOf(file)),
+    holdersOf: (file) => (isLocked() ? [] : usableSources(file, holders.holdersOf(file))),
     onComplete: (file) => completed$.next(file),
   });
   const control = new DownloadControl({ ...common, catalog, downloads, reuse, isLocked });
@@ -117,8 +122,12 @@ export function startAttachments(options: AttachmentOptions): AttachmentService 
     control,
     uploads,
     isLocked,
+    isOnOffer: (messageId): boolean => early.receiving.isOnOffer(messageId),
     discarded$,
   });
+  const parts = { ...common, catalog, downloads, control, uploads, lists, completed$, discarded$ };
+  const lifecycle = rowLifecycle(parts);
+  const early = startEarly({ ...parts, views, announced: lifecycle.announced });
   const automatic = new AutoDownloads(options);
   const outgoing = new OutgoingFiles(options.store, timers, log);
 
@@ -151,7 +160,9 @@ export function startAttachments(options: AttachmentOptions): AttachmentService 
   life.add(mayServeMore$.pipe(switchMap(() => offered$)).subscribe());
 
   return {
-    ...rowLifecycle({ api, catalog, downloads, control, uploads, lists, completed$, discarded$ }),
+    ...lifecycle,
+    announced: early.announced,
+    early: early.messages,
     ...fileReading({ ...readGate.api, catalog, timers, whenUnlocked }),
     ...{ catalog, outgoing, completed$, discarded$, locked$, whenUnlocked },
     transfers$: transfers.transfers$,
@@ -159,6 +170,7 @@ export function startAttachments(options: AttachmentOptions): AttachmentService 
     watchMessage: (messageId) => lists.ofMessage(messageId),
     watchConversation: (conversationId) => lists.ofConversation(conversationId),
     browse: (conversationId, bucket) => lists.browse(conversationId, bucket),
+    hashAhead: hashingAhead(options.store),
     cancelPreparation: (messageId) => outgoing.cancel(messageId),
     download: (files) => control.start(files, false),
     play: (file) => control.start([file], true),
@@ -200,6 +212,7 @@ export function startAttachments(options: AttachmentOptions): AttachmentService 
       if (locked) return;
       // Downloads restored while the vault was locked could not read their progress, so restore them again.
       downloads.drop(downloads.filesWithin());
+      void early.receiving.restoreAll();
       control.restore();
       // Rows that were read meanwhile lack their thumbnails.
       lists.reload();
@@ -207,6 +220,7 @@ export function startAttachments(options: AttachmentOptions): AttachmentService 
     },
     async resume() {
       await automatic.load();
+      await early.receiving.load();
       control.restore();
     },
     async stop() {
@@ -215,7 +229,7 @@ export function startAttachments(options: AttachmentOptions): AttachmentService 
       downloads.stop();
       void readGate.close();
       await Promise.all([storeGate.close(), laneGate?.close(), outgoing.stop()]);
-      await Promise.all([catalog.flush(), automatic.flush()]);
+      await Promise.all([catalog.flush(), automatic.flush(), early.receiving.flush()]);
     },
   };
 }

@@ -1,5 +1,6 @@
 import type { AttachmentPageQuery, Records } from '../../../shared-kernel/ipc/records-contract';
 import type { Attachment, AttachmentChange } from '../../../shared-kernel/records';
+import { EarlyRows } from './early/early-rows';
 import { RetriedTask, type RetryOptions } from './retries';
 import { RowCache } from './row-cache';
 import { slicesOf } from './slices';
@@ -20,6 +21,8 @@ function hasFullerPreview(row: Attachment, than: Attachment): boolean {
  * saved behind. Only rows that are in use stay in memory, and one has its preview only if it was read with it.
  */
 export class Catalog {
+  /** These are found by their id or their message's, and in no other way. */
+  readonly early = new EarlyRows();
   private readonly cache: RowCache;
   /** Laid over every row that is read, until it has been saved. */
   private readonly unsaved = new Map<string, AttachmentChange>();
@@ -32,7 +35,7 @@ export class Catalog {
 
   /** The row as it is now, if it is held or has just been read, and has not been deleted. */
   current(id: string): Attachment | undefined {
-    return this.cache.get(id);
+    return this.early.get(id) ?? this.cache.get(id);
   }
 
   /** Keeps rows that have just been read in memory, until the result is called. */
@@ -41,6 +44,8 @@ export class Catalog {
   }
 
   async find(id: string): Promise<Attachment | undefined> {
+    const early = this.early.get(id);
+    if (early) return early;
     const cached = this.cache.get(id);
     if (cached) return this.remember([cached])[0];
     const stored = await this.options.records['get-attachment']({ id });
@@ -48,6 +53,8 @@ export class Catalog {
   }
 
   async page(query: AttachmentPageQuery): Promise<Attachment[]> {
+    const early = 'messageId' in query.of ? this.early.of(query.of.messageId) : [];
+    if (early.length > 0) return early.slice((query.after?.position ?? -1) + 1).slice(0, query.limit);
     // The database can select by state only once it knows the states.
     if ('state' in query.of) await this.flush();
     return this.remember(await this.options.records['get-attachment-page'](query));
@@ -100,12 +107,13 @@ export class Catalog {
   }
 
   setState(id: string, state: Attachment['state']): void {
-    if (this.cache.get(id)?.state === state) return;
+    if (this.current(id)?.state === state) return;
     this.update(id, { state, evicted: null, ...(state === 'complete' && { usedAt: this.options.timers.now() }) });
   }
 
   /** The row need not be in memory. */
   update(id: string, change: AttachmentChange): void {
+    if (this.early.update(id, change)) return;
     const row = this.cache.get(id);
     if (row) this.cache.set({ ...row, ...change });
     this.unsaved.set(id, { ...this.unsaved.get(id), ...change });

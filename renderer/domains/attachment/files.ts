@@ -29,6 +29,8 @@ export interface Files {
   /** What is moving, waiting or paused in either direction, and what has finished since the app started. */
   transfers$: Live<readonly TransferView[]>;
   preparations$: Live<readonly Preparation[]>;
+  /** Starts to hash the large ones, for a `send` to come. Call the result when they are sent or no longer attached. */
+  hashAhead(files: readonly PickedFile[]): () => void;
   /** Makes that `send` reject with an error of the kind `cancelled`. */
   cancelPreparation(messageId: string): void;
   /** Also resumes and retries. Files that are complete are passed over. */

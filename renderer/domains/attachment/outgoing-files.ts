@@ -1,25 +1,22 @@
 import { from, lastValueFrom, map, mergeMap, Subject, throttleTime } from 'rxjs';
 import { attachmentPath, conversationFolder, storedFileOf } from '../../../shared-kernel/files/attachment-path';
-import { previewSchema, type FileAnnounce } from '../../../shared-kernel/chat/chat-events';
+import type { FileAnnounce } from '../../../shared-kernel/chat/chat-events';
 import { errorKind, FerryError, problemOf } from '../../../shared-kernel/errors/ferry-error';
-import { traitsOf } from '../../../shared-kernel/files/file-traits';
 import { fileIdOf } from '../../../shared-kernel/ids';
 import type { FileDigest } from '../../../shared-kernel/ipc/file-store-contract';
 import { MAX_FILE_BYTES, MAX_FILES_PER_MESSAGE, MIB } from '../../../shared-kernel/limits';
 import type { Conversation } from '../../../shared-kernel/records';
-import { mimeTypeOf } from './attachment-row';
 import type { OutgoingFile } from './files';
 import { live, type Live } from '../runtime/live';
 import type { Log } from '../runtime/log';
 import type { Timers } from '../runtime/timers';
 import type { Preparation } from './file-view';
+import { describeOutgoing } from './outgoing-announce';
 import type { FileStore } from './ports';
 
 const FILES_AT_ONCE = 8;
 const SLICE_BYTES = 2 * MIB;
 const REFRESH_MS = 100;
-/** Past this many files, thumbnails would outweigh all else in the message. */
-const MAX_PREVIEWS = 50;
 /** Past this many, files have no card each on which to offer an update. */
 const MAX_FOLLOWED = 10;
 
@@ -28,6 +25,8 @@ interface Outgoing {
   conversation: Conversation;
   messageId: string;
   files: readonly OutgoingFile[];
+  /** Told of each file as soon as it is in the store. */
+  onTaken?: (file: FileAnnounce) => void;
 }
 
 interface Job {
@@ -94,7 +93,7 @@ export class OutgoingFiles {
   }
 
   private async send(
-    { conversation, messageId, files, folder }: Outgoing,
+    { conversation, messageId, files, folder, onTaken }: Outgoing,
     publish: (files: FileAnnounce[]) => Promise<void>,
   ): Promise<void> {
     checkLimits(files);
@@ -110,27 +109,16 @@ export class OutgoingFiles {
     const announces: FileAnnounce[] = [];
     const announce = async (file: OutgoingFile, index: number): Promise<void> => {
       if (job.failure) return;
-      const mimeType = mimeTypeOf(file.name);
-      const named = { fileId: fileIdOf(messageId, index), name: file.name, mimeType };
+      const named = { ...describeOutgoing(file, files.length), fileId: fileIdOf(messageId, index) };
       const digest = await this.take(
         job,
         attachmentPath(conversationFolder(conversation), named),
         file,
         !folder && files.length <= MAX_FOLLOWED,
       );
-      const preview = files.length <= MAX_PREVIEWS ? previewSchema.safeParse(file.preview).data : undefined;
-      const place = file.folder.length > 0 ? file.folder : undefined;
-      if (digest)
-        announces[index] = {
-          type: 'file-announce',
-          messageId,
-          ...named,
-          ...digest,
-          folder: place,
-          ...traitsOf(file),
-          preview,
-          continues: file.continues?.id,
-        };
+      if (!digest) return;
+      announces[index] = { type: 'file-announce', messageId, ...named, ...digest };
+      onTaken?.(announces[index]);
     };
     try {
       await lastValueFrom(from(files).pipe(mergeMap(announce, FILES_AT_ONCE)));

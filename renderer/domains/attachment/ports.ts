@@ -13,6 +13,9 @@ export interface FileStore {
   events$: Observable<FileStoreEvent>;
   /** Takes in a picked file without its bytes crossing the page. */
   importGranted?: (input: { relativePath: string; grant: Grant; follow?: boolean }) => Promise<FileDigest>;
+  /** Starts the work of `importGranted` on a large file, and gives that work up. */
+  hashAhead?: (input: { grant: Grant }) => Promise<void>;
+  dropHashedAhead?: (input: { grant: Grant }) => Promise<void>;
   /** For a file that was taken in with `follow`: the size that it has now where it was picked, and taking it in again. */
   sourceSize?: (input: { file: StoredFile }) => Promise<number | undefined>;
   importUpdate?: (input: { relativePath: string; from: StoredFile }) => Promise<FileDigest>;

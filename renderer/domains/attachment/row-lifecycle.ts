@@ -16,7 +16,7 @@ export interface RowLifecycle extends Pick<Files, 'discardMessage'> {
   /** For a transfer by code that has been given up: removes those of its files that are not whole, with their rows. */
   discardUnfinished(messageId: string): Promise<void>;
   /** For the files of a message that has just been stored. */
-  announced(message: Message, rows: readonly Attachment[]): void;
+  announced: (message: Message, rows: readonly Attachment[]) => void;
   /** Call before the conversation's rows are deleted. */
   discardConversation(conversation: Conversation): Promise<void>;
 }

@@ -1,9 +1,10 @@
 import { defer, distinctUntilChanged, map, merge, mergeMap, takeUntil, type Observable } from 'rxjs';
-import { fitsMessageText } from '../../../shared-kernel/chat/chat-events';
+import { fitsMessageText, type FileAnnounce } from '../../../shared-kernel/chat/chat-events';
 import { FerryError } from '../../../shared-kernel/errors/ferry-error';
 import { messageIdOf, randomHex } from '../../../shared-kernel/ids';
 import { MAX_MESSAGE_TEXT_BYTES } from '../../../shared-kernel/limits';
 import { foldForSearch, type Conversation, type Message } from '../../../shared-kernel/records';
+import type { EarlyMessages } from '../attachment/early/start-early';
 import type { OutgoingFiles } from '../attachment/outgoing-files';
 import type { Chat, ClockDoubt, ConversationView, Draft, Timeline } from './chat';
 import { live, type Live } from '../runtime/live';
@@ -21,6 +22,7 @@ const DRAFT_PAUSE_MS = 300;
 export interface ChatOptions extends ViewSources, MisdatedOptions {
   clock: ClockWatch;
   outgoing: OutgoingFiles;
+  early: EarlyMessages;
   settings$: Live<Settings>;
   log: Log;
 }
@@ -53,12 +55,12 @@ export class ChatService implements Chat {
   }
 
   openTimeline(conversationId: string, aroundMessageId?: string, unread?: number): Timeline {
-    const { records, events, settings$, log } = this.options;
+    const { records, events, early, settings$, log } = this.options;
     const blocked$ = settings$.pipe(
       map(({ blocked }) => blocked),
       distinctUntilChanged((a, b) => a.join() === b.join()),
     );
-    const timeline = new MessageTimeline(records, conversationId, events.changes$, blocked$);
+    const timeline = new MessageTimeline(records, conversationId, events.changes$, blocked$, early.messages$);
     timeline.open(aroundMessageId, unread).catch((error: unknown) => log('Could not read a conversation', error));
     return timeline;
   }
@@ -75,19 +77,24 @@ export class ChatService implements Chat {
   }
 
   async send(conversationId: string, { text, replyTo, files = [], folder }: Draft): Promise<void> {
-    const { me, events, outgoing } = this.options;
+    const { me, events, outgoing, early } = this.options;
     const conversation = this.writable(conversationId);
     checkText(text);
     if (!text.trim() && files.length === 0 && !folder) throw new FerryError('empty.message');
     const nonce = randomHex(16);
     const messageId = messageIdOf(conversationId, me, nonce);
-    await outgoing.prepare({ conversation, messageId, files, folder }, async (announces) => {
-      await this.introduce(this.writable(conversationId));
+    const introduce = (): Promise<void> => this.introduce(this.writable(conversationId));
+    const offer = early.offer({ conversation, nonce, text, replyTo, files, folderName: folder?.name, introduce });
+    const publish = async (announces: FileAnnounce[]): Promise<void> => {
+      await introduce();
       await placeMisdated(this.options, conversationId);
       const shape = folder && { name: folder.name, emptyFolders: folder.emptyFolders, links: folder.links };
       const content = { text, sentAt: this.options.present().now, replyTo, files: announces, folder: shape };
       await events.publish(conversationId, { type: 'message', content }, { nonce });
-    });
+    };
+    await outgoing
+      .prepare({ conversation, messageId, files, folder, onTaken: offer.taken }, publish)
+      .finally(offer.end);
   }
 
   async edit(message: Message, text: string): Promise<void> {

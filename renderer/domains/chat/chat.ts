@@ -1,6 +1,7 @@
 import type { Observable } from 'rxjs';
 import type { PeerId } from '../../../shared-kernel/ids';
 import type { Conversation, Message } from '../../../shared-kernel/records';
+import type { Unsigned } from '../attachment/early/unsigned';
 import type { OutgoingFile } from '../attachment/files';
 import type { PickedFolder } from '../attachment/picked';
 import type { ConnectionReport, RoomStatus } from '../network/connection-status';
@@ -39,10 +40,15 @@ export interface ServerChange {
   to: readonly string[];
 }
 
+export interface ShownMessage extends Message {
+  /** Its author is still hashing its files, and has not signed it. With too many files, they are not yet listed. */
+  early?: { stage: Unsigned['stage']; isListed: boolean };
+}
+
 export interface TimelineState {
   loaded: boolean;
-  /** Oldest first, without those of blocked people. */
-  messages: readonly Message[];
+  /** Oldest first, without those of blocked people. Early ones come last. */
+  messages: readonly ShownMessage[];
   /** Falls by the number of messages added at the top, so that a virtual list can keep its place. */
   firstIndex: number;
   hasOlder: boolean;

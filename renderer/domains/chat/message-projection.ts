@@ -7,6 +7,10 @@ import { isErasable, type ChatEvent } from './signed-events';
 /** More files than this are shown as one card. */
 const MAX_SEPARATE_FILES = 10;
 
+export function isSet(folderName: string | undefined, fileCount: number): boolean {
+  return folderName !== undefined || fileCount > MAX_SEPARATE_FILES;
+}
+
 export interface Projection {
   message: Message;
   files: readonly FileAnnounce[];
@@ -92,16 +96,15 @@ export function projectMessage(
   const edit = own.flatMap(({ body }) => (body?.type === 'edit' ? [body.content] : [])).at(-1);
   // The most files of the greatest size add up to more than a row takes.
   const size = files.reduce((sum, file) => Math.min(sum + file.size, Number.MAX_SAFE_INTEGER), 0);
-  const set =
-    folder || files.length > MAX_SEPARATE_FILES
-      ? {
-          name: folder?.name,
-          count: files.length,
-          size,
-          emptyFolders: folder?.emptyFolders ?? [],
-          links: folder?.links,
-        }
-      : undefined;
+  const set = isSet(folder?.name, files.length)
+    ? {
+        name: folder?.name,
+        count: files.length,
+        size,
+        emptyFolders: folder?.emptyFolders ?? [],
+        links: folder?.links,
+      }
+    : undefined;
   const state = {
     text: (edit ?? content).text,
     edited: edit !== undefined,

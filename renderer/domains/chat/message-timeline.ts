@@ -2,8 +2,10 @@ import { BehaviorSubject, Subscription, type Observable } from 'rxjs';
 import type { PeerId } from '../../../shared-kernel/ids';
 import type { Records } from '../../../shared-kernel/ipc/records-contract';
 import type { Message } from '../../../shared-kernel/records';
-import type { Timeline, TimelineState } from './chat';
+import type { Unsigned } from '../attachment/early/unsigned';
+import type { ShownMessage, Timeline, TimelineState } from './chat';
 import type { LogChange } from './event-log';
+import { showUnsigned } from './unsigned-message';
 
 const PAGE = 60;
 /** With more unread than this, a conversation opens at its newest message. */
@@ -22,6 +24,7 @@ export class MessageTimeline implements Timeline {
   });
   private readonly subscription = new Subscription();
   private messages: Message[] = [];
+  private early = new Map<Unsigned, ShownMessage>();
   private blocked: readonly PeerId[] = [];
   private ends = { loaded: false, hasOlder: false, hasNewer: false };
   /** Changes that came while a page was being read, and that the page may or may not include. */
@@ -32,6 +35,7 @@ export class MessageTimeline implements Timeline {
     private readonly conversationId: string,
     changes$: Observable<LogChange>,
     blocked$: Observable<readonly PeerId[]>,
+    early$: Observable<readonly Unsigned[]>,
   ) {
     this.subscription.add(
       changes$.subscribe(({ conversation, added, changed }) => {
@@ -43,6 +47,14 @@ export class MessageTimeline implements Timeline {
     this.subscription.add(
       blocked$.subscribe((blocked) => {
         this.blocked = blocked;
+        this.merge([]);
+      }),
+    );
+    this.subscription.add(
+      early$.subscribe((all) => {
+        const here = all.filter(({ content }) => content.conversationId === conversationId);
+        if (here.length + this.early.size === 0) return;
+        this.early = new Map(here.map((one) => [one, this.early.get(one) ?? showUnsigned(one)]));
         this.merge([]);
       }),
     );
@@ -117,8 +129,11 @@ export class MessageTimeline implements Timeline {
     this.absorb(incoming);
     const before = this.state$.value;
     const messages = this.messages.filter(({ author }) => !this.blocked.includes(author));
-    const top = before.messages[0];
+    const top = before.messages.find(({ early }) => !early);
     const prepended = top ? messages.filter(({ order }) => order < top.order).length : 0;
-    this.state$.next({ ...this.ends, messages, firstIndex: before.firstIndex - prepended });
+    const { loaded, hasNewer } = this.ends;
+    const early = loaded && !hasNewer ? [...this.early.values()] : [];
+    const unsigned = early.filter(({ id }) => !messages.some((message) => message.id === id));
+    this.state$.next({ ...this.ends, messages: [...messages, ...unsigned], firstIndex: before.firstIndex - prepended });
   }
 }

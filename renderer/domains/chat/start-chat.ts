@@ -1,6 +1,7 @@
 import type { PeerId } from '../../../shared-kernel/ids';
 import type { Records } from '../../../shared-kernel/ipc/records-contract';
 import type { Attachment, Conversation, Message } from '../../../shared-kernel/records';
+import type { EarlyMessages } from '../attachment/early/start-early';
 import type { OutgoingFiles } from '../attachment/outgoing-files';
 import type { DirectLanes } from '../attachment/ports';
 import type { Identity } from '../identity/identity';
@@ -37,6 +38,7 @@ export interface StartChatOptions {
   /** What chat asks of the attachment domain. */
   files: {
     outgoing: OutgoingFiles;
+    early: EarlyMessages;
     chooseDownloads(message: Message, rows: Attachment[]): Attachment[];
     announced(message: Message, rows: readonly Attachment[]): void;
     whenUnlocked(): Promise<void>;
@@ -72,7 +74,7 @@ export function startChat(options: StartChatOptions): RunningChat {
   events.changes$.subscribe(({ added, attachments }) => {
     for (const message of added) {
       const rows = attachments.filter(({ messageId }) => messageId === message.id);
-      if (rows.length > 0) files.announced(message, rows);
+      files.announced(message, rows);
     }
   });
   const parts = { ...options, events, clock, present };
@@ -87,7 +89,7 @@ export function startChat(options: StartChatOptions): RunningChat {
     acceptDirect: (peerId, id) => rooms.acceptDirect(peerId, id),
     onContested: (conversation) => upkeep.check(conversation),
   });
-  const chat = new ChatService({ ...parts, typing: new Typing(parts), outgoing: files.outgoing });
+  const chat = new ChatService({ ...parts, typing: new Typing(parts), outgoing: files.outgoing, early: files.early });
   clock.checked$.subscribe(() => upkeep.checkAll());
 
   return {

@@ -13,6 +13,8 @@ export function enginePorts({ api, events$ }: Client<typeof engineContract, Engi
       api,
       events$: events$.pipe(filter((event) => 'relativePath' in event)),
       importGranted: api['import-file'],
+      hashAhead: api['hash-ahead'],
+      dropHashedAhead: api['drop-hashed-ahead'],
       sourceSize: api['get-source-size'],
       importUpdate: api['import-update'],
     },

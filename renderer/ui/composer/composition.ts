@@ -2,7 +2,7 @@ import { BehaviorSubject, Subject } from 'rxjs';
 import { errorKind, FerryError } from '../../../shared-kernel/errors/ferry-error';
 import { MAX_FILES_PER_MESSAGE } from '../../../shared-kernel/limits';
 import type { Conversation, Message } from '../../../shared-kernel/records';
-import type { Chat, Draft, Ferry, PickedFolder } from '../../domains/ferry';
+import type { Chat, Draft, Ferry, Files, PickedFolder } from '../../domains/ferry';
 import type { Picked } from '../../shell/shell';
 import { examine, withoutLocation, type ExaminedFile } from '../media/examine';
 
@@ -27,10 +27,12 @@ export class Composition {
   readonly focusWanted$ = new Subject<void>();
   private work: Promise<unknown> = Promise.resolve();
   private lastOwn?: Message;
+  private stopHashing?: () => void;
 
   constructor(
     private readonly chat: Pick<Chat, 'send' | 'edit' | 'saveDraft'>,
     private readonly conversation: Pick<Conversation, 'id' | 'draft'>,
+    private readonly files?: Pick<Files, 'hashAhead'>,
   ) {
     this.state$ = new BehaviorSubject<CompositionState>({
       text: conversation.draft,
@@ -120,7 +122,8 @@ export class Composition {
       const unseen = (file: ExaminedFile): boolean => file.location === 'present' && !shown.includes(file);
       if (!succeeded || this.state$.value.files.some(unseen)) return;
     }
-    await this.send();
+    const stopHashing = this.hashAttached();
+    await this.send().finally(stopHashing);
   }
 
   /** The composer empties at once, as hashing can take minutes. Whatever is not sent comes back. */
@@ -180,6 +183,16 @@ export class Composition {
 
   private change(change: Partial<CompositionState>): void {
     this.state$.next({ ...this.state$.value, ...change });
+    if (!change.files && !change.folders) return;
+    // The new hold comes first, so that a file which is still attached keeps what has been hashed of it.
+    const stopEarlier = this.stopHashing;
+    this.stopHashing = this.hashAttached();
+    stopEarlier?.();
+  }
+
+  private hashAttached(): (() => void) | undefined {
+    const { files, folders } = this.state$.value;
+    return this.files?.hashAhead([...files, ...folders.flatMap((folder) => folder.files)]);
   }
 
   private changeAndFocus(change: Partial<CompositionState>): void {
@@ -191,14 +204,14 @@ export class Composition {
 export class Compositions {
   private readonly all = new Map<string, Composition>();
 
-  constructor(private readonly ferry: Pick<Ferry, 'chat'>) {
+  constructor(private readonly ferry: Pick<Ferry, 'chat' | 'files'>) {
     ferry.chat.deletions$.subscribe((messageId) => this.all.forEach((composition) => composition.forget(messageId)));
   }
 
   of(conversation: Conversation): Composition {
     // A conversation that is deleted and joined again has a new log, and starts with an empty composer.
     const key = `${conversation.id}:${conversation.log}`;
-    const composition = this.all.get(key) ?? new Composition(this.ferry.chat, conversation);
+    const composition = this.all.get(key) ?? new Composition(this.ferry.chat, conversation, this.ferry.files);
     this.all.set(key, composition);
     return composition;
   }

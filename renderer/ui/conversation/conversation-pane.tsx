@@ -6,7 +6,6 @@ import { useNavigation, type PanelName } from '../app/navigation';
 import { useNameOf } from '../app/people';
 import { Composer } from '../composer/composer';
 import type { Composition } from '../composer/composition';
-import { Preparations } from '../composer/preparations';
 import { Button } from '../controls/button';
 import { EmptyState } from '../controls/empty-state';
 import { Notice } from '../controls/notice';
@@ -56,7 +55,6 @@ export function ConversationPane({ conversation, visit, panel, composition, file
       <Timeline conversation={conversation} visit={visit} composition={writable ? composition : undefined} />
       <p className="typing hint truncate">{typingText(conversation, nameOf)}</p>
       <div className="conversation-foot">
-        <Preparations conversationId={conversation.id} />
         {writable && <ClockNotice />}
         {writable && <Composer composition={composition} fileInputRef={fileInputRef} />}
         {conversation.left && (

@@ -33,7 +33,7 @@ export function statusLines(progress: Progress, sender?: string): string[] {
     case 'complete':
       return [total];
     case 'queued':
-      return [amount, 'Waiting for its turn'];
+      return [amount, problem ?? 'Waiting for its turn'];
     case 'receiving': {
       const route = [
         listed(routes.map((one) => ROUTE_NAMES[one])),

@@ -49,7 +49,7 @@ export function MessageList(props: MessageListProps): ReactNode {
   const [scroller, setScroller] = useState<HTMLElement>();
 
   const [start] = useState(() => {
-    const theirs = messages.filter(({ author }) => author !== me.id);
+    const theirs = messages.filter(({ author, early }) => author !== me.id && !early);
     const isLoaded = unread > 0 && !hasNewer && (unread <= theirs.length || !hasOlder);
     const firstUnread = isLoaded ? theirs[Math.max(0, theirs.length - unread)]?.id : undefined;
     return { firstUnread, place: placeOf(timeline, visit.messageId ?? firstUnread) };

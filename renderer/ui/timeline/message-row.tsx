@@ -1,12 +1,13 @@
 import { Check, CheckCheck, Clock } from 'lucide-react';
 import { memo, useState, type FocusEvent, type MouseEvent, type ReactNode } from 'react';
-import type { Message } from '../../../shared-kernel/records';
+import type { ShownMessage } from '../../domains/ferry';
 import { useNameOf } from '../app/people';
 import type { Composition } from '../composer/composition';
 import { Avatar, hueOf } from '../controls/avatar';
 import { MessageFiles } from '../files/message-files';
 import { DepositNote } from '../relay/deposit-note';
 import { clockTime, fullTime } from '../wording';
+import { EarlyFiles } from './early-files';
 import { MessageActions, type Popup } from './message-actions';
 import { MessageText } from './message-text';
 import './message.css';
@@ -20,7 +21,7 @@ const MARKS = {
 };
 
 interface MessageRowProps {
-  message: Message;
+  message: ShownMessage;
   /** Only for this person's own messages. */
   delivery?: keyof typeof MARKS;
   inRoom: boolean;
@@ -32,7 +33,7 @@ interface MessageRowProps {
 }
 
 function Stamp({ message, delivery }: Pick<MessageRowProps, 'message' | 'delivery'>): ReactNode {
-  const mark = delivery && !message.deleted ? MARKS[delivery] : undefined;
+  const mark = delivery && !message.deleted && !message.early ? MARKS[delivery] : undefined;
   return (
     <span className="stamp">
       {message.edited && !message.deleted && <span>Edited</span>}
@@ -52,7 +53,8 @@ export const MessageRow = memo(function MessageRow(props: MessageRowProps): Reac
   const [hovered, setHovered] = useState(false);
   const [focused, setFocused] = useState(false);
   const [popup, setPopup] = useState<Popup>();
-  const { deleted, text, replyTo, reactions } = message;
+  const { deleted, text, replyTo, reactions, early } = message;
+  const hasCards = !early || (early.stage === 'coming' && early.isListed);
   const named = inRoom && !delivery;
   const hasBubble = deleted || text.trim() !== '' || replyTo !== undefined;
   const stamp = <Stamp message={message} delivery={delivery} />;
@@ -64,7 +66,7 @@ export const MessageRow = memo(function MessageRow(props: MessageRowProps): Reac
 
   function onContextMenu(event: MouseEvent): void {
     const hasOwnMenu = event.target instanceof Element && event.target.closest('a, img, video, audio');
-    if (deleted || hasOwnMenu || getSelection()?.toString()) return;
+    if (deleted || early || hasOwnMenu || getSelection()?.toString()) return;
     event.preventDefault();
     setPopup('menu');
   }
@@ -90,7 +92,7 @@ export const MessageRow = memo(function MessageRow(props: MessageRowProps): Reac
             {author}
           </bdi>
         )}
-        {!deleted && <MessageFiles message={message} />}
+        {!deleted && (hasCards ? <MessageFiles message={message} /> : <EarlyFiles message={message} />)}
         {hasBubble ? (
           <div className="bubble" data-deleted={deleted || undefined}>
             {replyTo && !deleted && <Quote reply={message} messageId={replyTo} />}
@@ -102,11 +104,11 @@ export const MessageRow = memo(function MessageRow(props: MessageRowProps): Reac
         ) : (
           stamp
         )}
-        {delivery && <DepositNote message={message} />}
+        {delivery && !early && <DepositNote message={message} />}
         {reactions.length > 0 && !deleted && <Reactions message={message} writable={!!composition} />}
       </div>
       <div className="message-side">
-        {!deleted && (hovered || focused || popup) && (
+        {!deleted && !early && (hovered || focused || popup) && (
           <MessageActions message={message} composition={composition} popup={popup} setPopup={setPopup} />
         )}
       </div>

@@ -43,7 +43,8 @@ export function Timeline(props: Pick<MessageListProps, 'conversation' | 'visit' 
   const state = opened?.state;
 
   useEffect(() => {
-    composition?.offerForEditing(state?.messages.findLast(({ author, deleted }) => author === me.id && !deleted));
+    const own = state?.messages.findLast(({ author, deleted, early }) => author === me.id && !deleted && !early);
+    composition?.offerForEditing(own);
   }, [composition, state, me]);
 
   // With only blocked people on the newest page there is no list yet to ask for more.

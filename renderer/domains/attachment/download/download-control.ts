@@ -1,5 +1,5 @@
 import { defer, Subscription } from 'rxjs';
-import { NO_CONVERSATION, storedFileOf } from '../../../../shared-kernel/files/attachment-path';
+import { hasRoot, NO_CONVERSATION, storedFileOf } from '../../../../shared-kernel/files/attachment-path';
 import type { FileStoreApi, FileStoreEvent } from '../../../../shared-kernel/ipc/file-store-contract';
 import { NO_PIECES } from '../../../../shared-kernel/pieces/piece-set';
 import type { Attachment, Conversation } from '../../../../shared-kernel/records';
@@ -7,6 +7,7 @@ import { idInPath } from '../attachment-row';
 import type { Catalog } from '../catalog';
 import { retried, type RetryOptions } from '../retries';
 import type { FileReuse } from '../reuse/file-reuse';
+import type { Download } from './download-state';
 import type { Downloads } from './downloads';
 
 /** Thousands may be waiting for a holder, and neither the start nor the person is to wait for them. */
@@ -40,6 +41,14 @@ export class DownloadControl {
   halt(files: readonly Attachment[], type: 'pause' | 'cancel'): void {
     // Last first, so that no file in the queue is started by the stopping of one before it.
     this.withRows(files, (rows) => rows.toReversed().forEach((row) => this.options.downloads.send(row, { type })));
+  }
+
+  /** Goes on under the signed row, from where the download under the early one stood. */
+  takeOver(id: string, early: Download | undefined): void {
+    const row = this.options.catalog.current(id);
+    if (row?.state !== 'wanted' && row?.state !== 'paused') return;
+    if (row.state === 'wanted') this.useTwins([row]);
+    this.options.downloads.restore(row, early?.have ?? NO_PIECES, early);
   }
 
   /** Takes up, in the background, the downloads that the rows say are wanted or paused. */
@@ -78,7 +87,7 @@ export class DownloadControl {
   }
 
   async checkPresence(file: Attachment): Promise<void> {
-    if (file.state !== 'complete') return;
+    if (file.state !== 'complete' || !hasRoot(file)) return;
     const exists = await this.options.api['file-exists']({ file: storedFileOf(file) }).catch(() => true);
     if (!exists) this.onStoreEvent({ type: 'file-lost', relativePath: file.relativePath });
   }

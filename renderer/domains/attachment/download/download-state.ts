@@ -1,4 +1,5 @@
 import type { Problem } from '../../../../shared-kernel/errors/problem';
+import { hasRoot } from '../../../../shared-kernel/files/attachment-path';
 import type { PeerId } from '../../../../shared-kernel/ids';
 import { NO_PIECES, type PieceSet } from '../../../../shared-kernel/pieces/piece-set';
 import { allPieces } from '../../../../shared-kernel/pieces/pieces';
@@ -40,6 +41,8 @@ export type Phase =
 
 export interface Download {
   size: number;
+  /** Until it is, `have` counts pieces that nothing vouches for yet, and the download can't finish. */
+  isRootKnown: boolean;
   uploader: PeerId | null;
   phase: Phase;
   have: PieceSet;
@@ -87,11 +90,12 @@ export interface Step {
 }
 
 /** The state that a row stands for. `held` is what the store has of a file that is not complete. */
-export function downloadOf({ size, uploaderPeerId, state }: Attachment, held = NO_PIECES): Download {
+export function downloadOf({ size, root, uploaderPeerId, state }: Attachment, held = NO_PIECES): Download {
   const phase: Phase = { status: state === 'wanted' ? 'waiting' : state };
   const have = state === 'complete' ? allPieces(size) : held;
   return {
     size,
+    isRootKnown: hasRoot({ root }),
     uploader: uploaderPeerId,
     phase,
     have,

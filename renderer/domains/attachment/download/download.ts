@@ -28,8 +28,9 @@ function believedHeld(download: Download, holder: PeerId): PieceSet {
 export function canProceed(download: Download, sources: readonly SourceInfo[]): boolean {
   const missing = missingIn(download);
   const isUseful = ({ holder }: SourceInfo): boolean => intersect(missing, believedHeld(download, holder)).length > 0;
+  if (missing.length === 0) return download.isRootKnown;
   // From the end, where the holders that have not been tried yet are.
-  return missing.length === 0 || sources.findLast(isUseful) !== undefined;
+  return sources.findLast(isUseful) !== undefined;
 }
 
 /** Whether it waits only for a place in the queue. */
@@ -239,7 +240,7 @@ function keepBusy(download: Download, phase: Receiving, sources: readonly Source
 function advance(download: Download, sources: readonly SourceInfo[]): Step {
   const { phase, tried } = download;
   if (phase.status !== 'receiving' && phase.status !== 'waiting') return stay(download);
-  if (phase.status === 'receiving' && missingIn(download).length === 0)
+  if (phase.status === 'receiving' && download.isRootKnown && missingIn(download).length === 0)
     return enter(download, { status: 'finishing' }, { type: 'finish' });
   const isOwed = phase.status === 'receiving' && phase.requests.some(({ holder }) => !tried.get(holder)?.fault);
   if (isOwed || download.hasTwin || canProceed(download, sources))

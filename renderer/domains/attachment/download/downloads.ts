@@ -15,7 +15,7 @@ import { isShown, SAMPLE_MS } from '../speed';
 import { isReady, step } from './download';
 import { progressOf } from './download-progress';
 import { DownloadQueue } from './download-queue';
-import { downloadOf, type DownloadEvent, type Effect } from './download-state';
+import { downloadOf, type Download, type DownloadEvent, type Effect } from './download-state';
 import { Fetches } from './fetches';
 import { Jobs, type Job } from './jobs';
 import { MessageMeters } from './meters';
@@ -58,15 +58,17 @@ export class Downloads {
     this.fetches = new Fetches(options.limiter, options.timers);
   }
 
-  /** Takes up a download that an earlier run left. */
-  restore(file: Attachment, have: PieceSet): void {
+  /** Takes up a download that an earlier run left, or that was detached. */
+  restore(file: Attachment, have: PieceSet, { onDemand = false, cursor }: Partial<Download> = {}): void {
     if (this.stopped || this.jobs.get(file.id)) return;
-    this.send(file, { type: 'sources-changed' }, have);
+    const job = this.jobs.add(file, have);
+    job.state = { ...job.state, onDemand, cursor };
+    this.dispatch(job, { type: 'sources-changed' });
     this.changed$.next(file);
   }
 
-  send(file: Attachment, event: DownloadEvent, have = NO_PIECES): void {
-    if (!this.stopped) this.dispatch(this.jobs.get(file.id) ?? this.jobs.add(file, have), event);
+  send(file: Attachment, event: DownloadEvent): void {
+    if (!this.stopped) this.dispatch(this.jobs.get(file.id) ?? this.jobs.add(file, NO_PIECES), event);
   }
 
   /** For news of a file, which matters only if it is being downloaded. */
@@ -120,6 +122,15 @@ export class Downloads {
     this.admit();
   }
 
+  /** Drops and closes the download of a file whose row is about to be replaced. Gives how it stood. */
+  detach({ id }: Attachment): Download | undefined {
+    const job = this.jobs.get(id);
+    if (!job) return undefined;
+    if (isRunning(job)) this.run(job, { type: 'close' }, []);
+    this.drop([job.file]);
+    return job.state;
+  }
+
   /** Has the store close those that are running, which flushes them for the next run to take up. */
   stop(): void {
     this.stopped = true;
@@ -136,7 +147,8 @@ export class Downloads {
 
   /** The pieces that can be served now. */
   servable(file: Attachment): PieceSet {
-    return (this.jobs.get(file.id)?.state ?? downloadOf(file)).have;
+    const { have, isRootKnown, phase } = this.jobs.get(file.id)?.state ?? downloadOf(file);
+    return isRootKnown || phase.status === 'complete' ? have : NO_PIECES;
   }
 
   /** An effect can raise an event at once; the queue scheduler holds it until the step in hand is done. */

@@ -1,7 +1,7 @@
 import { auditTime, buffer, concatMap, filter, Subject } from 'rxjs';
 import { storedFileOf, type StoredFile } from '../../../../shared-kernel/files/attachment-path';
 import { errorKind, FerryError } from '../../../../shared-kernel/errors/ferry-error';
-import type { FileStoreApi } from '../../../../shared-kernel/ipc/file-store-contract';
+import type { FileStoreApi, Held } from '../../../../shared-kernel/ipc/file-store-contract';
 import { blockCount } from '../../../../shared-kernel/pieces/merkle';
 import { span } from '../../../../shared-kernel/pieces/piece-set';
 import { allPieces } from '../../../../shared-kernel/pieces/pieces';
@@ -12,7 +12,8 @@ import type { Source } from '../ports';
 import type { Log } from '../../runtime/log';
 import { groupBy } from '../../runtime/group-by';
 import type { Timers } from '../../runtime/timers';
-import { baseOf, startRevision, type Held } from './revision-start';
+import { proveEarlyPieces } from './opening-hashes';
+import { baseOf, startRevision } from './revision-start';
 
 const MERGE_BATCH_MS = 500;
 /** A folder of identical files must not make each try all the others. */
@@ -69,10 +70,11 @@ export class FileReuse {
     this.planned.delete(id);
     if (isCopied) return { have: allPieces(file.size), blocks: span(0, blockCount(file)) };
     const row = this.stillWanted(id);
-    const held = await api['open-download']({ file });
+    const sources = (): readonly Source[] => this.options.sourcesFor(this.stillWanted(id));
+    const held = await proveEarlyPieces(api, row, await api['open-download']({ file }), sources);
     const base = await baseOf(row, (other) => catalog.find(other));
     if (!base) return held;
-    return startRevision(api, { file: row, base, held }, () => this.options.sourcesFor(this.stillWanted(id)));
+    return startRevision(api, { file: row, base, held }, sources);
   }
 
   /** For a file that has been sent or received. No peer can tell that it then shares its bytes with another. */

@@ -1,6 +1,7 @@
 import type { Observable } from 'rxjs';
 import { problem } from '../../../../shared-kernel/errors/ferry-error';
 import type { Problem } from '../../../../shared-kernel/errors/problem';
+import { hasRoot } from '../../../../shared-kernel/files/attachment-path';
 import type { Records } from '../../../../shared-kernel/ipc/records-contract';
 import type { Attachment, Conversation } from '../../../../shared-kernel/records';
 import type { Catalog } from '../catalog';
@@ -20,6 +21,8 @@ export interface ViewsOptions extends RetryOptions {
   control: DownloadControl;
   uploads: Uploads;
   isLocked: () => boolean;
+  /** Whether the author of an early message is online, and still means to send it. */
+  isOnOffer: (messageId: string) => boolean;
   findConversation: (id: string) => Conversation | undefined;
   conversationsChanged$: Observable<unknown>;
   discarded$: Observable<readonly Attachment[]>;
@@ -34,8 +37,14 @@ export function startViews(options: ViewsOptions): { views: FileViews; lists: Fi
     if (isLocked()) return problem('waiting.vault-locked');
     return hasLeft(conversationId) ? problem('waiting.room-left') : undefined;
   };
+  const beforeTheRoot = (file: Attachment, download: Omit<Progress, 'uploads'>): Omit<Progress, 'uploads'> => {
+    if (hasRoot(file) || download.status !== 'not-found') return download;
+    return options.isOnOffer(file.messageId)
+      ? { ...download, status: 'queued', problem: problem('waiting.sender-preparing') }
+      : { ...download, problem: problem('waiting.sender-left') };
+  };
   const progress = (file: Attachment): Progress => {
-    const download = downloads.progress(file);
+    const download = beforeTheRoot(file, downloads.progress(file));
     return { ...download, problem: obstacleTo(file) ?? download.problem, uploads: uploads.meters.of(file.id) };
   };
   const views = new FileViews({ ...options, progress });
