@@ -22,7 +22,7 @@ const MAX_FOLLOWED = 10;
 
 interface Outgoing {
   folder?: { name: string };
-  conversation: Conversation;
+  conversation: Pick<Conversation, 'kind' | 'id'>;
   messageId: string;
   files: readonly OutgoingFile[];
   /** Told of each file as soon as it is in the store. */
