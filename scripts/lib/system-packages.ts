@@ -54,12 +54,14 @@ export const BENCH_NEEDS: Needs = {
   'vde-switch': program('vde_switch'),
   'vde-wirefilter': program('wirefilter'),
   ethtool: program('ethtool'),
+  rsync: program('rsync'),
+  'openssh-server': program('sshd'),
   'magic-wormhole': program('wormhole'),
   'python3-magic-wormhole-mailbox-server': () => existsSync('/usr/lib/python3/dist-packages/wormhole_mailbox_server'),
 };
 
 // Debian starts these as system services, open to the network. The tests start their own copies.
-const SERVICES = ['coturn', 'redis-server'];
+const SERVICES: Record<string, string> = { coturn: 'coturn', 'redis-server': 'redis-server', 'openssh-server': 'ssh' };
 
 export async function missingPackages(needs: Needs): Promise<string[]> {
   if (process.platform !== 'linux') return [];
@@ -91,7 +93,7 @@ async function installScript(packages: string[]): Promise<string> {
   // Debian 13 and Ubuntu 24.04 renamed some libraries, and there the old name of this one is ambiguous.
   const renamed = await succeeds(['apt-cache', 'show', 'libasound2t64']);
   const names = packages.map((name) => (name === 'libasound2' && renamed ? 'libasound2t64' : name));
-  const services = existsSync('/run/systemd/system') ? packages.filter((name) => SERVICES.includes(name)) : [];
+  const services = existsSync('/run/systemd/system') ? packages.flatMap((name) => SERVICES[name] ?? []) : [];
   const install = `apt-get update -qq; apt-get install -qq --no-install-recommends ${names.join(' ')}`;
   return services.length > 0 ? `${install} && systemctl disable --now ${services.join(' ')}` : install;
 }
