@@ -1,6 +1,7 @@
 import { benchBrowserMemory } from './browser-memory';
 import { benchChatLatency } from './chat-latency';
 import { benchCodeMemory } from './codes';
+import { benchFromAttach } from './from-attach';
 import { benchFullRoom } from './full-room';
 import { benchHeavyProfile } from './heavy-profile';
 import { benchHistory } from './history';
@@ -16,6 +17,7 @@ import { benchVideo } from './video';
 /** The system tests run each of these at its least size, so a case takes every size, count and wait from scale.ts. */
 export const CASES: Record<string, () => Promise<Row[]>> = {
   direct: benchDirect,
+  'from-attach': benchFromAttach,
   webrtc: benchWebRtc,
   long: () => benchLongLink(0),
   lossy: () => benchLongLink(0.5),
