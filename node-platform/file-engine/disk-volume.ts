@@ -7,6 +7,7 @@ import { SerialQueue } from '../../shared-kernel/scheduling/serial-queue';
 import type { ListedFile, Volume, VolumeFile } from '../../shared-kernel/store/volume';
 import { DiskLinks, isShared, PRIVATE_MODE, SHARED_MODE } from './disk-links';
 import { UncachedWriter } from './uncached-writer';
+import { leaveHole, zeroRuns } from './zero-runs';
 
 function codeOf(error: unknown): string {
   return (error as NodeJS.ErrnoException).code ?? '';
@@ -41,7 +42,11 @@ export function volumeFile(handle: FileHandle): VolumeFile {
       return done;
     },
     async write(bytes, offset) {
-      if (!(await uncached.write(bytes, offset))) await inTurn(() => writeAll(handle, bytes, offset));
+      for (const { start, end, isZero } of zeroRuns(bytes)) {
+        const [run, at] = [bytes.subarray(start, end), offset + start];
+        const isDone = isZero ? inTurn(() => leaveHole(handle, run, at).catch(explained)) : uncached.write(run, at);
+        if (!(await isDone)) await inTurn(() => writeAll(handle, run, at));
+      }
     },
     flush: () => handle.datasync().catch(explained),
     close: () => uncached.close().finally(() => inTurn(() => handle.close())),
