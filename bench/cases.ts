@@ -8,6 +8,7 @@ import { benchHistory } from './history';
 import { benchReceiverMemory, benchTotalMemory } from './memory';
 import { benchRelay } from './relay';
 import type { Row } from './report';
+import { benchSaveAs } from './save-as';
 import { benchServer } from './server';
 import { benchSmallFiles } from './small-files';
 import { benchDirect, benchHolders, benchLongLink, benchWebRtc } from './speed';
@@ -32,6 +33,7 @@ export const CASES: Record<string, () => Promise<Row[]>> = {
   'full-room': benchFullRoom,
   video: benchVideo,
   'small-files': benchSmallFiles,
+  'save-as': benchSaveAs,
   storage: benchStorage,
   relay: benchRelay,
   server: benchServer,

@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { fileUrl } from '../../shared-kernel/files/file-response';
 import type { Grant } from '../../shared-kernel/ipc/file-store-contract';
 import { serve, type RpcPort } from '../../shared-kernel/ipc/rpc';
+import type { EngineSavingApi } from '../../shared-kernel/ipc/saving-contract';
 import {
   ATTACHMENT_URL_BASE,
   shellContract,
@@ -29,6 +30,7 @@ import { installContextMenu } from './window/context-menu';
 import { openMainWindow, rememberPlace, showWindow, type WindowOptions } from './window/main-window';
 
 export interface ShellOptions extends WindowOptions, StoredFiles {
+  store: StoredFiles['store'] & EngineSavingApi;
   grants: { issue(path: string): Grant; verify(grant: Grant): string };
 }
 
@@ -56,7 +58,7 @@ export function startShell(options: ShellOptions): DesktopShell {
   const events = new PageEvents();
   const dialogs = new FileDialogs(window);
   const staging = new Staging();
-  const writer = new DiskWriter((range) => store['read-file-chunk'](range), staging);
+  const writer = new DiskWriter(store, staging);
   const notifications = new Notifications(join(assetsDir, 'icon.png'));
   const quit = quitWithWarning(window, () => ({ transfers: display.status.activeTransfers, saves: staging.count }));
   const display: StatusDisplay = new StatusDisplay(window, join(assetsDir, 'tray.png'), quit);

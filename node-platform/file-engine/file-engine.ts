@@ -4,6 +4,8 @@ import type { engineContract, EngineEvent, engineForMainContract } from '../../s
 import type { Api } from '../../shared-kernel/ipc/rpc';
 import { PieceStore } from '../../shared-kernel/store/piece-store';
 import type { Grants } from '../picking/grants';
+import { EngineSaving } from '../saving/engine-saving';
+import { VerifiedCopy } from '../saving/verified-copy';
 import { desktopFiles } from './desktop-files';
 import { Lanes } from './lane/lanes';
 import { OriginalHasher } from './original-hasher';
@@ -18,7 +20,7 @@ export interface EngineHandle {
 }
 
 export interface FileEngine extends EngineHandle {
-  /** What the domains may call: all but the vault's key. */
+  /** What the domains may call: all but the vault's key, and copies to any path. */
   domainApi: Api<typeof engineContract>;
   events$: Observable<EngineEvent>;
   /** Closes every lane and open file, as when the domains start afresh. */
@@ -35,17 +37,19 @@ export function startFileEngine(profileDir: string, grants: Grants, sqliteBindin
   const lanes = new Lanes(store);
   const hasher = new OriginalHasher();
   const domainApi = { ...desktopFiles({ store, vault, copies, grants, hasher }), ...lanes.api };
+  const copy = new VerifiedCopy(store, profileDir);
+  const saving = new EngineSaving(copy);
   const reset = async (): Promise<void> => {
     lanes.closeAll();
     await Promise.all([hasher.dropAll(), store.closeAll()]);
   };
   return {
     domainApi,
-    api: { ...domainApi, ...vault.api },
+    api: { ...domainApi, ...vault.api, ...saving.api },
     events$: merge(store.events$, lanes.events$),
     reset,
     async stop() {
-      await Promise.all([reset(), cleared]);
+      await Promise.all([reset(), cleared, saving.stop()]);
       await Promise.all([copies.clear(), vault.close()]);
     },
   };

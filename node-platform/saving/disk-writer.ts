@@ -1,15 +1,24 @@
-import { mkdir, open, statfs, writeFile } from 'node:fs/promises';
-import { basename, dirname, join } from 'node:path';
+import { open } from 'node:fs/promises';
+import { basename, dirname } from 'node:path';
 import { errorKind, FerryError } from '../../shared-kernel/errors/ferry-error';
-import type { FileStoreApi } from '../../shared-kernel/ipc/file-store-contract';
+import { randomHex } from '../../shared-kernel/ids';
+import type { EngineSavingApi } from '../../shared-kernel/ipc/saving-contract';
 import type { FileToSave, TreeToSave } from '../../shared-kernel/ipc/shell-contract';
 import { MIB } from '../../shared-kernel/limits';
-import { TreeNamer } from '../../shared-kernel/files/safe-file-name';
 import { diskError } from '../disk-errors';
+import { flushFolder } from '../durable-files';
+import { roomIn } from './disk-room';
 import { markAsDownloaded } from './download-mark';
 import type { Destination, Staging } from './staging';
 
-const FILES_AT_ONCE = 8;
+/** A copy that the file engine is making. */
+export interface Copying {
+  /** Rejects with an error of the kind `cancelled` after `abort`. */
+  saved: Promise<void>;
+  /** In bytes of its files. */
+  progress(): Promise<number | undefined>;
+  abort(): Promise<void>;
+}
 
 export interface OpenSave {
   write(bytes: Uint8Array): Promise<void>;
@@ -18,17 +27,14 @@ export interface OpenSave {
 }
 
 async function checkRoom({ path }: Destination, needed: number): Promise<void> {
-  const disk = await statfs(dirname(path)).catch(() => undefined);
-  // Some network disks report no size at all.
-  if (!disk || disk.blocks === 0 || needed <= disk.bavail * disk.bsize) return;
-  const missingMib = Math.ceil((needed - disk.bavail * disk.bsize) / MIB);
-  throw new FerryError('disk-full.destination-short', { name: basename(path), missingMib });
+  const missingMib = Math.ceil((needed - (await roomIn(dirname(path)))) / MIB);
+  if (missingMib > 0) throw new FerryError('disk-full.destination-short', { name: basename(path), missingMib });
 }
 
 /** Writes attachments and streams to places outside the profile. After a failure, nothing is left there. */
 export class DiskWriter {
   constructor(
-    private readonly read: FileStoreApi['read-file-chunk'],
+    private readonly engine: EngineSavingApi,
     private readonly staging: Staging,
   ) {}
 
@@ -57,66 +63,54 @@ export class DiskWriter {
     };
   }
 
-  async writeFile(file: FileToSave, destination: Destination): Promise<void> {
-    await checkRoom(destination, file.size);
-    const save = await this.openStream(destination);
-    try {
-      for await (const bytes of this.verifiedBytes(file)) await save.write(bytes);
-      await save.finish();
-    } catch (error) {
-      await save.abort();
-      throw error;
-    }
+  copyFile(file: FileToSave, destination: Destination): Copying {
+    return this.copy([file], destination, (job, path) => this.engine['copy-file-out']({ job, path, file }));
   }
 
   /** Always makes a new folder, beside any that has the name already. */
-  async writeTree(tree: TreeToSave, path: string): Promise<void> {
-    const destination = { path, replace: false };
-    const size = tree.files.reduce((sum, file) => sum + file.size, 0);
-    await checkRoom(destination, size);
-    const temporary = this.staging.reserve(destination);
-    try {
-      await mkdir(temporary);
-      await this.fill(temporary, tree);
-      await markAsDownloaded(temporary);
-      this.staging.publish(temporary, destination);
-    } catch (error) {
-      await this.staging.discard(temporary);
-      throw diskError('save', tree.name, error);
-    }
+  copyFolder(tree: TreeToSave, at: string): Copying {
+    const destination = { path: at, replace: false };
+    return this.copy(tree.files, destination, (job, path) => this.engine['copy-folder-out']({ job, path, tree }));
   }
 
-  private async fill(root: string, tree: TreeToSave): Promise<void> {
-    const namer = new TreeNamer();
-    const queue = tree.files.map((file) => ({ file, path: join(root, ...namer.file(file.folder, file.name)) }));
-    const emptyFolders = tree.emptyFolders.map((folder) => join(root, ...namer.folder(folder)));
-    for (const folder of new Set([...queue.map(({ path }) => dirname(path)), ...emptyFolders])) {
-      await mkdir(folder, { recursive: true });
-    }
+  copyZip(tree: TreeToSave, destination: Destination): Copying {
+    return this.copy(tree.files, destination, (job, path) => this.engine['copy-zip-out']({ job, path, tree }));
+  }
 
-    const failures: unknown[] = [];
-    const remaining = queue.values();
-    const work = async (): Promise<void> => {
-      for (const { file, path } of remaining) {
-        if (failures.length > 0) return;
-        await writeFile(path, this.verifiedBytes(file), { flag: 'wx' });
-        // On macOS one mark on the top folder reaches all of it.
-        if (process.platform === 'win32') await markAsDownloaded(path);
+  private copy(
+    files: readonly FileToSave[],
+    destination: Destination,
+    fill: (job: string, temporary: string) => Promise<void>,
+  ): Copying {
+    const job = randomHex(8);
+    const stop = new AbortController();
+    const save = async (): Promise<void> => {
+      const size = files.reduce((sum, file) => sum + file.size, 0);
+      await checkRoom(destination, size);
+      stop.signal.throwIfAborted();
+      const temporary = this.staging.reserve(destination);
+      try {
+        await fill(job, temporary);
+        await markAsDownloaded(temporary);
+        stop.signal.throwIfAborted();
+        this.staging.publish(temporary, destination);
+        await flushFolder(dirname(temporary));
+      } catch (error) {
+        await this.staging.discard(temporary);
+        const name = basename(destination.path);
+        // The store's own wording would be taken to mean the profile's disk.
+        if (errorKind(error) === 'disk-full')
+          throw new FerryError('disk-full.destination', { name, systemCode: 'ENOSPC' });
+        throw diskError('save', name, error);
       }
     };
-    // All must have stopped before a failed folder is removed, or one could still be adding to it.
-    await Promise.all(Array.from({ length: FILES_AT_ONCE }, () => work().catch((error) => failures.push(error))));
-    if (failures.length > 0) throw failures[0];
-  }
-
-  private async *verifiedBytes({ name, relativePath, size, root }: FileToSave): AsyncGenerator<Uint8Array> {
-    try {
-      for (let offset = 0; offset < size; offset += MIB) {
-        yield await this.read({ file: { relativePath, size, root }, offset, length: Math.min(MIB, size - offset) });
-      }
-    } catch (error) {
-      if (!['lost', 'not-yet'].includes(errorKind(error))) throw error;
-      throw new FerryError('lost.while-saving', { name });
-    }
+    return {
+      saved: save(),
+      progress: () => this.engine['get-copy-progress']({ job }),
+      abort: () => {
+        stop.abort(new FerryError('cancelled.save-ended'));
+        return this.engine['stop-copy']({ job });
+      },
+    };
   }
 }

@@ -1,26 +1,13 @@
-import { lstatSync, renameSync, rmSync } from 'node:fs';
+import { renameSync, rmSync } from 'node:fs';
 import { rm } from 'node:fs/promises';
-import { basename, dirname, join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { randomHex } from '../../shared-kernel/ids';
-import { numberedName } from '../../shared-kernel/files/safe-file-name';
+import { moveToFreeName } from './free-name';
 
 export interface Destination {
   path: string;
   /** The person has agreed to replace what is there. */
   replace: boolean;
-}
-
-export function exists(path: string): boolean {
-  return lstatSync(path, { throwIfNoEntry: false }) !== undefined;
-}
-
-/** `path`, or the first of `name (2).ext`, `name (3).ext`… that nothing has. */
-export function freePath(path: string): string {
-  let candidate = path;
-  for (let number = 2; exists(candidate); number++) {
-    candidate = join(dirname(path), numberedName(basename(path), number));
-  }
-  return candidate;
 }
 
 /**
@@ -41,9 +28,9 @@ export class Staging {
     return temporary;
   }
 
-  /** Synchronous, so that two saves that end together can't both find one name free. */
   publish(temporary: string, { path, replace }: Destination): void {
-    renameSync(temporary, replace ? path : freePath(path));
+    if (replace) renameSync(temporary, path);
+    else moveToFreeName(temporary, path);
     this.temporaries.delete(temporary);
   }
 

@@ -1,7 +1,8 @@
 import type { Observable } from 'rxjs';
 import type { StoredFile } from '../../shared-kernel/files/attachment-path';
 import type { OpenedLink } from '../../shared-kernel/addresses/opened-link';
-import type { AppStatus, FileTree, Log, NamedFile, PickedFile, PickedFolder } from '../domains/ferry';
+import type { AppStatus, FileTree, Live, Log, NamedFile, PickedFile, PickedFolder } from '../domains/ferry';
+import type { SaveView } from './saves';
 
 export interface Picked {
   files: PickedFile[];
@@ -34,11 +35,20 @@ export interface Shell {
 
   /** For `src`. It answers ranges, and waits for those that are still downloading. */
   fileUrl(file: StoredFile): Promise<string>;
+  readonly saves$: Live<readonly SaveView[]>;
   saveFile(file: NamedFile): Promise<boolean>;
-  /** Saves bytes that the page makes, such as a ZIP. `write` closes the stream; if it fails, nothing is left. */
-  saveStream(name: string, write: (sink: WritableStream<Uint8Array>) => Promise<void>): Promise<boolean>;
+  /**
+   * Saves bytes that the page makes, such as a ZIP. `write` closes the stream; if it fails, nothing is left.
+   * `about` is roughly how many there will be.
+   */
+  saveStream(
+    name: string,
+    write: (sink: WritableStream<Uint8Array>) => Promise<void>,
+    about?: number,
+  ): Promise<boolean>;
   /** Absent where the platform can't do it. */
   saveFolder?: (tree: FileTree) => Promise<boolean>;
+  saveZip?: (tree: FileTree) => Promise<boolean>;
   /** Asks first if the file is a program. */
   openFile?: (file: NamedFile) => Promise<void>;
   showInFolder?: (file: StoredFile) => Promise<void>;

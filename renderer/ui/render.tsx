@@ -7,6 +7,7 @@ import { FerryContext, ShellContext } from './app/ferry-context';
 import { ToastProvider } from './controls/toasts';
 import { ArrivalsProvider } from './app/arrivals-context';
 import { StartupError } from './first-run/startup-error';
+import { SavesInProgress } from './saving/saves-in-progress';
 
 export function renderApp(root: HTMLElement, ferry: Ferry, shell: Shell): void {
   const reactRoot = createRoot(root, {
@@ -23,6 +24,7 @@ export function renderApp(root: HTMLElement, ferry: Ferry, shell: Shell): void {
           <ArrivalsProvider>
             <App />
           </ArrivalsProvider>
+          <SavesInProgress />
         </ToastProvider>
       </ShellContext>
     </FerryContext>,

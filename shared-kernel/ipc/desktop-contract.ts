@@ -4,6 +4,7 @@ import { fileStoreContract, grantSchema, type FileDigest, type FileStoreEvent } 
 import { laneContract, type LaneEvent } from './lane-contract';
 import { recordsContract } from './records-contract';
 import { takes } from './rpc';
+import { engineSavingContract } from './saving-contract';
 import { engineVaultContract, vaultContract } from './vault-contract';
 
 /** What Electron's main process answers. */
@@ -40,5 +41,5 @@ export const engineContract = {
   'get-file-path': takes(z.object({ file: storedFileSchema })).returns<string>(),
 };
 /** The engine answers main on these too, but never the page. */
-export const engineForMainContract = { ...engineContract, ...engineVaultContract };
+export const engineForMainContract = { ...engineContract, ...engineVaultContract, ...engineSavingContract };
 export type EngineEvent = FileStoreEvent | LaneEvent;

@@ -15,12 +15,13 @@ export const ATTACHMENT_URL_BASE = 'ferry-file://attachments/';
 const nothing = z.object({});
 const name = z.string().max(MAX_FILE_NAME_LENGTH);
 const logText = z.string().max(MAX_LOG_TEXT_LENGTH);
+/** The page's own number for one save. */
 const save = z.int();
 
-const namedFileSchema = storedFileSchema.extend({ name, ...fileTraitsSchema.shape });
+export const namedFileSchema = storedFileSchema.extend({ name, ...fileTraitsSchema.shape });
 export type FileToSave = z.infer<typeof namedFileSchema>;
 
-const treeSchema = z.object({
+export const treeSchema = z.object({
   name,
   files: z.array(namedFileSchema.extend({ folder: folderPathSchema })).max(MAX_FILES_PER_MESSAGE),
   emptyFolders: z.array(folderPathSchema).max(MAX_FILES_PER_MESSAGE),
@@ -67,10 +68,13 @@ export const shellContract = {
   'read-picked': takes(z.object({ grant: grantSchema })).returns<WalkedFolder | undefined>(),
   'pick-folder': takes(nothing).returns<WalkedFolder | undefined>(),
 
-  /** These ask where to save, and give false or undefined if the person backs out. */
-  'save-file': takes(z.object({ file: namedFileSchema })).returns<boolean>(),
-  'save-folder': takes(z.object({ tree: treeSchema })).returns<boolean>(),
-  'begin-save': takes(z.object({ name: z.string().max(2 * MAX_FILE_NAME_LENGTH) })).returns<number | undefined>(),
+  /** These ask where to save, and give false if the person backs out. */
+  'save-file': takes(z.object({ save, file: namedFileSchema })).returns<boolean>(),
+  'save-folder': takes(z.object({ save, tree: treeSchema })).returns<boolean>(),
+  'save-zip': takes(z.object({ save, tree: treeSchema })).returns<boolean>(),
+  'begin-save': takes(z.object({ save, name: z.string().max(2 * MAX_FILE_NAME_LENGTH) })).returns<boolean>(),
+  /** The bytes that the file engine has copied. Undefined while the person is being asked. */
+  'get-save-progress': takes(z.object({ save })).returns<number | undefined>(),
   'write-save': takes(z.object({ save, bytes: bytesSchema })).returns(),
   'finish-save': takes(z.object({ save })).returns(),
   'abort-save': takes(z.object({ save })).returns(),

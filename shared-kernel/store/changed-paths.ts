@@ -31,7 +31,7 @@ export class ChangedPaths {
       size: (path) => volume.size(path),
       describe: (path) => volume.describe(path),
       names: (folder) => volume.names(folder),
-      ensureRoom: (bytes) => volume.ensureRoom(bytes),
+      ensureRoom: (bytes, path) => volume.ensureRoom(bytes, path),
       rename: (from, to) => noting(volume.rename(from, to), from, to),
       remove: (path) => noting(volume.remove(path), path),
       openToWrite: async (path) => {

@@ -75,7 +75,7 @@ export class FileIntake {
   }
 
   async copy(relativePath: string, source: VolumeFile, size: number): Promise<FileDigest> {
-    await this.volume.ensureRoom(size);
+    await this.volume.ensureRoom(size, partPath(relativePath));
     await this.begin(relativePath);
     this.hashing.add(relativePath);
     try {

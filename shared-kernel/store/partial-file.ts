@@ -92,7 +92,7 @@ export class PartialFile {
     early = new EarlyHashes(),
   ): Promise<PartialFile> {
     const { flushed, written } = await earlierProgress(volume, file);
-    await volume.ensureRoom(file.size - bytesIn(file.size, written));
+    await volume.ensureRoom(file.size - bytesIn(file.size, written), partPath(file.relativePath));
     // A note that was not believed would seem to fit again once the part file had grown.
     if (flushed.length === 0 && file.size > PIECE_BYTES) await volume.remove(notePath(file.relativePath, 'progress'));
     const data = await volume.openToWrite(partPath(file.relativePath));

@@ -131,7 +131,8 @@ export class PieceStore {
     throw this.downloads.has(file.relativePath) ? notYet() : this.lost(file);
   }
 
-  openReader(file: StoredFile): Promise<PieceReader> {
+  /** With `checkAll`, even an original that looks untouched is checked as it is read. */
+  openReader(file: StoredFile, { checkAll = false } = {}): Promise<PieceReader> {
     // It does not wait for its turn, which the hashing has.
     if (!hasRoot(file)) return this.openUnhashed(file);
     return this.turns.run(file.relativePath, async () => {
@@ -148,7 +149,10 @@ export class PieceStore {
           const length = await data.read(bytes, piece * PIECE_BYTES).catch((error: unknown) => {
             throw errorKind(error) === 'damaged' ? this.damaged(file, error) : error;
           });
-          if (length === bytes.length && (whole?.unchanged || (await this.hashes.verifyRun(file, piece, bytes))))
+          if (
+            length === bytes.length &&
+            ((whole?.unchanged && !checkAll) || (await this.hashes.verifyRun(file, piece, bytes)))
+          )
             return bytes;
           throw whole || partial ? this.lost(file) : notYet();
         },

@@ -33,8 +33,8 @@ export interface Volume {
   rename(from: string, to: string): Promise<void>;
   /** Removes a file, or a folder with all in it, if it is there. */
   remove(path: string): Promise<void>;
-  /** Rejects with `disk-full`, and a message that names the limit, unless a file can grow by this much. */
-  ensureRoom(bytes: number): Promise<void>;
+  /** Rejects with `disk-full`, and a message that names the limit, unless a file, or this one, can grow so much. */
+  ensureRoom(bytes: number, path?: string): Promise<void>;
   /** The files and folders that are directly in a folder; none if there is no such folder. It looks at none of them. */
   names(folder: string): Promise<string[]>;
   /** Undefined if there is no such file. */

@@ -2,7 +2,8 @@ import { app, dialog, type BrowserWindow } from 'electron';
 import { existsSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { safeFileName } from '../../../shared-kernel/files/safe-file-name';
-import { exists, freePath, type Destination } from '../../../node-platform/saving/staging';
+import { exists, freePath } from '../../../node-platform/saving/free-name';
+import type { Destination } from '../../../node-platform/saving/staging';
 
 /** The native dialogs through which a person lets Ferry reach beyond its profile. Each gives undefined on Cancel. */
 export class FileDialogs {

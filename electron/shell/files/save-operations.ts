@@ -1,9 +1,9 @@
 import { FerryError } from '../../../shared-kernel/errors/ferry-error';
 import type { ShellApi } from '../../../shared-kernel/ipc/shell-contract';
-import type { DiskWriter, OpenSave } from '../../../node-platform/saving/disk-writer';
+import type { Copying, DiskWriter, OpenSave } from '../../../node-platform/saving/disk-writer';
 import type { FileDialogs } from './file-dialogs';
 
-type SaveApi = Pick<ShellApi, 'save-file' | 'save-folder' | 'begin-save' | 'write-save' | 'finish-save' | 'abort-save'>;
+type SaveApi = Pick<ShellApi, Extract<keyof ShellApi, `${string}save${string}`>>;
 
 /** Saving, for one load of the page. `close` removes the streams that the page did not live to finish. */
 export function saveOperations(
@@ -11,7 +11,7 @@ export function saveOperations(
   writer: DiskWriter,
 ): { api: SaveApi; close(): Promise<void> } {
   const streams = new Map<number, OpenSave>();
-  let nextId = 0;
+  const copies = new Map<number, Copying>();
   let closed = false;
 
   const stream = (id: number): OpenSave => {
@@ -20,30 +20,37 @@ export function saveOperations(
     return found;
   };
   const abort = async (id: number): Promise<void> => {
-    const found = streams.get(id);
+    const found = streams.get(id) ?? copies.get(id);
     streams.delete(id);
     await found?.abort();
+  };
+  const follow = async (id: number, copying: Copying): Promise<true> => {
+    copies.set(id, copying);
+    await copying.saved.finally(() => copies.delete(id));
+    return true;
   };
 
   return {
     api: {
-      async 'save-file'({ file }) {
+      async 'save-file'({ save, file }) {
         const destination = await dialogs.fileDestination(file.name);
-        if (destination) await writer.writeFile(file, destination);
-        return destination !== undefined;
+        return destination !== undefined && follow(save, writer.copyFile(file, destination));
       },
-      async 'save-folder'({ tree }) {
+      async 'save-folder'({ save, tree }) {
         const path = await dialogs.folderDestination(tree.name);
-        if (path) await writer.writeTree(tree, path);
-        return path !== undefined;
+        return path !== undefined && follow(save, writer.copyFolder(tree, path));
       },
-      async 'begin-save'({ name }) {
+      async 'save-zip'({ save, tree }) {
+        const destination = await dialogs.fileDestination(`${tree.name}.zip`);
+        return destination !== undefined && follow(save, writer.copyZip(tree, destination));
+      },
+      'get-save-progress': async ({ save }) => copies.get(save)?.progress(),
+      async 'begin-save'({ save, name }) {
         const destination = await dialogs.fileDestination(name);
-        if (!destination) return undefined;
-        const id = nextId++;
-        streams.set(id, await writer.openStream(destination));
-        if (closed) await abort(id);
-        return id;
+        if (!destination) return false;
+        streams.set(save, await writer.openStream(destination));
+        if (closed) await abort(save);
+        return true;
       },
       'write-save': async ({ save, bytes }) => stream(save).write(bytes),
       async 'finish-save'({ save }) {

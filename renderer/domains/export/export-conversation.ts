@@ -3,6 +3,7 @@ import { errorKind, FerryError } from '../../../shared-kernel/errors/ferry-error
 import { KIB } from '../../../shared-kernel/limits';
 import type { Message } from '../../../shared-kernel/records';
 import { safeFileName, TreeNamer } from '../../../shared-kernel/files/safe-file-name';
+import { writeZip, type ZipEntry } from '../../../shared-kernel/files/write-zip';
 import type { FileView } from '../attachment/file-view';
 import type { Files } from '../attachment/files';
 import type { Chat, ConversationView, Timeline, TimelineState } from '../chat/chat';
@@ -10,7 +11,6 @@ import type { Timers } from '../runtime/timers';
 import type { Destination } from './destination';
 import { transcriptJson, type Transcript, type TranscriptFile, type TranscriptMessage } from './transcript';
 import { transcriptHtml } from './transcript-html';
-import { writeZip, type ZipEntry } from './write-zip';
 
 export interface ConversationSources {
   chat: Pick<Chat, 'conversations$' | 'openTimeline'>;
@@ -116,9 +116,10 @@ async function* entriesOf(
     const inside = base.length > 2 ? new TreeNamer() : namer;
     const files: TranscriptFile[] = [];
     for (const view of views.get(message.id) ?? []) {
-      const { name, folder, size, mimeType, root } = view.attachment;
+      const { name, folder, size, mimeType, root, modifiedAt, executable } = view.attachment;
       const path = (await isHere(sources, view)) ? [...base, ...inside.file(folder, name)] : undefined;
-      if (path) yield { path, content: { readable: sources.files.read(view.attachment), size } };
+      if (path)
+        yield { path, content: { readable: sources.files.read(view.attachment), size }, modifiedAt, executable };
       files.push({ name, folder, size, mimeType, root, path: path?.slice(1).join('/') ?? null });
     }
     const emptyFolders = (message.set?.emptyFolders ?? []).filter((folder) => folder.length > 0);

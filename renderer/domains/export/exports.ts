@@ -1,7 +1,8 @@
+import type { ZipFile, ZipTree } from '../../../shared-kernel/files/write-zip';
 import type { Destination } from './destination';
 import { exportConversation, type ConversationSources } from './export-conversation';
 import type { FileTree } from './file-tree';
-import { saveZip, type Reader, type ZipFile, type ZipTree } from './save-zip';
+import { saveZip, type Reader } from './save-zip';
 
 /** Copies that leave the profile. Each gives false if the person backs out. */
 export interface Exports {
@@ -20,7 +21,7 @@ export interface Exports {
 export function exportsOf(sources: ConversationSources): Exports {
   return {
     conversation: (conversationId, destination) => exportConversation(sources, conversationId, destination),
-    zip: (tree, destination) => saveZip(sources.files, tree, destination),
+    zip: (tree, destination) => destination.saveZip?.(tree) ?? saveZip(sources.files, tree, destination),
     zipFrom: saveZip,
   };
 }

@@ -22,7 +22,7 @@ const MEMORY_NOTICE =
   `${MEMORY_LIMITS.totalBytes / MIB} MiB in all, until you close or reload this tab. Save the ones that you need.`;
 const NO_STREAMING_NOTICE =
   `This browser has no service worker, so a video plays only once it has all arrived. Ferry can show files of up to ` +
-  `${MAX_BROWSER_MEMORY_FILE_BYTES / MIB} MiB here, and save up to ${MAX_BLOB_BYTES / MIB} MiB at a time.`;
+  `${MAX_BROWSER_MEMORY_FILE_BYTES / MIB} MiB here, and save a ZIP of up to ${MAX_BLOB_BYTES / MIB} MiB.`;
 
 function requireCapableBrowser(): void {
   if (!isSecureContext) throw new FerryError('insecure-origin', { invited: addressHasInvite() });
@@ -54,7 +54,7 @@ export async function openBrowserPlatform(): Promise<Surroundings> {
   return {
     records: indexedDbRecords(database),
     store,
-    shell: browserShell({ read: store.api['read-file-chunk'], registration, notices }),
+    shell: browserShell({ store, registration, notices }),
     // A relay hosts no rooms.
     defaultServer: location.pathname === SHARE_PAGE_PATH ? undefined : location.origin,
   };

@@ -13,7 +13,7 @@ async function shellThatSaves(write) {
   const ends = [];
   serve(rpcPort(port2), shellContract, {
     'get-version': async () => '1.0.0',
-    'begin-save': async () => 0,
+    'begin-save': async () => true,
     'write-save': async ({ bytes }) => write(bytes),
     'finish-save': async () => void ends.push('finished'),
     'abort-save': async () => void ends.push('aborted'),
@@ -36,4 +36,11 @@ it('gives up the save, with the reason, when a write fails', async () => {
   const saving = shell.saveStream('a.zip', (sink) => new Blob(['few bytes']).stream().pipeTo(sink));
   await expect(saving).rejects.toFailSaying('Ferry could not save “a.zip”: the disk is full.');
   expect(ends).toEqual(['aborted']);
+});
+
+it('lists a stream while it is written, and gives it up when the person cancels', async () => {
+  const { shell, ends } = await shellThatSaves(() => shell.saves$.value[0].cancel());
+  const endless = new ReadableStream({ pull: (controller) => controller.enqueue(new Uint8Array(MIB)) });
+  expect(await shell.saveStream('a.zip', (sink) => endless.pipeTo(sink))).toBe(false);
+  expect([ends, shell.saves$.value]).toEqual([['aborted'], []]);
 });

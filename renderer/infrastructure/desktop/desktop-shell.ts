@@ -4,32 +4,12 @@ import { FerryError } from '../../../shared-kernel/errors/ferry-error';
 import type { Grant } from '../../../shared-kernel/ipc/file-store-contract';
 import { connect, type RpcPort } from '../../../shared-kernel/ipc/rpc';
 import { shellContract, type DesktopEvent, type ShellApi } from '../../../shared-kernel/ipc/shell-contract';
-import { MAX_FILES_PER_MESSAGE, MIB } from '../../../shared-kernel/limits';
+import { MAX_FILES_PER_MESSAGE } from '../../../shared-kernel/limits';
 import { loggedError, MAX_LOG_TEXT_LENGTH } from '../../../shared-kernel/logging/log-entry';
 import type { Picked, Shell, ShellEvent } from '../../shell/shell';
+import { desktopSaving } from './desktop-saving';
 
 type GrantFiles = (files: readonly File[]) => Promise<(Grant | undefined)[]>;
-
-/** A ZIP writer makes a few tiny writes for each entry, and every call to the main process is a round trip. */
-function batchingSink(send: (bytes: Uint8Array) => Promise<void>): WritableStream<Uint8Array> {
-  const batch = new Uint8Array(MIB);
-  let filled = 0;
-  return new WritableStream({
-    async write(chunk) {
-      for (let rest = chunk; rest.length > 0;) {
-        const part = rest.subarray(0, batch.length - filled);
-        batch.set(part, filled);
-        filled += part.length;
-        rest = rest.subarray(part.length);
-        if (filled === batch.length) {
-          await send(batch);
-          filled = 0;
-        }
-      }
-    },
-    close: () => send(batch.slice(0, filled)),
-  });
-}
 
 async function take(api: ShellApi, grantFiles: GrantFiles, blobs: readonly File[]): Promise<Picked> {
   if (blobs.length > MAX_FILES_PER_MESSAGE) {
@@ -75,20 +55,7 @@ export async function openDesktopShell(port: RpcPort, grantFiles: GrantFiles): P
     pickFolder: () => api['pick-folder']({}),
 
     fileUrl: (file) => api['get-file-url']({ file: storedFileOf(file) }),
-    saveFile: (file) => api['save-file']({ file }),
-    async saveStream(name, write) {
-      const save = await api['begin-save']({ name });
-      if (save === undefined) return false;
-      try {
-        await write(batchingSink((bytes) => api['write-save']({ save, bytes })));
-        await api['finish-save']({ save });
-        return true;
-      } catch (error) {
-        await api['abort-save']({ save });
-        throw error;
-      }
-    },
-    saveFolder: (tree) => api['save-folder']({ tree }),
+    ...desktopSaving(api),
     openFile: (file) => api['open-file']({ file }),
     showInFolder: (file) => api['show-in-folder']({ file }),
     profileFolder: () => api['get-app-data-path']({}),

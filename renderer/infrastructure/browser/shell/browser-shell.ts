@@ -2,26 +2,31 @@ import { map, merge, Subject } from 'rxjs';
 import { version } from '../../../../package.json';
 import { FerryError } from '../../../../shared-kernel/errors/ferry-error';
 import { streamFile } from '../../../../shared-kernel/files/file-response';
-import type { FileStoreApi } from '../../../../shared-kernel/ipc/file-store-contract';
 import { MIB } from '../../../../shared-kernel/limits';
 import { logEntry } from '../../../../shared-kernel/logging/log-entry';
 import { openedLink } from '../../../../shared-kernel/addresses/opened-link';
 import { safeFileName } from '../../../../shared-kernel/files/safe-file-name';
+import type { FileStore } from '../../../domains/attachment/ports';
+import type { FileTree } from '../../../domains/export/file-tree';
+import { Saves, writeCounted, type SaveControl } from '../../../shell/saves';
 import type { Shell, ShellEvent } from '../../../shell/shell';
 import { BlobOutlet } from '../streaming/blob-outlet';
 import type { FileOutlet } from '../streaming/file-outlet';
+import type { SaveHead } from '../streaming/page-contract';
+import type { WriteBytes } from '../streaming/pending-saves';
 import { ServiceWorkerOutlet } from '../streaming/service-worker-outlet';
 import { addressInvites } from './address-invites';
 import { hasDirectoryPicker } from './directory-picker';
 import { saveFolder } from './folder-save';
 import { enableNotifications, showNotification } from './notifications';
+import { saveFromOpfs } from './opfs-save';
 import { pickFolder, takeDrop, takeFiles } from './picking';
 import { TabStatus } from './tab-status';
 
 const MAX_LOG_ENTRIES = 200;
 
 interface Surroundings {
-  read: FileStoreApi['read-file-chunk'];
+  store: FileStore;
   registration: ServiceWorkerRegistration | undefined;
   notices: readonly string[];
 }
@@ -48,7 +53,8 @@ async function describeStorage(): Promise<string> {
   }
 }
 
-export function browserShell({ read, registration, notices }: Surroundings): Shell {
+export function browserShell({ store, registration, notices }: Surroundings): Shell {
+  const read = store.api['read-file-chunk'];
   const entries: string[] = [];
   const log = (message: string, error?: unknown): void => {
     if (entries.push(logEntry(message, error)) > MAX_LOG_ENTRIES) entries.shift();
@@ -65,8 +71,14 @@ export function browserShell({ read, registration, notices }: Surroundings): She
         'show-conversation': async ({ conversationId }) => show(conversationId),
       })
     : new BlobOutlet(read);
-  const save: FileOutlet['save'] = ({ name, size }, write) =>
-    tab.whileSaving(outlet.save({ name: safeFileName(name), size }, write));
+  const saves = new Saves();
+  const save: Saves['run'] = (...what) => tab.whileSaving(saves.run(...what));
+  const stream = (control: SaveControl, { name, size }: SaveHead, write: WriteBytes): Promise<boolean> =>
+    outlet.save({ name: safeFileName(name), size }, (sink) => writeCounted(control, sink, write));
+  const saveTree = (tree: FileTree): Promise<boolean> => {
+    const size = tree.files.reduce((sum, file) => sum + file.size, 0);
+    return save(tree.name, size, (control) => saveFolder(tree, read, control));
+  };
 
   return {
     kind: 'browser',
@@ -77,9 +89,14 @@ export function browserShell({ read, registration, notices }: Surroundings): She
     takeDrop,
     pickFolder,
     fileUrl: (file) => outlet.fileUrl(file),
-    saveFile: (file) => save(file, (sink) => streamFile(read, file).pipeTo(sink)),
-    saveStream: (name, write) => save({ name }, write),
-    saveFolder: hasDirectoryPicker() ? (tree) => tab.whileSaving(saveFolder(tree, read)) : undefined,
+    saves$: saves.saves$,
+    saveFile: (file) =>
+      save(file.name, file.size, async (control) => {
+        if (await saveFromOpfs(store, file, control)) return true;
+        return stream(control, file, (sink) => streamFile(read, file).pipeTo(sink));
+      }),
+    saveStream: (name, write, about) => save(name, about, (control) => stream(control, { name }, write)),
+    saveFolder: hasDirectoryPicker() ? saveTree : undefined,
     openLink,
     copyText,
     enableNotifications,

@@ -10,7 +10,7 @@ import type { WriteBytes } from './pending-saves';
 /** The most that one save, or all the files on show, may hold in memory. */
 export const MAX_BLOB_BYTES = 250 * MIB;
 const SAVED_URL_LIFE_MS = 60_000;
-const OPAQUE_TYPE = 'application/octet-stream';
+export const OPAQUE_TYPE = 'application/octet-stream';
 
 function refuseToSave(size: number): void {
   if (size > MAX_BLOB_BYTES) throw new FerryError('too-large.to-save', { limit: MAX_BLOB_BYTES });
@@ -28,6 +28,12 @@ async function collect(write: WriteBytes): Promise<Blob> {
     }),
   );
   return new Blob(parts, { type: OPAQUE_TYPE });
+}
+
+export function saveBlob(blob: Blob, name: string): void {
+  const href = URL.createObjectURL(blob);
+  Object.assign(document.createElement('a'), { href, download: name }).click();
+  setTimeout(() => URL.revokeObjectURL(href), SAVED_URL_LIFE_MS);
 }
 
 /** For a browser without service workers: whole files, in memory, up to a cap. */
@@ -49,9 +55,7 @@ export class BlobOutlet implements FileOutlet {
 
   async save({ name, size = 0 }: SaveHead, write: WriteBytes): Promise<boolean> {
     refuseToSave(size);
-    const href = URL.createObjectURL(await collect(write));
-    Object.assign(document.createElement('a'), { href, download: name }).click();
-    setTimeout(() => URL.revokeObjectURL(href), SAVED_URL_LIFE_MS);
+    saveBlob(await collect(write), name);
     return true;
   }
 
