@@ -219,7 +219,8 @@ export class PieceStore {
   /** No hashes are needed yet, and what has been written counts as held until there are some. */
   private async openEarly(file: StoredFile): Promise<Held> {
     const early = this.earlyHashes.get(file.relativePath) ?? new EarlyHashes();
-    this.intake.recent.add(partPath(file.relativePath));
+    // It has no row yet, and would otherwise be cleared away as the remains of a copy.
+    this.intake.recent.add(file.relativePath);
     const partial = await PartialFile.open(this.volume, this.hashes, file, early);
     this.earlyHashes.set(file.relativePath, early);
     this.downloads.set(file.relativePath, partial);

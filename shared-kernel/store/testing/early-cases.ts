@@ -34,6 +34,7 @@ export const BEFORE_THE_ROOT: Cases = {
     await fails('not-yet', rig.api['finish-download']({ file }));
     await fails('corrupt', rig.api['write-piece']({ file, piece: 5, bytes: noise(PIECE) }));
     same(await rig.volume.size(file.relativePath), undefined);
+    same((await rig.api['list-files']({ folder: rig.folder, after: '', limit: 9 })).leftovers, []);
   },
 
   async 'keeps the early pieces that the root then covers, and no other'(rig) {
