@@ -1,5 +1,6 @@
+import { truncateSync } from 'node:fs';
 import { expectChat, expectFileBy, expectFileByCode } from '../support/exchanges';
-import { MiB, writeRandomFile } from '../support/files';
+import { GiB, MiB, writeRandomFile } from '../support/files';
 import { expect } from '../support/fixtures';
 import { SERVER_URL } from '../support/internet-fixtures';
 import { meet } from '../support/person';
@@ -29,6 +30,14 @@ for (const [hosting, joining] of BOTH_WAYS) {
     await test.step('she sends by the direct lane, and by code', async () => {
       await expectFileBy('Direct', ana, ben, await file('direct.bin'));
       await expectFileByCode(ana, ben, await file('code.bin'));
+    });
+
+    await test.step('a file that takes a while to hash is an ordinary message in the end', async () => {
+      const slow = await file('slow.bin');
+      truncateSync(slow, GiB);
+      await ana.send(slow);
+      await ben.expectStatus('slow.bin', 'offered');
+      await expect(ben.card('slow.bin')).toHaveCount(1);
     });
 
     await test.step('he comes back with the direct lane off, and she sends by WebRTC', async () => {
