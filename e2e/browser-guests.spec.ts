@@ -69,6 +69,8 @@ test('a guest joins by link, chats, trades files and loses nothing to a reload',
     await expect(results).toHaveText([/Café at the 灯台/]);
     await ben.page.getByRole('searchbox').fill('survey');
     await expect(results).toHaveText([/survey\.bin/]);
+    await ben.page.getByRole('searchbox').fill('trip 写真');
+    await expect(results).toHaveText([/写真\.raw in Trip\/día 1$/]);
     await ben.page.getByRole('searchbox').clear();
   });
 

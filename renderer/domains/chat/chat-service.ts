@@ -3,7 +3,7 @@ import { fitsMessageText, type FileAnnounce } from '../../../shared-kernel/chat/
 import { FerryError } from '../../../shared-kernel/errors/ferry-error';
 import { messageIdOf, randomHex } from '../../../shared-kernel/ids';
 import { MAX_MESSAGE_TEXT_BYTES } from '../../../shared-kernel/limits';
-import { foldForSearch, type Conversation, type Message } from '../../../shared-kernel/records';
+import type { Attachment, Conversation, Message } from '../../../shared-kernel/records';
 import type { EarlyMessages } from '../attachment/early/start-early';
 import type { OutgoingFiles } from '../attachment/outgoing-files';
 import type { Chat, ClockDoubt, ConversationView, Draft, Timeline } from './chat';
@@ -14,9 +14,9 @@ import type { ClockWatch } from './clock-watch';
 import { conversationViews, type ViewSources } from './conversation-views';
 import { placeMisdated, type MisdatedOptions } from './history/misdated';
 import { MessageTimeline } from './message-timeline';
+import { matchingFile, searchTermsOf } from './search';
 
 const SEARCH_RESULTS = 100;
-const SEARCH_TERMS = 16;
 const DRAFT_PAUSE_MS = 300;
 
 export interface ChatOptions extends ViewSources, MisdatedOptions {
@@ -130,13 +130,14 @@ export class ChatService implements Chat {
   }
 
   async search(query: string, conversationId?: string): Promise<Message[]> {
-    const terms = foldForSearch(query)
-      .split(/[\s\0]+/)
-      .filter(Boolean)
-      .slice(0, SEARCH_TERMS);
+    const terms = searchTermsOf(query);
     if (terms.length === 0) return [];
     const found = await this.options.records['search-messages']({ terms, conversationId, limit: SEARCH_RESULTS });
     return found.filter((message) => this.isShown(message));
+  }
+
+  matchingFile(message: Message, query: string): Observable<Attachment | undefined> {
+    return matchingFile(this.options.records, message, query);
   }
 
   /** A direct conversation stays unknown to the other person until there is something to say. */

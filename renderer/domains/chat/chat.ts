@@ -1,6 +1,6 @@
 import type { Observable } from 'rxjs';
 import type { PeerId } from '../../../shared-kernel/ids';
-import type { Conversation, Message } from '../../../shared-kernel/records';
+import type { Attachment, Conversation, Message } from '../../../shared-kernel/records';
 import type { Unsigned } from '../attachment/early/unsigned';
 import type { OutgoingFile } from '../attachment/files';
 import type { PickedFolder } from '../attachment/picked';
@@ -109,4 +109,6 @@ export interface Chat {
   saveDraft(conversationId: string, text: string): void;
   markRead(conversationId: string): void;
   search(query: string, conversationId?: string): Promise<Message[]>;
+  /** For a message that `search` found: which file of its `set` it was found by, if any. */
+  matchingFile(message: Message, query: string): Observable<Attachment | undefined>;
 }

@@ -1,12 +1,12 @@
 import { useEffect, useMemo, useState, type ReactNode } from 'react';
-import { merge, switchMap, timer } from 'rxjs';
+import { catchError, EMPTY, merge, switchMap, timer } from 'rxjs';
 import { describeError } from '../../../shared-kernel/errors/describe';
-import { foldForSearch, type Message } from '../../../shared-kernel/records';
+import { foldForSearch, type Attachment, type Message } from '../../../shared-kernel/records';
 import { displayFileName } from '../../../shared-kernel/files/safe-file-name';
 import { useFerry } from '../app/ferry-context';
 import { useNavigation } from '../app/navigation';
 import { useNameOf } from '../app/people';
-import { useLive } from '../app/use-observable';
+import { useLive, useObservable } from '../app/use-observable';
 import { Notice } from '../controls/notice';
 import { ConversationAvatar, useTitleOf } from '../conversation/presence';
 import { describeMessage } from '../timeline/describe-message';
@@ -15,11 +15,23 @@ import { excerpt } from './excerpt';
 
 const TYPING_PAUSE_MS = 150;
 
+/** The name comes first, so that a long path can't push it out of sight. */
+function placeOf({ name, folder }: Attachment, { set }: Message): string {
+  const path = [...(set?.name === undefined ? [] : [set.name]), ...folder].map(displayFileName).join('/');
+  return path ? `${displayFileName(name)} in ${path}` : displayFileName(name);
+}
+
 function Match({ message, query }: { message: Message; query: string }): ReactNode {
+  const { chat } = useFerry();
+  // If the files can't be read, the hit still stands, under its folder's name.
+  const file = useObservable(
+    useMemo(() => chat.matchingFile(message, query).pipe(catchError(() => EMPTY)), [chat, message, query]),
+  );
   const found = useMemo(() => {
+    if (file) return excerpt(placeOf(file, message), query);
     const names = [message.set?.name ?? '', ...message.files.map(({ name }) => name)].map(displayFileName);
     return excerpt([message.text, ...names].join(' ').trim(), query);
-  }, [message, query]);
+  }, [file, message, query]);
   if (!found) return describeMessage(message);
   return (
     <>
