@@ -1,25 +1,32 @@
+import { statSync } from 'node:fs';
 import path from 'node:path';
-import { chromium, type Page } from '@playwright/test';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { chromium, type Locator, type Page } from '@playwright/test';
 import type { Client } from '../e2e/support/client';
-import { desktopCommand, launchDesktop } from '../e2e/support/desktop';
+import { desktopCommand } from '../e2e/support/desktop';
 import { GiB, MiB, writeRandomFile } from '../e2e/support/files';
 import { Person } from '../e2e/support/person';
 import { freePort, processTree, startProcess, waitUntil } from '../e2e/support/processes';
 import { startServer } from '../e2e/support/server';
-import { relayOptions, shareAsLink, useRelays } from '../relay-server/testing/relay-process';
+import { relayOptions, TOKEN, useRelays } from '../relay-server/testing/relay-process';
+import { httpPost } from '../renderer/infrastructure/relay/http-post';
 import { formatBytes } from '../shared-kernel/format-bytes';
 import { PORTS_CHANNEL } from '../shared-kernel/ipc/desktop-bridge';
 import { PIECE_BYTES } from '../shared-kernel/limits';
 import { createIdOf, decodeFragment } from '../shared-kernel/relay/fragment';
 import { framed, readFrames } from '../shared-kernel/relay/frames';
 import { nonceAt, openLeaf, sealLeaf } from '../shared-kernel/relay/leaf-cipher';
+import { RelayClient } from '../shared-kernel/relay/relay-client';
 import { peakDuring } from '../e2e/support/peak-memory';
 import { alternate, flatMemoryRow, median, mibPerSecond, rateRow, type Row } from './report';
-import { scaled, scaledBytes } from './scale';
-import { expectSameFile, onStage, receivedFile, settle, until } from './stage';
+import { RUNS, scaled, scaledBytes } from './scale';
+import { expectSameFile, onStage, receivedFile, settle, until, type Stage } from './stage';
 
 const BASELINE_PIECES = scaled(1024, 8);
 const DETACH_MS = 500;
+/** The end is timed in the page, so asking the relay more often would only take its time. */
+const POLL_MS = 400;
+const UPLOAD_MS = 15 * 60_000;
 
 interface Shared {
   link: string;
@@ -61,28 +68,6 @@ async function ipcRate(page: Page): Promise<number> {
   return mibPerSecond(BASELINE_PIECES * PIECE_BYTES, ms as number);
 }
 
-/** The files are made in `folder`, which must last until they have been compared with what arrives. */
-function share(relayUrl: string, folder: string, sizes: number[]): Promise<Shared[]> {
-  return onStage(async (stage) => {
-    const ana = await Person.named('Ana', stage.track(await launchDesktop({ profile: stage.scratch.path('ana') })));
-    await useRelays(ana, [relayUrl], { upToMiB: 0 });
-    await ana.createRoom();
-    const shared = [];
-    for (const size of sizes) {
-      const source = await writeRandomFile(path.join(folder, `${size}.bin`), size);
-      await ana.send(source);
-      const start = performance.now();
-      const link = await shareAsLink(ana, path.basename(source));
-      console.error(
-        `  uploaded ${formatBytes(size)} at ${mibPerSecond(size, performance.now() - start).toFixed(0)} MiB/s`,
-      );
-      await ana.button('Close').click();
-      shared.push({ link, size, source });
-    }
-    return shared;
-  });
-}
-
 /**
  * Drives the app for a moment, and lets go of it again. While Playwright is attached, Chromium keeps a copy of every
  * HTTP response for it, which would be measured as Ferry's time and memory.
@@ -91,21 +76,54 @@ async function briefly<Result>(port: number, use: (page: Page) => Promise<Result
   const url = `http://127.0.0.1:${port}`;
   const hasPage = async (): Promise<boolean> => (await (await fetch(`${url}/json`)).text()).includes('ferry-app:');
   await waitUntil('the app to open its window', () => hasPage().catch(() => false));
-  const browser = await chromium.connectOverCDP(url);
+  const browser = await chromium.connectOverCDP(url, { isLocal: true });
   return use(browser.contexts()[0].pages()[0]).finally(() => browser.close());
 }
 
-/** Gives the wall clock at which Download will be clicked. */
-async function openAndClickLater(page: Page, link: string): Promise<number> {
-  const ben = await Person.named('Ben', { page } as Client);
-  await ben.button('Links').click();
-  await ben.textbox('Share link').fill(link);
-  await ben.button('Open').click();
+/** Gives the wall clock at which the button will be clicked, by when Playwright has let go. */
+async function clickLater(button: Locator): Promise<number> {
   await settle();
-  return ben.button('Download').evaluate((button: HTMLElement, delay) => {
-    setTimeout(() => button.click(), delay);
+  return button.evaluate((element: HTMLElement, delay) => {
+    setTimeout(() => element.click(), delay);
     return Date.now() + delay;
   }, DETACH_MS);
+}
+
+async function freshApp(stage: Stage): Promise<{ profile: string; port: number; pid: number }> {
+  const [profile, port] = [stage.scratch.path('profile'), await freePort()];
+  const app = await startProcess(desktopCommand({ profile, args: [`--remote-debugging-port=${port}`] }));
+  return { profile, port, pid: stage.track(app).pid };
+}
+
+async function quotaUsed(url: string): Promise<number> {
+  return (await new RelayClient(url, httpPost()).call('v1_account', TOKEN)).used;
+}
+
+/** In a fresh app, from the click on Create link until the link is shown, by when the relay has flushed all of it. */
+function upload(relayUrl: string, source: string): Promise<Shared & { rate: number }> {
+  return onStage(async (stage) => {
+    const { size } = statSync(source);
+    const { port } = await freshApp(stage);
+    const before = await quotaUsed(relayUrl);
+    const start = await briefly(port, async (page) => {
+      const ana = await Person.named('Ana', { page } as Client);
+      await useRelays(ana, [relayUrl], { upToMiB: 0 });
+      await ana.createRoom();
+      await ana.send(source);
+      await ana.press('Share as link', path.basename(source));
+      await page.evaluate(`void new MutationObserver(() => {
+        if (document.querySelector('[aria-label="QR code of the link"]')) window.linkShownAt ??= Date.now();
+      }).observe(document.body, { childList: true, subtree: true })`);
+      return clickLater(page.getByRole('button', { name: /^Create link/ }));
+    });
+    const isThere = async (): Promise<boolean> =>
+      (await sleep(POLL_MS).then(() => quotaUsed(relayUrl))) >= before + size;
+    await waitUntil('the upload', isThere, UPLOAD_MS);
+    return briefly(port, async (page) => {
+      const link = await page.getByRole('textbox', { name: 'Share link' }).inputValue();
+      return { link, size, source, rate: mibPerSecond(size, (await page.evaluate<number>('linkShownAt')) - start) };
+    });
+  });
 }
 
 /** In a fresh app, from the click until the file has its final name, which it gets only once verified and flushed. */
@@ -114,44 +132,51 @@ function download(
   sampled = false,
 ): Promise<{ rate: number; peak: number; ipc: number }> {
   return onStage(async (stage) => {
-    const [profile, port] = [stage.scratch.path('ben'), await freePort()];
-    const app = stage.track(await startProcess(desktopCommand({ profile, args: [`--remote-debugging-port=${port}`] })));
-    const start = await briefly(port, (page) => openAndClickLater(page, link));
-    const pids = processTree(app.pid);
+    const { profile, port, pid } = await freshApp(stage);
+    const start = await briefly(port, async (page) => {
+      const ben = await Person.named('Ben', { page } as Client);
+      await ben.button('Links').click();
+      await ben.textbox('Share link').fill(link);
+      await ben.button('Open').click();
+      await ben.button('Download').waitFor();
+      return clickLater(ben.button('Download'));
+    });
+    const pids = processTree(pid);
     const wait = (): Promise<number> => until(() => receivedFile(profile) !== undefined).then(Date.now);
     const [peak, end] = sampled ? await peakDuring([{ pids: () => pids } as Client], wait) : [0, await wait()];
     await expectSameFile(receivedFile(profile) ?? '', source);
-    return { rate: mibPerSecond(size, end - start), peak, ipc: await briefly(port, ipcRate) };
+    return { rate: mibPerSecond(size, end - start), peak, ipc: sampled ? 0 : await briefly(port, ipcRate) };
   });
 }
 
 export function benchRelay(): Promise<Row[]> {
   const size = scaledBytes(GiB, 8 * MiB);
   return onStage(async (stage) => {
-    const relay = stage.track(await startServer(relayOptions(stage.scratch.path('relay'))));
-    const [small, large] = (await share(relay.url, stage.scratch.root, [size / 8, size])) as [Shared, Shared];
+    const { url } = stage.track(
+      await startServer(relayOptions(stage.scratch.path('relay'), ['--quota', `${RUNS + 2}gb`])),
+    );
+    const source = await writeRandomFile(stage.scratch.path('large.bin'), size);
+    const small = await upload(url, await writeRandomFile(stage.scratch.path('small.bin'), size / 8));
     const ipcRates: number[] = [];
-    const { rate, crypto } = await alternate({
-      async rate() {
+    let large = small;
+    const { up, down, crypto } = await alternate({
+      up: async () => (large = await upload(url, source)).rate,
+      async down() {
         const run = await download(large);
         ipcRates.push(run.ipc);
         return run.rate;
       },
       crypto: cryptoRate,
     });
-    const ipc = median(ipcRates);
     // Runs of their own, and one each: sampling memory takes a tenth of the processor.
-    const [smallPeak, peak] = [(await download(small, true)).peak, (await download(large, true)).peak];
+    const peaks = { small: (await download(small, true)).peak, large: (await download(large, true)).peak };
+    const alone: [string, number] = ['BLAKE3 and XChaCha20-Poly1305 alone', crypto];
     const name = `Download from a relay, ${formatBytes(size)}`;
-    const cryptoBinds = 0.5 * crypto <= 0.8 * ipc;
     return [
-      rateRow(name, rate, ['BLAKE3 and XChaCha20-Poly1305 alone', crypto], cryptoBinds ? 0.5 : undefined),
-      rateRow(name, rate, ['IPC alone', ipc], cryptoBinds ? undefined : 0.8),
-      flatMemoryRow(
-        `Peak memory of the receiver, ${formatBytes(size)}, relay`,
-        { small: smallPeak, large: peak },
-        small.size,
-      ),
+      rateRow(name, down, alone, 0.5),
+      rateRow(name, down, ['IPC alone', median(ipcRates)]),
+      rateRow(`Upload to a relay, ${formatBytes(size)}`, up, alone),
+      flatMemoryRow(`Peak memory of the receiver, ${formatBytes(size)}, relay`, peaks, small.size),
     ];
   });
 }

@@ -29,11 +29,12 @@ export class FragmentStore {
   put(
     { owner, bundle, ttlSeconds }: BundleLease,
     fragments: readonly Uint8Array[],
+    slackMs = 0,
   ): Promise<{ ids: string[]; expiresAt: number }> {
     const entries = fragments.map((bytes) => [this.idOf(bytes), bytes] as const);
     const name = boxName(owner, bundle);
     return this.shelf.turns.run(name, async () => {
-      const box = await this.shelf.keep(name, owner, ttlSeconds);
+      const box = await this.shelf.keep(name, owner, ttlSeconds, slackMs);
       const ids = entries.map(([id]) => id);
       try {
         await this.shelf.write(box, new Map(entries));
@@ -60,13 +61,23 @@ export class FragmentStore {
   }
 
   async get(id: string): Promise<Uint8Array | undefined> {
-    const box = this.holders.get(id)?.find((one) => this.shelf.isLive(one));
+    const box = this.holderOf(id);
     return box && this.shelf.read(box, id);
+  }
+
+  /** Gives the fragment's length, which is 0 if it is not there. */
+  async readInto(id: string, into: Uint8Array): Promise<number> {
+    const box = this.holderOf(id);
+    return box ? this.shelf.readInto(box, id, into) : 0;
   }
 
   delete(owner: string, bundle: string): Promise<boolean> {
     const name = boxName(owner, bundle);
     return this.shelf.turns.run(name, () => this.shelf.remove(name));
+  }
+
+  private holderOf(id: string): Box | undefined {
+    return this.holders.get(id)?.find((one) => this.shelf.isLive(one));
   }
 
   private index(box: Box, ids: Iterable<string>): void {

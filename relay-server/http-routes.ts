@@ -1,15 +1,20 @@
+import { once } from 'node:events';
 import type { IncomingMessage, RequestListener, ServerResponse } from 'node:http';
-import { pipeline } from 'node:stream/promises';
 import type { Logger } from 'pino';
 import { FerryError, problem } from '../shared-kernel/errors/ferry-error';
 import type { Problem } from '../shared-kernel/errors/problem';
 import { parseJson } from '../shared-kernel/json';
 import { KIB } from '../shared-kernel/limits';
 import { decodeFragment } from '../shared-kernel/relay/fragment';
-import { frameHead, readFrames } from '../shared-kernel/relay/frames';
+import { frameHead, LENGTH_BYTES, readFrames } from '../shared-kernel/relay/frames';
 import { BUNDLE_HEADER, bundleSchema, DOWNLOAD_PATH, idsSchema, RPC_PATH } from '../shared-kernel/relay/protocol';
 import { TTL_HEADER, ttlSchema, UPLOAD_PATH } from '../shared-kernel/relay/protocol';
-import { MAX_BATCH_BYTES, MAX_BATCH_FRAGMENTS, MAX_LETTER_BYTES } from '../shared-kernel/relay/relay-limits';
+import {
+  MAX_BATCH_BYTES,
+  MAX_BATCH_FRAGMENTS,
+  MAX_FRAGMENT_BYTES,
+  MAX_LETTER_BYTES,
+} from '../shared-kernel/relay/relay-limits';
 import { pathOf } from '../shared-kernel/servers/request-path';
 import { answerRpc } from './json-rpc';
 import { leaseOf, methodsOf, type Services } from './methods';
@@ -29,6 +34,14 @@ const API_HEADERS = new Map([
 
 function sendJson(response: ServerResponse, status: number, body: object): void {
   response.writeHead(status, { 'Content-Type': 'application/json' }).end(JSON.stringify(body));
+}
+
+/**
+ * A thousandth of the TTL, and 10 s at most: renewing a bundle for each of an upload's batches would double the waits
+ * for the disk. The answer gives the true expiry.
+ */
+function renewalSlackMs(ttlSeconds: number): number {
+  return Math.min(10_000, ttlSeconds);
 }
 
 function invalid(cause: Problem): never {
@@ -61,7 +74,7 @@ function apiRoutes(services: Services, log: Logger): Map<string, Route> {
       if (batch.push(bytes) > MAX_BATCH_FRAGMENTS)
         invalid(problem('invalid.upload-count', { limit: MAX_BATCH_FRAGMENTS }));
     }
-    sendJson(response, 200, await fragments.put(lease, batch));
+    sendJson(response, 200, await fragments.put(lease, batch, renewalSlackMs(lease.ttlSeconds)));
   };
 
   const download: Route = async (request, response) => {
@@ -69,13 +82,19 @@ function apiRoutes(services: Services, log: Logger): Map<string, Route> {
       parseJson(idsSchema, await bodies.text(request, response, 32 * KIB)) ??
       invalid(problem('invalid.download-ids', { limit: MAX_BATCH_FRAGMENTS }));
     response.writeHead(200, { 'Content-Type': 'application/octet-stream' });
-    await pipeline(async function* () {
-      for (const id of ids) {
-        const bytes = await fragments.get(id);
-        yield frameHead(bytes?.length ?? 0);
-        if (bytes) yield bytes;
-      }
-    }, response);
+    // One buffer serves every fragment: fresh memory for each kept the garbage collector busier than the sending.
+    const frame = Buffer.allocUnsafe(LENGTH_BYTES + MAX_FRAGMENT_BYTES);
+    const closed = once(response, 'close').catch(() => undefined);
+    for (const id of ids) {
+      const length = await fragments.readInto(id, frame.subarray(LENGTH_BYTES));
+      if (response.destroyed) return;
+      frame.set(frameHead(length));
+      await Promise.race([
+        closed,
+        new Promise((sent) => response.write(frame.subarray(0, LENGTH_BYTES + length), sent)),
+      ]);
+    }
+    response.end();
   };
 
   return new Map([

@@ -1,5 +1,5 @@
 import { mkdirSync, readdirSync, readFileSync, rmSync, statSync } from 'node:fs';
-import { mkdir, readFile, rename, rm } from 'node:fs/promises';
+import { mkdir, open, readFile, rename, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import * as z from 'zod';
 import { UsageError } from '../shared-kernel/servers/command-line';
@@ -72,13 +72,17 @@ export class Shelf {
     return box && this.isLive(box) ? box : undefined;
   }
 
-  /** Makes the box if need be, and keeps it for at least this long from now. A TTL of 0 is for ever. */
-  async keep(name: string, owner: string, ttlSeconds: number): Promise<Box> {
+  /**
+   * Makes the box if need be, and keeps it for at least this long from now. A TTL of 0 is for ever. A box that falls short by
+   * no more than `slackMs` is left as it is.
+   */
+  async keep(name: string, owner: string, ttlSeconds: number, slackMs = 0): Promise<Box> {
     const { accounts, folder } = this.options;
     const expiresAt = ttlSeconds === 0 ? NEVER : this.options.now() + ttlSeconds * 1000;
     const known = this.find(name);
     if (known) {
-      if (expiresAt > known.lease.expiresAt) await this.sign(known, { ...known.lease, ttlSeconds, expiresAt });
+      if (expiresAt > known.lease.expiresAt + slackMs)
+        await this.sign(known, { ...known.lease, ttlSeconds, expiresAt });
       return known;
     }
     await this.remove(name);
@@ -121,6 +125,17 @@ export class Shelf {
       if (hasCode(error, 'ENOENT')) return undefined;
       throw error;
     });
+  }
+
+  /** Reads a file into the start of `into`, and gives its length, which is 0 if it is not there. */
+  async readInto(box: Box, file: string, into: Uint8Array): Promise<number> {
+    try {
+      const handle = await open(join(this.options.folder, box.name, file));
+      return (await handle.read(into, 0, into.length, 0).finally(() => handle.close())).bytesRead;
+    } catch (error) {
+      if (hasCode(error, 'ENOENT')) return 0;
+      throw error;
+    }
   }
 
   /** Takes the new names by the old. */

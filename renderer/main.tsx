@@ -17,7 +17,7 @@ async function openPlatform(): Promise<Surroundings> {
 }
 
 async function start(root: HTMLElement): Promise<void> {
-  const { shell, beforeQuit, ...platform } = await openPlatform();
+  const { shell, beforeQuit, storePort, ...platform } = await openPlatform();
   addEventListener('error', ({ error, message }) => {
     // The virtual lists resize as they measure, which the browser reports here, harmlessly, at every frame.
     if (!message.startsWith('ResizeObserver loop')) shell.log('Uncaught error', error ?? message);
@@ -28,7 +28,7 @@ async function start(root: HTMLElement): Promise<void> {
     { ...platform, log: (message, error) => shell.log(message, error) },
     realtime,
     createCodeNetwork(),
-    openRelayEngine,
+    (pace) => openRelayEngine(storePort, pace),
   );
   let stopping: Promise<void> | undefined;
   const stopOnce = (): Promise<void> => (stopping ??= stop());

@@ -2,11 +2,13 @@ import type { MessagePortMain } from 'electron';
 import { startFileEngine, type FileEngine } from '../../node-platform/file-engine/file-engine';
 import { Grants } from '../../node-platform/picking/grants';
 import { engineContract, engineForMainContract } from '../../shared-kernel/ipc/desktop-contract';
+import { RELAY_PORTS } from '../../shared-kernel/ipc/relay-store-contract';
 import { serve } from '../../shared-kernel/ipc/rpc';
+import { serveRelayStore } from '../../shared-kernel/store/relay-store';
 import { mainPort } from '../ipc/main-port';
 import type { EngineMessage } from './engine-message';
 
-// The utility process that runs the file engine, and answers main and the page on a port each.
+// The utility process that runs the file engine, and answers main, the page and its relay worker on a port each.
 let engine: FileEngine | undefined;
 let page: MessagePortMain | undefined;
 
@@ -22,6 +24,10 @@ process.parentPort.on('message', ({ data, ports: [port] }) => {
     page = port;
     void engine.reset();
     serve(mainPort(port), engineContract, engine.domainApi, { events$: engine.events$ });
+    port.on('message', ({ data: word, ports }) => {
+      const [loans, worker] = ports.map(mainPort);
+      if (word === RELAY_PORTS && engine && loans && worker) serveRelayStore(engine.domainApi, loans, worker);
+    });
   }
   if (message.type === 'stop') void engine?.stop().finally(() => process.exit(0));
 });

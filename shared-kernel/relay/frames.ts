@@ -2,7 +2,7 @@ import { concatBytes } from '@noble/hashes/utils.js';
 import { FerryError } from '../errors/ferry-error';
 import { MAX_FRAGMENT_BYTES } from './relay-limits';
 
-const LENGTH_BYTES = 4;
+export const LENGTH_BYTES = 4;
 
 /** What goes before each fragment on the binary routes. A length of 0 stands for one that is missing. */
 export function frameHead(length: number): Uint8Array {

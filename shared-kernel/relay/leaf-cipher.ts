@@ -26,11 +26,11 @@ export function sealLeaf(key: string, nonce: Uint8Array, plain: Uint8Array): Uin
   return buffer.subarray(start - head.length);
 }
 
-/** Undefined if it was not sealed with this key. */
-export function openLeaf(key: string, { nonce, data }: Leaf): Uint8Array | undefined {
+/** Undefined if it was not sealed with this key. `into` must be exactly as long as the plaintext. */
+export function openLeaf(key: string, { nonce, data }: Leaf, into?: Uint8Array): Uint8Array | undefined {
   try {
     const aligned = data.byteOffset % 4 === 0 ? data : new Uint8Array(data);
-    return xchacha20poly1305(base64urlnopad.decode(key), nonce).decrypt(aligned);
+    return xchacha20poly1305(base64urlnopad.decode(key), nonce).decrypt(aligned, into);
   } catch {
     return undefined;
   }

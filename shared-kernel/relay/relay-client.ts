@@ -3,7 +3,7 @@ import * as z from 'zod';
 import { FerryError } from '../errors/ferry-error';
 import { parseJson } from '../json';
 import { KIB } from '../limits';
-import { framed, readFrames } from './frames';
+import { frameHead, readFrames } from './frames';
 import { BUNDLE_HEADER, DOWNLOAD_PATH, METHODS, REFUSALS, refusalSchema, RPC_PATH } from './protocol';
 import {
   TTL_HEADER,
@@ -19,11 +19,12 @@ import { MAX_LETTER_BYTES } from './relay-limits';
 
 export interface HttpRequest {
   url: string;
-  body: Uint8Array;
+  /** In parts, which are not joined here since `fetch` copies them anyway. */
+  body: readonly Uint8Array[];
   headers?: Record<string, string>;
   signal?: AbortSignal;
 }
-/** It and its body fail when the other end can't be reached or falls silent. */
+/** It and its body fail when the other end can't be reached or falls silent. Each chunk is lent until the next. */
 export type Post = (request: HttpRequest) => Promise<{ status: number; body: AsyncIterable<Uint8Array> }>;
 
 const MAX_ANSWER_BYTES = 2 * MAX_LETTER_BYTES;
@@ -45,7 +46,7 @@ export class RelayClient {
   }
 
   async call<M extends Method>(method: M, ...params: Params<M>): Promise<Result<M>> {
-    const body = await this.send(RPC_PATH, utf8ToBytes(JSON.stringify({ jsonrpc: '2.0', id: 1, method, params })));
+    const body = await this.send(RPC_PATH, [utf8ToBytes(JSON.stringify({ jsonrpc: '2.0', id: 1, method, params }))]);
     const answer = parseJson(answerSchema, await this.text(body, MAX_ANSWER_BYTES));
     if (answer?.error) throw this.refusal(answer.error.data?.reason ?? '', answer.error.message);
     const parsed = METHODS[method].result.safeParse(answer?.result);
@@ -58,7 +59,11 @@ export class RelayClient {
     fragments: readonly Uint8Array[],
   ): Promise<z.infer<typeof uploadedSchema>> {
     const headers = { authorization: `Bearer ${token}`, [BUNDLE_HEADER]: bundle, [TTL_HEADER]: String(ttlSeconds) };
-    const body = await this.send(UPLOAD_PATH, framed(fragments), headers);
+    const body = await this.send(
+      UPLOAD_PATH,
+      fragments.flatMap((fragment) => [frameHead(fragment.length), fragment]),
+      headers,
+    );
     const answer = parseJson(uploadedSchema, await this.text(body, 64 * KIB));
     if (!answer) throw this.notARelay();
     return answer;
@@ -66,12 +71,12 @@ export class RelayClient {
 
   /** The encoded fragments, unchecked, only lent, and in the order asked. One that the relay lacks is empty. */
   async *download(ids: readonly string[]): AsyncGenerator<Uint8Array> {
-    yield* readFrames(await this.send(DOWNLOAD_PATH, utf8ToBytes(JSON.stringify(ids))), { lent: true });
+    yield* readFrames(await this.send(DOWNLOAD_PATH, [utf8ToBytes(JSON.stringify(ids))]), { lent: true });
   }
 
   private async send(
     path: string,
-    body: Uint8Array,
+    body: readonly Uint8Array[],
     headers?: Record<string, string>,
   ): Promise<AsyncIterable<Uint8Array>> {
     const answer = await this.post({ url: this.url + path, body, headers, signal: this.signal }).catch(() => {
@@ -97,7 +102,7 @@ export class RelayClient {
     let length = 0;
     for await (const chunk of chunks) {
       if ((length += chunk.length) > limit) throw this.notARelay();
-      parts.push(chunk);
+      parts.push(chunk.slice());
     }
     return new TextDecoder().decode(concatBytes(...parts));
   }

@@ -26,7 +26,11 @@ export class TreeReader {
   /** Every range of a file passes through the same few nodes. */
   private readonly nodes = new Map<string, Fragment>();
 
-  constructor(private readonly idOf: IdOf) {}
+  /** `roomFor` gives the buffer for a leaf's plaintext. */
+  constructor(
+    private readonly idOf: IdOf,
+    private readonly roomFor = (length: number): Uint8Array => new Uint8Array(length),
+  ) {}
 
   /** The plaintext from `start` up to `end`, in order, in parts that follow the leaves. */
   read(
@@ -94,7 +98,10 @@ export class TreeReader {
   }
 
   private opened(key: string, fragment: Fragment): Uint8Array {
-    const plain = 'leaf' in fragment ? openLeaf(key, fragment.leaf) : undefined;
+    const plain =
+      'leaf' in fragment
+        ? openLeaf(key, fragment.leaf, this.roomFor(fragment.leaf.data.length - TAG_BYTES))
+        : undefined;
     if (!plain) throw new FerryError('corrupt.fragment-key');
     return plain;
   }

@@ -12,7 +12,7 @@ import type { Peer } from './peer';
 import type { World } from './world';
 
 export const DAY = 86_400_000;
-const { api } = createEngine({}, httpPost(), await createIdOf(), systemClock);
+const { api } = createEngine({ store: {}, post: httpPost(), idOf: await createIdOf(), clock: systemClock });
 
 /** What the note under one of the peer's messages shows. */
 export async function depositOf(peer: Peer, { id }: { id: string }) {

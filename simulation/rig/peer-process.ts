@@ -42,7 +42,8 @@ export class PeerProcess {
       defaultServer: 'http://127.0.0.1:1',
       log,
     };
-    const openEngine = (files) => createEngine(files, this.post(), idOf, platform.clock);
+    const openEngine = (pace) =>
+      createEngine({ store: store.api, pace, post: this.post(), idOf, clock: platform.clock });
     const { ferry, stop } = await startFerry(platform, wire.realtimeFor(peer), peer.world.codes?.(peer), openEngine);
     this.ferry = ferry;
     this.stopDomains = stop;
@@ -101,7 +102,10 @@ export class PeerProcess {
       requests.push(request.url);
       if (!reachesRelays || !world.relays.some(({ url }) => request.url.startsWith(`${url}/`)))
         throw new TypeError('fetch failed');
-      const read = async ({ status, body }) => ({ status, body: ReadableStream.from(await Array.fromAsync(body)) });
+      const read = async ({ status, body }) => ({
+        status,
+        body: ReadableStream.from(await Array.fromAsync(body, (chunk) => chunk.slice())),
+      });
       const response = await asWork(post(request).then(read));
       return this.alive ? response : NEVER;
     };

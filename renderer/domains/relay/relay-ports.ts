@@ -1,17 +1,16 @@
-import type { FileStoreApi } from '../../../shared-kernel/ipc/file-store-contract';
 import type { Records } from '../../../shared-kernel/ipc/records-contract';
 import { gate } from '../runtime/gate';
 import type { Live } from '../runtime/live';
 import type { Log } from '../runtime/log';
 import type { Limiters } from '../settings/limiters';
 import type { Settings } from '../settings/settings';
-import type { RelayEngine } from './engine/engine-contract';
+import type { Pace, RelayEngine } from './engine/engine-contract';
 
-export type OpenRelayEngine = (store: FileStoreApi) => RelayEngine;
+/** The engine has a way of its own to the store, so that a file's bytes never pass through the domains. */
+export type OpenRelayEngine = (pace: Pace) => RelayEngine;
 
 export interface RelayPortsOptions {
   records: Records;
-  store: { api: FileStoreApi };
   openEngine: OpenRelayEngine;
   settings$: Live<Settings>;
   limiters: Limiters;
@@ -26,25 +25,16 @@ export interface RelayPorts {
   close(): Promise<void>;
 }
 
-/** The engine reads from the store only to upload, so holding its reads back is what applies the upload limit. */
-function paced(store: FileStoreApi, { settings$, limiters }: RelayPortsOptions): FileStoreApi {
-  return {
-    ...store,
-    async 'read-file-chunk'(input) {
-      const copies = Math.max(1, settings$.value.relays.length);
-      await limiters.upload.wait(copies * Math.min(input.length, input.file.size - input.offset));
-      return store['read-file-chunk'](input);
-    },
-  };
-}
-
 /**
  * All that the relay domain reaches outside itself, behind gates. Work that stopping cuts short can't record its own
  * failure, so it stays as it was saved, and goes on at the next start.
  */
 export function openRelayPorts(options: RelayPortsOptions): RelayPorts {
-  const [records, store] = [gate(options.records), gate(options.store.api)];
-  const { api, events$ } = options.openEngine(paced(store.api, options));
+  const { settings$, limiters } = options;
+  const records = gate(options.records);
+  const { api, events$ } = options.openEngine((bytes) =>
+    limiters.upload.wait(bytes * Math.max(1, settings$.value.relays.length)),
+  );
   const engine = gate(api);
   let closed = false;
   return {
@@ -55,7 +45,7 @@ export function openRelayPorts(options: RelayPortsOptions): RelayPorts {
       closed = true;
       // Not awaited: an upload that waits for the rate limit is waiting for a timer that has been stopped.
       void engine.close();
-      await Promise.all([records.close(), store.close(), api['cancel-all']().catch(() => undefined)]);
+      await Promise.all([records.close(), api.close().catch(() => undefined)]);
     },
   };
 }

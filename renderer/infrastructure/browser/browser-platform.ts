@@ -46,7 +46,7 @@ export async function openBrowserPlatform(): Promise<Surroundings> {
   requireCapableBrowser();
   await claimProfile();
   const database = await openDatabase();
-  const [{ store, volume }, registration] = await Promise.all([startFileStore(), registerServiceWorker()]);
+  const [{ store, storePort, volume }, registration] = await Promise.all([startFileStore(), registerServiceWorker()]);
   // Not awaited, because Firefox asks the person. A refusal means only that a full disk may clear the site's data.
   if ('storage' in navigator) navigator.storage.persist().catch(() => undefined);
 
@@ -55,6 +55,7 @@ export async function openBrowserPlatform(): Promise<Surroundings> {
     records: indexedDbRecords(database),
     store,
     shell: browserShell({ store, registration, notices }),
+    storePort,
     // A relay hosts no rooms.
     defaultServer: location.pathname === SHARE_PAGE_PATH ? undefined : location.origin,
   };

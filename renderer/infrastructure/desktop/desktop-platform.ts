@@ -1,15 +1,15 @@
 import { PORTS_CHANNEL, type DesktopBridge } from '../../../shared-kernel/ipc/desktop-bridge';
 import { engineContract, mainContract, type EngineEvent } from '../../../shared-kernel/ipc/desktop-contract';
-import { connect, type RpcPort } from '../../../shared-kernel/ipc/rpc';
+import { connect } from '../../../shared-kernel/ipc/rpc';
 import type { Surroundings } from '../surroundings';
 import { rpcPort } from '../rpc-port';
 import { openDesktopShell } from './desktop-shell';
 import { enginePorts } from './engine-ports';
 
-function requestPorts(bridge: DesktopBridge): Promise<Record<'main' | 'engine' | 'shell', RpcPort>> {
+function requestPorts(bridge: DesktopBridge): Promise<Record<'main' | 'engine' | 'shell', MessagePort>> {
   return new Promise((resolve) => {
     addEventListener('message', ({ source, data, ports }) => {
-      const [main, engine, shell] = ports.map(rpcPort);
+      const [main, engine, shell] = ports;
       if (source === window && data === PORTS_CHANNEL && main && engine && shell) resolve({ main, engine, shell });
     });
     bridge.requestPorts();
@@ -18,10 +18,10 @@ function requestPorts(bridge: DesktopBridge): Promise<Record<'main' | 'engine' |
 
 export async function openDesktopPlatform(bridge: DesktopBridge): Promise<Surroundings> {
   const ports = await requestPorts(bridge);
-  const main = connect(ports.main, mainContract).api;
-  const engine = connect<typeof engineContract, EngineEvent>(ports.engine, engineContract);
+  const main = connect(rpcPort(ports.main), mainContract).api;
+  const engine = connect<typeof engineContract, EngineEvent>(rpcPort(ports.engine), engineContract);
   const [shell, { server }] = await Promise.all([
-    openDesktopShell(ports.shell, (files) => bridge.grantFiles(files)),
+    openDesktopShell(rpcPort(ports.shell), (files) => bridge.grantFiles(files)),
     main['get-launch-options'](),
   ]);
   return {
@@ -34,6 +34,7 @@ export async function openDesktopPlatform(bridge: DesktopBridge): Promise<Surrou
       addresses: () => main['get-hosting-addresses'](),
     },
     shell,
+    storePort: ports.engine,
     launchServer: server,
     beforeQuit(stop) {
       main['await-quit']()

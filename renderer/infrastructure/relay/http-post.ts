@@ -4,6 +4,32 @@ import type { Post } from '../../../shared-kernel/relay/relay-client';
 /** `fetch` tells nothing of a request's progress, so a body is given the time that this rate would need. */
 const SLOWEST_UPLOAD_BYTES_PER_MS = (8 * KIB) / 1000;
 
+const CHUNK_BYTES = 512 * KIB;
+
+interface BodyReader {
+  read(): Promise<{ done: boolean; value?: Uint8Array }>;
+  cancel(): Promise<void>;
+}
+
+/** Reads a long body into one buffer, where the browser can: fresh memory for each chunk costs more than the reading. */
+function readerOf({ body, headers }: Response): BodyReader | undefined {
+  if (!body || headers.get('content-type') !== 'application/octet-stream') return body?.getReader();
+  try {
+    const reader = body.getReader({ mode: 'byob' });
+    let buffer = new ArrayBuffer(CHUNK_BYTES);
+    return {
+      async read() {
+        const result = await reader.read(new Uint8Array(buffer));
+        buffer = result.value?.buffer ?? buffer;
+        return result;
+      },
+      cancel: () => reader.cancel(),
+    };
+  } catch {
+    return body.getReader();
+  }
+}
+
 /** POSTs with no cookie, referrer or redirect, and gives up on a relay that falls silent. */
 export function httpPost(): Post {
   /** A browser queues requests to one host, so one that waits is not stalled while others like it are answered. */
@@ -32,11 +58,11 @@ export function httpPost(): Post {
     }
 
     async function* chunksOf(response: Response): AsyncGenerator<Uint8Array> {
-      const reader = response.body?.getReader();
+      const reader = readerOf(response);
       try {
         while (reader) {
           const { done, value } = await watched(reader.read(), WATCHDOG_MS, false);
-          if (done) return;
+          if (done || !value) return;
           yield value;
         }
       } finally {
@@ -45,10 +71,11 @@ export function httpPost(): Post {
       }
     }
 
+    // An attached debugger is sent a copy of any other kind of body as text, which takes seconds for each batch.
+    const blob = new Blob(body as Uint8Array<ArrayBuffer>[]);
     const request = fetch(url, {
       method: 'POST',
-      // An attached debugger is sent a copy of any other kind of body as text, which takes seconds for each batch.
-      body: new Blob([body as Uint8Array<ArrayBuffer>]),
+      body: blob,
       headers,
       signal: controller.signal,
       cache: 'no-store',
@@ -56,7 +83,7 @@ export function httpPost(): Post {
       redirect: 'error',
       referrerPolicy: 'no-referrer',
     });
-    const response = await watched(request, WATCHDOG_MS + body.length / SLOWEST_UPLOAD_BYTES_PER_MS, true);
+    const response = await watched(request, WATCHDOG_MS + blob.size / SLOWEST_UPLOAD_BYTES_PER_MS, true);
     return { status: response.status, body: chunksOf(response) };
   };
 }

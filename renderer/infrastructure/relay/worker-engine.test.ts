@@ -16,8 +16,8 @@ it('reports why its worker failed, and starts another at the next call', async (
   }
   vi.stubGlobal('Worker', FailsFirst);
   onTestFinished(() => void vi.unstubAllGlobals());
-  const { api } = openRelayEngine({});
-  await api['cancel-all']();
+  const { api } = openRelayEngine({ postMessage: () => undefined }, async () => undefined);
+  await api.close();
   expect(workers).toEqual([]);
   const check = () => api['check-mail']({ url: 'https://relay.example', secrets: [] });
   await expect(check()).rejects.toFailSaying('talks to relays has stopped (out of memory)');

@@ -68,6 +68,8 @@ const deposits = {
     `The relay at ${host} limits links to ${formatBytes(limit)}, which its operator can raise.`,
   'over-quota.upload': ({ host, quota }: Host & { quota: number }) =>
     `This is more than your quota of ${formatBytes(quota)} on the relay at ${host}.`,
+  'invalid-call.not-lent': () => 'That file is not being uploaded to a relay.',
+  'cancelled.relay-task': () => 'The upload was cancelled.',
   'locked.mail': () => 'An earlier picture waits for the vault to be unlocked, and this waits behind it.',
   'mailbox-full.dropped': ({ host }: Host) =>
     `This conversation's mailbox on the relay at ${host} is full, and has dropped letters that this one needs.`,

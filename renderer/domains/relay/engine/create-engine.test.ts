@@ -30,7 +30,7 @@ function computer(post = httpPost()) {
   const store = fileStoreApi(
     new PieceStore(new MemoryVolume(), (bytes) => createHash('sha256').update(bytes).digest()),
   );
-  return { store, api: createEngine(store, post, idOf, systemClock).api };
+  return { store, api: createEngine({ store, pace: async () => undefined, post, idOf, clock: systemClock }).api };
 }
 
 async function sender(post?: Post) {
@@ -93,7 +93,7 @@ it('sends nothing twice when an upload is repeated', async () => {
   const { url } = await testRelay();
   const post = httpPost();
   let sent = 0;
-  const { api, file } = await sender((request) => ((sent += request.body.length), post(request)));
+  const { api, file } = await sender((request) => ((sent += new Blob(request.body).size), post(request)));
   const upload = { task: 't', destination: to(url), files: [file] };
   const first = await api['store-files'](upload);
   sent = 0;

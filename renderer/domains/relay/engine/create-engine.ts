@@ -1,7 +1,8 @@
 import { Subject } from 'rxjs';
 import { NO_CONVERSATION } from '../../../../shared-kernel/files/attachment-path';
 import { errorKind } from '../../../../shared-kernel/errors/ferry-error';
-import type { FileStoreApi } from '../../../../shared-kernel/ipc/file-store-contract';
+import { randomHex } from '../../../../shared-kernel/ids';
+import type { RelayStore } from '../../../../shared-kernel/ipc/relay-store-contract';
 import { NO_PIECES } from '../../../../shared-kernel/pieces/piece-set';
 import { bytesIn } from '../../../../shared-kernel/pieces/pieces';
 import type { IdOf } from '../../../../shared-kernel/relay/fragment';
@@ -11,18 +12,31 @@ import type { Trees } from '../../../../shared-kernel/relay/stored-copy';
 import { TreeReader, type Download } from '../../../../shared-kernel/relay/tree-reader';
 import type { Clock } from '../../../../shared-kernel/scheduling/clock';
 import { agreeKeys } from '../../identity/direct-keys';
+import { gate } from '../../runtime/gate';
 import { copyProblem } from './copy-problem';
-import type { Destination, LinkText, Placement, RelayEngine, TaskProgress } from './engine-contract';
+import type { Destination, LinkText, Pace, Placement, RelayEngine, TaskProgress } from './engine-contract';
 import { fetchHashes, fetchPieces, type Fetch } from './fetch-file';
 import { mailboxKeyOf, openLetter, sealLetter } from './letters';
 import { makeLink, openLink } from './link-files';
 import { NO_RELAY_LEFT, Replicator } from './replicator';
+import { SparePieces } from './spare-pieces';
 import { checkRoom, storeFile } from './store-file';
 
-export function createEngine(store: FileStoreApi, post: Post, idOf: IdOf, clock: Clock): RelayEngine {
+export interface EngineParts {
+  store: RelayStore;
+  pace: Pace;
+  post: Post;
+  idOf: IdOf;
+  clock: Clock;
+}
+
+export function createEngine({ pace, post, idOf, clock, ...parts }: EngineParts): RelayEngine {
+  const storeGate = gate(parts.store);
+  const store = storeGate.api;
   const events$ = new Subject<TaskProgress>();
   const tasks = new Map<string | symbol, AbortController>();
-  const reader = new TreeReader(idOf);
+  const spares = new SparePieces();
+  const reader = new TreeReader(idOf, spares.take);
   const client = (url: string, signal: AbortSignal): RelayClient => new RelayClient(url, post, signal);
   const downloadFrom =
     (url: string, signal: AbortSignal): Download =>
@@ -66,9 +80,11 @@ export function createEngine(store: FileStoreApi, post: Post, idOf: IdOf, clock:
     work: (from: Fetch) => Promise<void>,
   ): Promise<void> {
     return cancellable(task, (signal) =>
-      work({ store, clock, reader, download: downloadFrom(copy.url, signal), file, copy }).catch((error: unknown) => {
-        throw copyProblem(error, copy, file.relativePath.includes(NO_CONVERSATION) ? 'link' : 'message', clock.now());
-      }),
+      work({ store, clock, reader, spares, download: downloadFrom(copy.url, signal), file, copy }).catch(
+        (error: unknown) => {
+          throw copyProblem(error, copy, file.relativePath.includes(NO_CONVERSATION) ? 'link' : 'message', clock.now());
+        },
+      ),
     );
   }
 
@@ -81,7 +97,7 @@ export function createEngine(store: FileStoreApi, post: Post, idOf: IdOf, clock:
           files.reduce((sum, { size }) => sum + size, 0),
           'message',
         );
-        for (const file of files) trees.push(await storeFile(store, replicator, file));
+        for (const file of files) trees.push(await storeFile({ store, pace }, replicator, file));
       });
       return { ...placement, trees };
     },
@@ -89,7 +105,16 @@ export function createEngine(store: FileStoreApi, post: Post, idOf: IdOf, clock:
       let text: LinkText | undefined;
       const placement = await replicate(task, destination, async (replicator) => {
         await checkRoom(replicator, file.size, 'link');
-        text = await makeLink(replicator, file, await storeFile(store, replicator, file));
+        text = await makeLink(replicator, file, await storeFile({ store, pace }, replicator, file));
+      });
+      return { ...placement, ...text };
+    },
+    async 'link-stored'({ destination, file, trees }) {
+      let text: LinkText | undefined;
+      const placement = await replicate(randomHex(8), destination, async (replicator) => {
+        await checkRoom(replicator, file.size, 'link');
+        await replicator.requireHeld([...trees.data, ...trees.hashes].map(([id]) => id));
+        text = await makeLink(replicator, file, trees);
       });
       return { ...placement, ...text };
     },
@@ -108,7 +133,10 @@ export function createEngine(store: FileStoreApi, post: Post, idOf: IdOf, clock:
         ),
       ),
     cancel: async ({ task }) => tasks.get(task)?.abort(),
-    'cancel-all': async () => tasks.forEach((controller) => controller.abort()),
+    close() {
+      for (const controller of tasks.values()) controller.abort();
+      return storeGate.close();
+    },
 
     'open-mailbox': (box) => call(box.url, 'v1_open_mailbox', box.token, mailboxKeyOf(box), box.ttlSeconds),
     'agree-keys': async (agreement) => agreeKeys(agreement),

@@ -8,7 +8,7 @@ import { KIB } from '../../../../shared-kernel/limits';
 import type { PieceSet } from '../../../../shared-kernel/pieces/piece-set';
 import { bundleSchema, ttlSchema, type MailboxState, type Result } from '../../../../shared-kernel/relay/protocol';
 import { relayAccessSchema, relayUrlSchema } from '../../../../shared-kernel/relay/relay-address';
-import { contentKeySchema, storedCopySchema } from '../../../../shared-kernel/relay/stored-copy';
+import { contentKeySchema, storedCopySchema, treesSchema } from '../../../../shared-kernel/relay/stored-copy';
 import type { Place, StoredCopy, Trees } from '../../../../shared-kernel/relay/stored-copy';
 import { keyAgreementSchema, type DirectKeys } from '../../identity/direct-keys';
 
@@ -29,6 +29,8 @@ const destination = z.object({ relays: z.array(relayAccessSchema), bundle: bundl
 export type Destination = z.infer<typeof destination>;
 const keyedFile = storedFileSchema.extend({ key: contentKeySchema, name: z.string(), mimeType: z.string() });
 export type KeyedFile = z.infer<typeof keyedFile>;
+const linkedFile = keyedFile.pick({ size: true, root: true, name: true, mimeType: true });
+export type FileToLink = z.infer<typeof linkedFile>;
 const fetch = z.object({ task, file: storedFileSchema, copy: storedCopySchema });
 
 /** The relays that took all of an upload, and why the others did not. */
@@ -57,6 +59,10 @@ export const engineContract = {
     Placement & { trees: Trees[] }
   >(),
   'store-link': takes(z.object({ task, destination, file: keyedFile })).returns<Placement & Partial<LinkText>>(),
+  /** Makes a link to trees that the destination's bundle already holds. It reads no file. */
+  'link-stored': takes(z.object({ destination, file: linkedFile, trees: treesSchema })).returns<
+    Placement & Partial<LinkText>
+  >(),
   'delete-bundle': takes(z.object({ relay: relayAccessSchema, bundle: bundleSchema })).returns(),
   'get-account': takes(relayAccessSchema).returns<Result<'v1_account'>>(),
 
@@ -65,8 +71,8 @@ export const engineContract = {
   'fetch-hashes': takes(fetch.extend({ block: index })).returns(),
   'fetch-pieces': takes(fetch.extend({ start: index, end: index })).returns(),
   cancel: takes(z.object({ task })).returns(),
-  /** Ends every request that is under way, whether or not it is a task. */
-  'cancel-all': takes(z.void()).returns(),
+  /** Ends every request that is under way, waits for the store's calls that have begun, and makes no more of those. */
+  close: takes(z.void()).returns(),
 
   /** For the mailboxes of direct conversations, of which there may be thousands. */
   'agree-keys': takes(keyAgreementSchema).returns<(DirectKeys | undefined)[]>(),
@@ -84,6 +90,11 @@ export const engineContract = {
   /** The position of the first letter after this one. */
   'find-letter': takes(mailbox.extend({ after: index })).returns<number | undefined>(),
 };
+
+/** Resolves when the upload limit allows this many more bytes of a file to go to the relays. */
+export type Pace = (bytes: number) => Promise<void>;
+/** The limit is shared with every other upload, so an engine on another thread has to ask for it. */
+export const paceContract = { pace: takes(index).returns() };
 
 export interface TaskProgress {
   task: string;

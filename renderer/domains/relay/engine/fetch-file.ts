@@ -1,6 +1,6 @@
 import { concatBytes } from '@noble/hashes/utils.js';
 import type { StoredFile } from '../../../../shared-kernel/files/attachment-path';
-import type { FileStoreApi } from '../../../../shared-kernel/ipc/file-store-contract';
+import type { RelayStore } from '../../../../shared-kernel/ipc/relay-store-contract';
 import { PIECE_BYTES } from '../../../../shared-kernel/limits';
 import { blockLength } from '../../../../shared-kernel/pieces/merkle';
 import { NO_PIECES, span, union, type PieceSet } from '../../../../shared-kernel/pieces/piece-set';
@@ -8,15 +8,17 @@ import { pieceLength } from '../../../../shared-kernel/pieces/pieces';
 import type { StoredCopy } from '../../../../shared-kernel/relay/stored-copy';
 import type { Download, TreeReader } from '../../../../shared-kernel/relay/tree-reader';
 import type { Clock } from '../../../../shared-kernel/scheduling/clock';
+import type { SparePieces } from './spare-pieces';
 
 const WRITES_IN_FLIGHT = 8;
 /** Each report costs the interface's thread a step of the download. */
 const REPORT_MS = 100;
 
 export interface Fetch {
-  store: FileStoreApi;
+  store: RelayStore;
   clock: Clock;
   reader: TreeReader;
+  spares: SparePieces;
   download: Download;
   file: StoredFile;
   copy: StoredCopy;
@@ -37,7 +39,7 @@ export async function fetchHashes({ store, reader, download, file, copy }: Fetch
 
 /** The store checks each piece against the signed root. Leaves may be of any size, though ours are one piece each. */
 export async function fetchPieces(
-  { store, reader, download, file, copy, clock }: Fetch,
+  { store, reader, spares, download, file, copy, clock }: Fetch,
   [first, end]: readonly [number, number],
   onStored: (pieces: PieceSet) => void,
 ): Promise<void> {
@@ -62,7 +64,10 @@ export async function fetchPieces(
         const piece = next++;
         const bytes = held.subarray(0, pieceLength(file.size, piece));
         held = held.subarray(bytes.length);
-        const write = store['write-piece']({ file, piece, bytes }).then(() => stored(piece));
+        const write = store['write-piece']({ file, piece, bytes }).then(() => {
+          spares.giveBack(bytes);
+          stored(piece);
+        });
         // Its failure is met in its turn.
         write.catch(() => undefined);
         if (writes.push(write) > WRITES_IN_FLIGHT) await writes.shift();

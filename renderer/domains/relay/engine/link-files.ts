@@ -20,7 +20,7 @@ import type { Download, TreeReader } from '../../../../shared-kernel/relay/tree-
 import { partsOf, writeTree } from '../../../../shared-kernel/relay/tree-writer';
 import type { Clock } from '../../../../shared-kernel/scheduling/clock';
 import { copyProblem } from './copy-problem';
-import type { KeyedFile, LinkedFile, LinkText } from './engine-contract';
+import type { FileToLink, LinkedFile, LinkText } from './engine-contract';
 import { joined } from './fetch-file';
 import type { Replicator } from './replicator';
 
@@ -30,7 +30,7 @@ function baseOf(places: readonly Place[]): string {
 }
 
 /** For a file whose trees have been put. Gives nothing if no relay has taken it all. */
-export async function makeLink(replicator: Replicator, file: KeyedFile, trees: Trees): Promise<LinkText | undefined> {
+export async function makeLink(replicator: Replicator, file: FileToLink, trees: Trees): Promise<LinkText | undefined> {
   const { key, data, hashes } = trees;
   const manifest: Manifest = { v: 1, name: file.name, mimeType: file.mimeType, hashes };
   const nonce = randomBytes(NONCE_BYTES);

@@ -46,6 +46,23 @@ export class Replicator {
     this.requireTarget();
   }
 
+  /** Drops the relays whose bundle lacks any of these fragments. */
+  requireHeld(ids: readonly string[]): Promise<void> {
+    const { bundle, ttlSeconds } = this.destination;
+    return this.each(async (client, token) => {
+      for (let at = 0; at < ids.length; at += MAX_BATCH_FRAGMENTS) {
+        const { missing } = await client.call(
+          'v1_keep_bundle',
+          token,
+          bundle,
+          ids.slice(at, at + MAX_BATCH_FRAGMENTS),
+          ttlSeconds,
+        );
+        if (missing.length > 0) throw new FerryError('gone.copy-removed', { host: client.host });
+      }
+    });
+  }
+
   readonly put = async (encoded: Uint8Array): Promise<string> => {
     const id = this.idOf(encoded);
     this.batch.set(id, encoded);

@@ -1,7 +1,9 @@
 import { fileStoreContract } from '../../../../shared-kernel/ipc/file-store-contract';
+import { RELAY_PORTS } from '../../../../shared-kernel/ipc/relay-store-contract';
 import { serve } from '../../../../shared-kernel/ipc/rpc';
 import { fileStoreApi } from '../../../../shared-kernel/store/file-store-api';
 import { PieceStore } from '../../../../shared-kernel/store/piece-store';
+import { serveRelayStore } from '../../../../shared-kernel/store/relay-store';
 import { rpcPort } from '../../rpc-port';
 import { MemoryVolume } from './memory-volume';
 import { OpfsTree } from './opfs-tree';
@@ -16,7 +18,12 @@ OpfsTree.open()
   .then((tree) => {
     const store = new PieceStore(tree ? new OpfsVolume(tree) : new MemoryVolume(), sha256);
     const { port1, port2 } = new MessageChannel();
-    serve(rpcPort(port1), fileStoreContract, fileStoreApi(store), { events$: store.events$ });
+    const api = fileStoreApi(store);
+    serve(rpcPort(port1), fileStoreContract, api, { events$: store.events$ });
+    port1.addEventListener('message', ({ data, ports }) => {
+      const [page, worker] = ports.map(rpcPort);
+      if (data === RELAY_PORTS && page && worker) serveRelayStore(api, page, worker);
+    });
     const ready: StoreReady = { volume: tree ? 'opfs' : 'memory', port: port2 };
     postMessage(ready, { transfer: [port2] });
   })

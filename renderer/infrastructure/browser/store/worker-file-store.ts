@@ -9,7 +9,11 @@ const storeReadySchema = z.object({ volume: z.enum(['opfs', 'memory']), port: z.
 export type StoreReady = z.infer<typeof storeReadySchema>;
 
 /** The store runs in a worker because only a worker may write to OPFS in place. */
-export async function startFileStore(): Promise<{ store: FileStore; volume: StoreReady['volume'] }> {
+export async function startFileStore(): Promise<{
+  store: FileStore;
+  storePort: MessagePort;
+  volume: StoreReady['volume'];
+}> {
   const worker = new Worker(new URL('./store-worker.ts', import.meta.url), { type: 'module', name: 'file-store' });
   const message = await new Promise((resolve) => {
     worker.onmessage = (event) => resolve(event.data);
@@ -18,5 +22,5 @@ export async function startFileStore(): Promise<{ store: FileStore; volume: Stor
   const ready = storeReadySchema.safeParse(message).data;
   if (!ready) throw new FerryError('no-file-store');
   const store = connect<typeof fileStoreContract, FileStoreEvent>(rpcPort(ready.port), fileStoreContract);
-  return { store, volume: ready.volume };
+  return { store, storePort: ready.port, volume: ready.volume };
 }
