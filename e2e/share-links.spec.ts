@@ -80,6 +80,11 @@ test('a link opens with no room and no sender, and says why when it does not', a
     await close();
     links.revoked = await shareAsLink(ana, 'revoked.bin');
     await ana.button('Revoke').click();
+    await ana.button('Keep the link').click();
+    await expect(ana.textbox('Share link')).toHaveValue(links.revoked);
+    expect(leavesOf(data, 1001)).toHaveLength(1);
+    await ana.button('Revoke').click();
+    await ana.button('Revoke', dialog.getByRole('group', { name: 'Revoke this link?' })).click();
     await expect(dialog).toContainText('Revoked.');
     expect(leavesOf(data, 1001)).toEqual([]);
     await Promise.all([ana.client.quit(), server.stop()]);

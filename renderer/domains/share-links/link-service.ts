@@ -15,6 +15,7 @@ import type { SavedTable } from '../relay/saved-table';
 import type { Perform } from '../relay/uploads/send-upload';
 import { expiryOf, type Upload } from '../relay/uploads/upload';
 import type { UploadQueue } from '../relay/uploads/upload-queue';
+import { SharedCopies } from './shared-copies';
 import type { SharedLink, ShareLinks } from './share-links';
 
 /** Where a file that came by a link can be fetched, kept by the file's id. */
@@ -41,16 +42,28 @@ function viewOf(upload: Upload, now: number, sent = 0): SharedLink {
     stored: expiresAt > now ? 'ready' : 'expired',
     removed: touched.length > 0 && places.length > 0 ? 'revoking' : 'revoked',
   };
-  const shown = { id, name, size, messageId, position: positions[0] ?? 0, link, description, expiresAt };
+  const shown = {
+    id,
+    name,
+    size,
+    messageId,
+    position: positions[0] ?? 0,
+    link,
+    description,
+    expiresAt,
+    sharesCopy: upload.lenderId !== undefined,
+  };
   return { ...shown, status: statuses[state], sent: Math.min(sent, size), problem: sent > 0 ? undefined : problem };
 }
 
 /** The share links that this person makes and opens. `startShareLinks` makes it, and it lasts until the peer stops. */
 export class LinkService implements ShareLinks {
   readonly shared$: Live<readonly SharedLink[]>;
+  private readonly copies: SharedCopies;
 
   constructor(private readonly options: LinkServiceOptions) {
     const { queue, changes$ } = options;
+    this.copies = new SharedCopies(options);
     const views = (): readonly SharedLink[] =>
       queue
         .all()
@@ -60,7 +73,9 @@ export class LinkService implements ShareLinks {
             use === 'link' && name !== undefined && (state !== 'removed' || places.length > 0),
         )
         .sort((a, b) => b.createdAt - a.createdAt)
-        .map((upload) => viewOf(upload, options.timers.now(), queue.running$.value.get(upload.id)));
+        .map((upload) =>
+          viewOf(this.copies.standing(upload), options.timers.now(), queue.running$.value.get(upload.id)),
+        );
     this.shared$ = live(
       changes$.pipe(
         map(views),
@@ -84,6 +99,7 @@ export class LinkService implements ShareLinks {
     const messages = new Set(files.map(({ messageId }) => messageId));
     const links = [...messages].flatMap((messageId) => queue.ofMessage(messageId, 'link'));
     await Promise.all([
+      ...links.map((link) => this.copies.withdraw(link, { replace: false })),
       ...links.map(({ id }) => queue.remove(id, { name: undefined })),
       ...files.filter(({ id }) => received.get(id)).map(({ id }) => received.set(id, undefined)),
     ]);
@@ -98,12 +114,26 @@ export class LinkService implements ShareLinks {
     return this.options.queue.add([file], { use: 'link', ttlSeconds, name: file.name });
   }
 
+  storedUntil(file: Attachment): number | undefined {
+    const lender = this.copies.lenderFor(file);
+    return lender && expiryOf(lender);
+  }
+
+  async createFromStored(file: Attachment, until: number): Promise<string> {
+    const lender = this.copies.lenderFor(file);
+    const id = lender && expiryOf(lender) <= until ? await this.copies.link(file, lender) : undefined;
+    return id ?? this.create(file, Math.max(1, Math.round((until - this.options.timers.now()) / 1000)));
+  }
+
   retry(id: string): void {
     this.options.queue.retry(id);
   }
 
-  revoke(id: string): Promise<void> {
-    return this.options.queue.remove(id);
+  async revoke(id: string): Promise<void> {
+    const { queue } = this.options;
+    const link = queue.get(id);
+    if (link) await this.copies.withdraw(link, { replace: true });
+    await queue.remove(id);
   }
 
   open(text: string): Promise<LinkedFile> {

@@ -19,6 +19,8 @@ export interface SharedLink {
   /** The text to save as a file. */
   description?: string;
   expiresAt: number;
+  /** It leads to the copy that is stored for the file's message. Revoking it has that copy uploaded anew. */
+  sharesCopy: boolean;
 }
 
 export interface ShareLinks {
@@ -26,6 +28,10 @@ export interface ShareLinks {
   shared$: Live<readonly SharedLink[]>;
   /** Starts the upload, which goes on after a restart, and gives the link's id. */
   create(file: Attachment, ttlSeconds: number): Promise<string>;
+  /** When the copy that the relays hold for the file's message expires, if a link can use that copy. */
+  storedUntil(file: Attachment): number | undefined;
+  /** Makes a link that lasts until that date. It uploads the file only if the copy turns out to have gone. */
+  createFromStored(file: Attachment, until: number): Promise<string>;
   retry(id: string): void;
   /** Also cancels an upload. */
   revoke(id: string): Promise<void>;

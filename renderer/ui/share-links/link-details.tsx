@@ -1,6 +1,7 @@
 import { Copy, Link2Off, RotateCw, Save } from 'lucide-react';
-import type { ReactNode } from 'react';
+import { useState, type ReactNode } from 'react';
 import { describeProblem } from '../../../shared-kernel/errors/describe';
+import { kindOf } from '../../../shared-kernel/errors/ferry-error';
 import { formatBytes } from '../../../shared-kernel/format-bytes';
 import type { SharedLink } from '../../domains/ferry';
 import { useFerry, useShell } from '../app/ferry-context';
@@ -11,6 +12,7 @@ import { ProgressBar } from '../controls/progress-bar';
 import { QrCode } from '../controls/qr-code';
 import { useAttempt } from '../controls/toasts';
 import { expiryText } from '../relay/expiry-text';
+import { UnlockHere } from '../storage/unlock-here';
 import './share-links.css';
 
 export function statusText({ status, sent, size, expiresAt, ...shared }: SharedLink): string {
@@ -31,12 +33,36 @@ export function statusText({ status, sent, size, expiresAt, ...shared }: SharedL
   }
 }
 
-function ReadyLink({ shared, link }: { shared: SharedLink; link: string }): ReactNode {
+function RevokeQuestion({ shared, onKeep }: { shared: SharedLink; onKeep: () => void }): ReactNode {
   const { links } = useFerry();
+  const attempt = useAttempt();
+  return (
+    <div className="stack" role="group" aria-label="Revoke this link?">
+      <Notice tone="warning">
+        Revoke this link? It stops working for everyone, and can’t be brought back. Whoever has already downloaded the
+        file keeps it.
+        {shared.sharesCopy &&
+          ' The message’s copy on the relay goes with it, so Ferry then uploads the file again for the conversation.'}
+      </Notice>
+      <div className="link-buttons">
+        <Button tone="danger" icon={Link2Off} onClick={() => attempt(links.revoke(shared.id))}>
+          Revoke
+        </Button>
+        <Button onClick={onKeep} autoFocus>
+          Keep the link
+        </Button>
+      </div>
+    </div>
+  );
+}
+
+function ReadyLink({ shared, link }: { shared: SharedLink; link: string }): ReactNode {
+  const [asking, setAsking] = useState(false);
   const shell = useShell();
   const attempt = useAttempt();
   const save = (): Promise<boolean> =>
     shell.saveStream(`${shared.name}.ferry.yaml`, (sink) => new Blob([shared.description ?? '']).stream().pipeTo(sink));
+  if (asking) return <RevokeQuestion shared={shared} onKeep={() => setAsking(false)} />;
   return (
     <>
       <QrCode text={link} label="QR code of the link" />
@@ -61,7 +87,7 @@ function ReadyLink({ shared, link }: { shared: SharedLink; link: string }): Reac
         <Button icon={Save} onClick={() => attempt(save(), 'Saved')}>
           Save as file
         </Button>
-        <Button icon={Link2Off} onClick={() => attempt(links.revoke(shared.id))}>
+        <Button icon={Link2Off} onClick={() => setAsking(true)}>
           Revoke
         </Button>
       </div>
@@ -78,9 +104,11 @@ export function LinkDetails({ shared }: { shared: SharedLink }): ReactNode {
   if (status !== 'uploading' && status !== 'failed') {
     return <Notice tone={problem && status === 'revoking' ? 'warning' : 'info'}>{statusText(shared)}</Notice>;
   }
+  const isLocked = problem !== undefined && kindOf(problem) === 'locked';
   return (
     <>
-      {problem ? (
+      <UnlockHere purpose="to upload this file" />
+      {isLocked ? null : problem ? (
         <Notice tone={status === 'failed' ? 'error' : 'warning'}>{statusText(shared)}</Notice>
       ) : (
         <>
@@ -89,7 +117,7 @@ export function LinkDetails({ shared }: { shared: SharedLink }): ReactNode {
         </>
       )}
       <div className="link-buttons">
-        {problem && (
+        {problem && !isLocked && (
           <Button icon={RotateCw} onClick={() => links.retry(id)}>
             Retry
           </Button>

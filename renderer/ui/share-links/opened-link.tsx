@@ -14,6 +14,7 @@ import { FileCard } from '../files/file-card';
 import { FileIcon, FileName } from '../files/file-label';
 import { useFileViews } from '../files/use-file-views';
 import { expiryText } from '../relay/expiry-text';
+import { UnlockHere } from '../storage/unlock-here';
 import { listed } from '../wording';
 import './share-links.css';
 
@@ -53,6 +54,7 @@ function Offer({ file, Card }: { file: LinkedFile; Card: Card }): ReactNode {
         Stored on {listed(file.copies.map(({ url }) => hostOf(url)))} until{' '}
         {expiryText(Math.max(...file.copies.map(({ expiresAt }) => expiresAt)))}. A link does not show who made it.
       </p>
+      <UnlockHere purpose={shown?.status === 'complete' ? 'to open this file' : 'to download this file'} />
       {error && <Notice tone="error">{error}</Notice>}
       {!shown && (
         <Button tone="primary" icon={Download} onClick={submit} autoFocus>

@@ -12,7 +12,9 @@ import { Choice } from '../controls/fields';
 import { Notice } from '../controls/notice';
 import { useSubmit } from '../controls/use-submit';
 import { FileName } from '../files/file-label';
+import { expiryText } from '../relay/expiry-text';
 import { SettingsDialog } from '../settings/settings-dialog';
+import { UnlockHere } from '../storage/unlock-here';
 import { listed } from '../wording';
 import { LinkDetails } from './link-details';
 
@@ -22,12 +24,17 @@ const LIFETIMES = [
   ['604800', '7 days'],
   ['2592000', '30 days'],
 ] as const;
+type Lifetime = (typeof LIFETIMES)[number][0] | 'stored';
 
 function NewLink({ file, onCreated }: { file: Attachment; onCreated: (id: string) => void }): ReactNode {
   const { links, settings$ } = useFerry();
   const { showDialog } = useNavigation();
-  const [seconds, setSeconds] = useState<(typeof LIFETIMES)[number][0]>('604800');
-  const { busy, error, submit } = useSubmit(() => links.create(file, Number(seconds)).then(onCreated));
+  const [storedUntil] = useState(() => links.storedUntil(file));
+  const [lifetime, setLifetime] = useState<Lifetime>(storedUntil ? 'stored' : '604800');
+  const reusedUntil = lifetime === 'stored' ? storedUntil : undefined;
+  const { busy, error, submit } = useSubmit(() =>
+    (reusedUntil ? links.createFromStored(file, reusedUntil) : links.create(file, Number(lifetime))).then(onCreated),
+  );
   const hosts = settings$.value.relays.flatMap(({ url, token }) => (token ? [hostOf(url)] : []));
   if (hosts.length === 0) {
     return (
@@ -36,13 +43,23 @@ function NewLink({ file, onCreated }: { file: Attachment; onCreated: (id: string
       </Notice>
     );
   }
-  const isLarge = file.size > SOFT_LINK_BYTES;
+  const isLarge = !reusedUntil && file.size > SOFT_LINK_BYTES;
   return (
-    <form className="stack" onSubmit={submit}>
+    <form className="stack new-link" onSubmit={submit}>
       <p className="hint">
-        It is encrypted here and stored on {listed(hosts)}. Only the link has the key. The link expires after:
+        {storedUntil
+          ? `This file is already on ${listed(hosts)}, encrypted, for its message. A link can use that copy with no upload, and then lasts as long as it does. For any other time, the file is uploaded again.`
+          : `It is encrypted here and stored on ${listed(hosts)}. Only the link has the key. The link expires after:`}
       </p>
-      <Choice label="Expires after" options={LIFETIMES} value={seconds} onChange={setSeconds} />
+      <Choice
+        label="Expires after"
+        options={
+          storedUntil ? [['stored', `Until ${expiryText(storedUntil)}, with no upload`], ...LIFETIMES] : LIFETIMES
+        }
+        value={lifetime}
+        onChange={setLifetime}
+      />
+      {!reusedUntil && <UnlockHere purpose="to upload this file" />}
       {isLarge && (
         <Notice tone="warning">
           This file is larger than {formatBytes(SOFT_LINK_BYTES)}. It may take long to upload, and much of your quota.

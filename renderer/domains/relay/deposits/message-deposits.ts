@@ -114,7 +114,7 @@ export class MessageDeposits {
       await events.publish(conversationId, { type: 'stored', content }, { target });
     }
     const { log, seq } = ownLogOf(conversations.get(conversationId), me);
-    return { ...placement, log, seq };
+    return { ...placement, log, seq, trees: trees.length === 1 ? trees[0] : undefined };
   };
 
   /** Runs it until it succeeds, and logs the first failure. */

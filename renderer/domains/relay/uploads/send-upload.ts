@@ -14,7 +14,7 @@ export interface Attempt {
   destination: Destination;
   files: (KeyedFile & { id: string })[];
 }
-type Outcome = Placement & Pick<Upload, 'seq' | 'log' | 'link' | 'description'>;
+type Outcome = Placement & Pick<Upload, 'seq' | 'log' | 'trees' | 'link' | 'description'>;
 /** Sends the files, and then makes them findable: by a `stored` event, or by a share link. */
 export type Perform = (attempt: Attempt) => Promise<Outcome>;
 

@@ -65,6 +65,10 @@ export class UploadQueue {
     return this.options.table.entries().map(([, upload]) => upload);
   }
 
+  get(id: string): Upload | undefined {
+    return this.options.table.get(id);
+  }
+
   ofMessage(messageId: string, use: Upload['use']): Upload[] {
     const uploads = this.idsByMessage.get(messageId)?.flatMap((id) => this.options.table.get(id) ?? []) ?? [];
     return uploads.filter((upload) => upload.use === use);
@@ -76,7 +80,10 @@ export class UploadQueue {
   }
 
   /** The files are all of one message. If this fails, nothing has been added. */
-  async add(files: readonly Attachment[], fields: Pick<Upload, 'use' | 'ttlSeconds' | 'name'>): Promise<string> {
+  async add(
+    files: readonly Attachment[],
+    fields: Pick<Upload, 'use' | 'ttlSeconds'> & Partial<Upload>,
+  ): Promise<string> {
     const { table, timers } = this.options;
     if (this.relays().length === 0) throw new FerryError('no-relay');
     if (!files[0]) throw new FerryError('lost.none-to-upload');
@@ -85,7 +92,7 @@ export class UploadQueue {
     const positions = files.map(({ position }) => position);
     const size = files.reduce((sum, file) => sum + file.size, 0);
     const blank = { state: 'pending' as const, touched: [], places: [], createdAt: timers.now() };
-    const upload = { ...fields, ...blank, id, conversationId, messageId, positions, size };
+    const upload = { ...blank, ...fields, id, conversationId, messageId, positions, size };
     this.index(upload);
     await table.set(id, upload).catch((error: unknown) => {
       this.report(table.set(id, undefined));
@@ -110,7 +117,7 @@ export class UploadQueue {
 
   /** Stops it, and deletes it from the relays as soon as they can be reached. */
   async remove(id: string, also: Pick<Upload, 'name'> = {}): Promise<void> {
-    const cleared = { problem: undefined, link: undefined, description: undefined };
+    const cleared = { problem: undefined, link: undefined, description: undefined, trees: undefined };
     const saving = this.change(id, { ...also, ...cleared, state: 'removed' });
     this.stops$.next(id);
     await saving;
@@ -168,7 +175,7 @@ export class UploadQueue {
     const relays = this.relays().filter(({ url }) => !upload.places.some((place) => place.url === url));
     const touched = new Map([...upload.touched, ...relays].map((relay) => [`${relay.url} ${relay.token}`, relay]));
     await this.change(id, { touched: [...touched.values()] });
-    const attempt = await prepareAttempt(this.options, upload, relays);
+    const attempt = await prepareAttempt(this.options, { ...upload, ttlSeconds: this.ttlOf(upload) }, relays);
     if (!this.pending(id)) return;
     let sent = 0;
     this.show(id, sent);
@@ -183,6 +190,12 @@ export class UploadQueue {
       takeUntil(this.stops$.pipe(filter((stopped) => stopped === id))),
     );
     await lastValueFrom(progress$, { defaultValue: undefined });
+  }
+
+  /** Sending it again must not keep a copy past the date of a share link that leads to it. */
+  private ttlOf({ id, messageId, ttlSeconds }: Upload): number {
+    const link = this.ofMessage(messageId, 'link').find(({ lenderId }) => lenderId === id);
+    return link ? Math.max(1, Math.floor((expiryOf(link) - this.options.timers.now()) / 1000)) : ttlSeconds;
   }
 
   private async erase(id: string): Promise<void> {

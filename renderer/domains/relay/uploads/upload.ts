@@ -3,7 +3,7 @@ import { problem } from '../../../../shared-kernel/errors/ferry-error';
 import { problemSchema } from '../../../../shared-kernel/errors/problem';
 import { idSchema } from '../../../../shared-kernel/ids';
 import { relayAccessSchema } from '../../../../shared-kernel/relay/relay-address';
-import { placeSchema } from '../../../../shared-kernel/relay/stored-copy';
+import { placeSchema, treesSchema } from '../../../../shared-kernel/relay/stored-copy';
 import type { Identity } from '../../identity/identity';
 
 /** Files that go to the relays together, as one bundle on each. */
@@ -28,10 +28,14 @@ export const uploadSchema = z.object({
   /** For a message: our `stored` event, which says where its files are. Version 1 did not note its log. */
   seq: z.int().optional(),
   log: z.string().optional(),
+  /** For a message's only file: what a share link needs in order to use this copy. */
+  trees: treesSchema.optional(),
   /** For a share link. */
   name: z.string().optional(),
   link: z.string().optional(),
   description: z.string().optional(),
+  /** The message's upload whose bundle holds this link's file, if the link has no bundle of its own. */
+  lenderId: idSchema.optional(),
 });
 export type Upload = z.infer<typeof uploadSchema>;
 
