@@ -8,7 +8,7 @@ body { max-width: 46rem; margin: 2rem auto; padding: 0 1rem; overflow-wrap: anyw
 h2 { margin: 2rem 0 1rem; padding-bottom: .25rem; border-bottom: 1px solid #8886; font-size: 1rem; }
 article { margin: 1rem 0; content-visibility: auto; contain-intrinsic-size: auto 3rem; }
 article:target { background: #8882; }
-article p, article ul, blockquote { margin: .25rem 0; white-space: pre-wrap; }
+article p, article ul, blockquote { margin: .25rem 0; unicode-bidi: plaintext; white-space: pre-wrap; }
 blockquote { padding-inline-start: .75rem; border-inline-start: 3px solid #8886; }
 blockquote a { color: inherit; text-decoration: none; }
 small, time, blockquote { opacity: .75; font-size: .875rem; }

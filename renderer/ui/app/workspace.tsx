@@ -6,6 +6,8 @@ import { ReceivedPanel } from '../codes/received-panel';
 import { Compositions } from '../composer/composition';
 import { ConversationPane, type Visit } from '../conversation/conversation-pane';
 import { FilesPanel } from '../files/files-panel';
+import { NowPlaying } from '../media/now-playing';
+import { Playback, PlaybackContext } from '../media/playback';
 import { MembersPanel } from '../members/members-panel';
 import { JoinDialog } from '../rooms/join-dialog';
 import { NewRoomDialog } from '../rooms/new-room-dialog';
@@ -29,6 +31,7 @@ export function Workspace({ opened }: { opened?: OpenedLink }): ReactNode {
   const ferry = useFerry();
   const { conversations$ } = ferry.chat;
   const [compositions] = useState(() => new Compositions(ferry));
+  const [playback] = useState(() => new Playback());
   const [visit, setVisit] = useState<Visit | undefined>(() => {
     const [newest] = conversations$.value;
     return newest && !matchMedia(LIST_COVERS).matches ? { conversationId: newest.id } : undefined;
@@ -99,29 +102,30 @@ export function Workspace({ opened }: { opened?: OpenedLink }): ReactNode {
 
   return (
     <NavigationContext value={navigation}>
-      <div
-        className="workspace"
-        aria-hidden={dialog.element && true}
-        data-showing={panel ? 'panel' : open ? 'conversation' : 'list'}
-      >
-        <Sidebar openId={open?.id} panel={panel} searchRef={searchInput} />
-        {open && visit ? (
-          <ConversationPane
-            key={open.id}
-            conversation={open}
-            visit={visit}
-            panel={panel}
-            composition={compositions.of(open)}
-            fileInputRef={fileInput}
-          />
-        ) : (
-          <StartPane hasConversations={hasAny} />
-        )}
-        {panel === 'transfers' && <TransfersPanel />}
-        {panel === 'received' && <ReceivedPanel />}
-        {panel === 'members' && open && <MembersPanel conversation={open} />}
-        {panel === 'files' && open && <FilesPanel conversationId={open.id} />}
-      </div>
+      <PlaybackContext value={playback}>
+        <div className="window" aria-hidden={dialog.element && true}>
+          <div className="workspace" data-showing={panel ? 'panel' : open ? 'conversation' : 'list'}>
+            <Sidebar openId={open?.id} panel={panel} searchRef={searchInput} />
+            {open && visit ? (
+              <ConversationPane
+                key={open.id}
+                conversation={open}
+                visit={visit}
+                panel={panel}
+                composition={compositions.of(open)}
+                fileInputRef={fileInput}
+              />
+            ) : (
+              <StartPane hasConversations={hasAny} />
+            )}
+            {panel === 'transfers' && <TransfersPanel />}
+            {panel === 'received' && <ReceivedPanel />}
+            {panel === 'members' && open && <MembersPanel conversation={open} />}
+            {panel === 'files' && open && <FilesPanel conversationId={open.id} />}
+          </div>
+          <NowPlaying />
+        </div>
+      </PlaybackContext>
       <Fragment key={dialog.key}>{dialog.element}</Fragment>
     </NavigationContext>
   );

@@ -18,6 +18,7 @@ import { describeMessage } from '../timeline/describe-message';
 import { AttachmentTray } from './attachment-tray';
 import './composer.css';
 import type { Composition } from './composition';
+import { pastedFiles } from './pasted-files';
 
 /** Safari ends a composition before the Enter that confirms it, and marks that key only with this code. */
 const IME_KEY_CODE = 229;
@@ -66,12 +67,10 @@ export function Composer(props: { composition: Composition; fileInputRef: Ref<HT
   }
 
   function onPaste(event: ClipboardEvent): void {
-    const { files, types } = event.clipboardData;
-    // Office programs put a picture of the copied text beside the text itself.
-    const isRichText = types.includes('text/plain') && types.includes('text/html');
-    if (files.length === 0 || isRichText) return;
+    const files = pastedFiles(event.clipboardData);
+    if (files.length === 0) return;
     event.preventDefault();
-    attachFiles([...files]);
+    attachFiles(files);
   }
 
   function onKeyDown(event: KeyboardEvent): void {

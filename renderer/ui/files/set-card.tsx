@@ -28,12 +28,14 @@ export function SetCard({
   name,
   views,
   note,
+  media,
   children,
 }: {
   message: Pick<Message, 'id' | 'set'>;
   name: string;
   views: readonly FileView[];
   note?: string;
+  media?: ReactNode;
   /** More buttons. */
   children?: ReactNode;
 }): ReactNode {
@@ -71,6 +73,7 @@ export function SetCard({
       icon={message.set?.name === undefined ? <Files /> : <Folder />}
       progress={progress}
       files={files}
+      media={media}
       count={done > 0 && done < views.length ? `${done.toLocaleString('en')} of ${total}` : total}
       note={saving ? 'Saving…' : evicted ? EVICTED : note}
       action={isComplete && (asFolder ?? asZip)}

@@ -1,30 +1,30 @@
 import { Play } from 'lucide-react';
 import { memo, useEffect, useEffectEvent, useState, type ReactNode } from 'react';
 import { displayFileName } from '../../../shared-kernel/files/safe-file-name';
-import type { FileStatus, FileView } from '../../domains/ferry';
+import type { FileView } from '../../domains/ferry';
 import { useFerry } from '../app/ferry-context';
 import { useNavigation } from '../app/navigation';
 import { useObservable } from '../app/use-observable';
 import { Button } from '../controls/button';
 import { FileCard } from '../files/file-card';
 import { playingTime } from '../wording';
+import { STOPPED } from './inline-source';
 import { Lightbox } from './lightbox';
 import { MAX_IMAGE_PIXELS, MediaFrame, Picture } from './picture';
+import { usePlayback } from './playback';
 import { Player } from './player';
 import { useInlineSource } from './use-inline-source';
 
-/** In these states there is nothing to play, and nothing on its way. */
-const STOPPED: readonly FileStatus[] = ['offered', 'cancelled', 'cancelled-by-sender', 'failed', 'lost'];
-
 /** A file in the timeline: its card, under its picture or player if it has one. */
-export const InlineFile = memo(function InlineFile({ view }: { view: FileView }): ReactNode {
+export const InlineFile = memo(function InlineFile({ view, inGrid }: { view: FileView; inGrid?: boolean }): ReactNode {
   const { files, storage } = useFerry();
   const locked = useObservable(storage.vault?.status$)?.state === 'locked';
   const { showDialog } = useNavigation();
   const { attachment: file, status } = view;
   const name = displayFileName(file.name);
+  const isAway = usePlayback().isAway(file);
   /** `starting` lasts until the first frame, while only what the player reads is fetched. */
-  const [playback, setPlayback] = useState<'starting' | 'playing'>();
+  const [playback, setPlayback] = useState<'starting' | 'playing' | undefined>(isAway ? 'playing' : undefined);
   const [seenStatus, setSeenStatus] = useState(status);
   if (seenStatus !== status) {
     setSeenStatus(status);
@@ -50,8 +50,8 @@ export const InlineFile = memo(function InlineFile({ view }: { view: FileView })
     <Player
       {...source}
       kind={source.kind}
-      name={name}
-      autoPlay={playback !== undefined}
+      file={file}
+      autoPlay={playback === 'starting'}
       onFirstFrame={() => setPlayback((now) => now && 'playing')}
       onUndecodable={refuse}
     />
@@ -66,6 +66,7 @@ export const InlineFile = memo(function InlineFile({ view }: { view: FileView })
 
   function media(): ReactNode {
     const kind = source?.kind ?? file.bucket;
+    const frame = { preview: file.preview, inGrid };
     if (kind === 'audio') return file.size > 0 && <div className="audio-frame">{player || playButton || waiting}</div>;
     if (kind === 'video' && (source || file.preview || (!readable && file.size > 0) || playback)) {
       const duration = file.preview?.durationMs;
@@ -81,7 +82,7 @@ export const InlineFile = memo(function InlineFile({ view }: { view: FileView })
     if (source?.kind === 'image') {
       const enlarge = (): void => showDialog(<Lightbox first={file} />);
       return (
-        <MediaFrame preview={file.preview}>
+        <MediaFrame {...frame}>
           <Picture
             src={source.url}
             alt={name}
@@ -95,7 +96,7 @@ export const InlineFile = memo(function InlineFile({ view }: { view: FileView })
         </MediaFrame>
       );
     }
-    return kind !== 'card' && file.preview && <MediaFrame preview={file.preview}>{lockedLabel}</MediaFrame>;
+    return (kind !== 'card' || inGrid) && file.preview && <MediaFrame {...frame}>{lockedLabel}</MediaFrame>;
   }
 
   const shown = media() || undefined;
@@ -104,7 +105,7 @@ export const InlineFile = memo(function InlineFile({ view }: { view: FileView })
     <FileCard
       view={view}
       media={shown}
-      look={isPicture ? 'picture' : undefined}
+      look={inGrid ? 'tile' : isPicture ? 'picture' : undefined}
       note={source?.kind === 'card' ? source.note : undefined}
     />
   );

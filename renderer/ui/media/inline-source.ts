@@ -1,10 +1,13 @@
 import { errorKind } from '../../../shared-kernel/errors/ferry-error';
 import { describeError } from '../../../shared-kernel/errors/describe';
 import type { Attachment } from '../../../shared-kernel/records';
-import type { Ferry } from '../../domains/ferry';
+import type { Ferry, FileStatus } from '../../domains/ferry';
 import type { Shell } from '../../shell/shell';
 
 export type InlineSource = { kind: 'image' | 'video' | 'audio'; url: string } | { kind: 'card'; note?: string };
+
+/** In these states there is nothing to play, and nothing on its way. */
+export const STOPPED: readonly FileStatus[] = ['offered', 'cancelled', 'cancelled-by-sender', 'failed', 'lost'];
 
 const NOUNS = { image: 'show this image', video: 'play this video', audio: 'play this audio' };
 

@@ -9,20 +9,37 @@ import { useObservable } from '../app/use-observable';
 import { IconButton } from '../controls/button';
 import { Dialog } from '../controls/dialog';
 import { useAttempt } from '../controls/toasts';
-import { MAX_IMAGE_PIXELS, Picture } from './picture';
+import { FileIcon } from '../files/file-label';
+import { TransferCard } from '../files/transfer-card';
+import { useFileViews } from '../files/use-file-views';
+import { MAX_IMAGE_PIXELS, Picture, Thumbnail } from './picture';
 import { useInlineSource } from './use-inline-source';
 
 function imagesAround(files: Files, shown: Attachment): Observable<Attachment[]> {
-  const isImage = ({ status, attachment: { id, bucket } }: FileView): boolean =>
-    id === shown.id || (status === 'complete' && bucket === 'image');
+  const isImage = ({ status, attachment: { id, bucket, messageId } }: FileView): boolean =>
+    id === shown.id || (bucket === 'image' && (status === 'complete' || messageId === shown.messageId));
   return files.watchConversation(shown.conversationId).pipe(
     take(1),
     map((views) => views.filter(isImage).map(({ attachment }) => attachment)),
   );
 }
 
-function Slide({ file }: { file: Attachment }): ReactNode {
-  const [source, refuse] = useInlineSource(file, true);
+function Slide({ view }: { view: FileView }): ReactNode {
+  const { attachment: file, status } = view;
+  const [source, refuse] = useInlineSource(file, status === 'complete');
+  if (status !== 'complete') {
+    return (
+      <div className="lightbox-waiting">
+        {file.preview && <Thumbnail preview={file.preview} />}
+        <TransferCard
+          name={displayFileName(file.name)}
+          icon={<FileIcon name={file.name} />}
+          progress={view}
+          files={[file]}
+        />
+      </div>
+    );
+  }
   if (!source) return null;
   if (source.kind !== 'image')
     return <p>{(source.kind === 'card' && source.note) || 'Ferry can’t show this image.'}</p>;
@@ -36,7 +53,7 @@ function Slide({ file }: { file: Attachment }): ReactNode {
   );
 }
 
-/** One image as large as the window allows, with the conversation's other downloaded images to either side. */
+/** One image as large as the window allows, between the others of its message and the conversation's downloaded ones. */
 export function Lightbox({ first }: { first: Attachment }): ReactNode {
   const { files } = useFerry();
   const shell = useShell();
@@ -46,6 +63,8 @@ export function Lightbox({ first }: { first: Attachment }): ReactNode {
   const images$ = useMemo(() => imagesAround(files, first), [files, first]);
   const images = useObservable(images$) ?? [];
   const index = images.findIndex(({ id }) => id === file.id);
+  const view = useFileViews(file.messageId)?.find(({ attachment }) => attachment.id === file.id);
+  const isHere = view?.status === 'complete';
 
   function step(by: number): void {
     const next = images[index + by];
@@ -83,9 +102,15 @@ export function Lightbox({ first }: { first: Attachment }): ReactNode {
       <IconButton
         icon={zoomed ? ZoomOut : ZoomIn}
         label={zoomed ? 'Fit to window' : 'Actual size'}
+        disabled={!isHere}
         onClick={() => setZoomed(!zoomed)}
       />
-      <IconButton icon={Save} label="Save as" onClick={() => attempt(shell.saveFile(file), 'Saved')} />
+      <IconButton
+        icon={Save}
+        label="Save as"
+        disabled={!isHere}
+        onClick={() => attempt(shell.saveFile(file), 'Saved')}
+      />
     </>
   );
   return (
@@ -94,9 +119,9 @@ export function Lightbox({ first }: { first: Attachment }): ReactNode {
         className="lightbox"
         data-zoomed={zoomed || undefined}
         tabIndex={zoomed ? 0 : undefined}
-        onClick={() => setZoomed(!zoomed)}
+        onClick={() => setZoomed(isHere && !zoomed)}
       >
-        <Slide key={file.id} file={file} />
+        {view && <Slide key={file.id} view={view} />}
       </div>
     </Dialog>
   );

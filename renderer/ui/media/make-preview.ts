@@ -12,8 +12,8 @@ function previewOf(picture: CanvasImageSource, shape: Preview): Preview | undefi
   canvas.height = Math.max(1, Math.round(shape.height * scale));
   const context = canvas.getContext('2d', { willReadFrequently: true });
   if (!context) return undefined;
-  // JPEG has no transparency, and would make it black.
-  context.fillStyle = '#fff';
+  // JPEG has no transparency. On grey, black and white lines both show.
+  context.fillStyle = '#acacac';
   context.fillRect(0, 0, canvas.width, canvas.height);
   context.imageSmoothingQuality = 'medium';
   context.drawImage(picture, 0, 0, canvas.width, canvas.height);
