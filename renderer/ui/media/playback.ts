@@ -39,13 +39,18 @@ export class Playback {
   /** The element that was playing this file, or else a new one, at the place where the last one stopped. */
   borrow(fileId: string, kind: 'audio' | 'video', url: string): HTMLMediaElement {
     const away = this.away$.value;
-    if (away?.file.id === fileId) {
+    const isAway = away?.file.id === fileId;
+    if (isAway && away.element.src === url) {
       this.away$.next(undefined);
       return away.element;
     }
+    // A file's address changes once it has been hashed.
+    const goesOn = isAway && !away.element.paused;
+    if (isAway) this.stop();
     const element = Object.assign(document.createElement(kind), { className: 'player', preload: 'metadata', src: url });
     element.setAttribute('controlslist', 'nodownload noremoteplayback');
     element.setAttribute('playsinline', '');
+    element.autoplay = goesOn;
     const position = this.positions.get(fileId);
     if (position) element.currentTime = position;
     element.addEventListener('play', () => {

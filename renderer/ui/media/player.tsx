@@ -28,7 +28,7 @@ export function Player({ kind, url, file, autoPlay, onFirstFrame, onUndecodable 
   const show = useEffectEvent((kind: PlayerProps['kind'], url: string) => {
     const element = playback.borrow(file.id, kind, url);
     element.controls = true;
-    element.autoplay = autoPlay;
+    element.autoplay ||= autoPlay;
     element.setAttribute('aria-label', displayFileName(file.name));
     slot.current?.append(element);
     return { file, element };

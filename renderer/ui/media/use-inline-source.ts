@@ -13,7 +13,9 @@ export function useInlineSource(
   const ferry = useFerry();
   const shell = useShell();
   // The row is replaced when its state changes, which must not restart a player.
-  const [file] = useState(attachment);
+  const [file, setFile] = useState(attachment);
+  // A file that was shown while it was being hashed can be read only under the root that it then gets.
+  if (file.root !== attachment.root) setFile(attachment);
   const source = useObservable(
     useMemo(
       () => (readable ? defer(() => inlineSource(ferry, shell, file)) : undefined),
