@@ -56,7 +56,10 @@ export function channelOutlet(
   };
 }
 
-/** With no limit, a whole request is handed over at once; under one, a piece at a time. */
+/** Each turn is a call to the engine, which at a high limit would cost more than the sending. */
+const LIMITED_TURNS_A_SECOND = 20;
+
+/** With no limit, a whole request is handed over at once; under one, in turns. */
 export function laneOutlet(laneId: string, { api }: DirectLanes, limiter: RateLimiter): Outlet {
   const queue = new SendQueue();
   return async ({ requestId, file, want, urgent, signal, onSent }) => {
@@ -69,6 +72,7 @@ export function laneOutlet(laneId: string, { api }: DirectLanes, limiter: RateLi
       if (!signal.aborted) onSent(bytesIn(file.size, [range]), 'direct');
     };
     if (!limiter.limited) return send(want.pieces);
-    return queue.add({ range: want.pieces, fileSize: file.size, urgent, signal, perTurn: 1, send });
+    const perTurn = Math.max(1, Math.floor(limiter.rate() / LIMITED_TURNS_A_SECOND / PIECE_BYTES));
+    return queue.add({ range: want.pieces, fileSize: file.size, urgent, signal, perTurn, send });
   };
 }
