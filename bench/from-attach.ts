@@ -1,6 +1,6 @@
 import { existsSync, readdirSync, statSync } from 'node:fs';
 import path from 'node:path';
-import { GiB, MiB, writeRandomFile } from '../e2e/support/files';
+import { GiB, MiB, sha256, writeRandomFile } from '../e2e/support/files';
 import { formatBytes } from '../shared-kernel/format-bytes';
 import { rsyncMs } from './baselines/rsync';
 import { clickTime, watchFor } from './page-clock';
@@ -41,6 +41,8 @@ export function benchFromAttach(): Promise<Row[]> {
   return onStage(async ({ scratch }) => {
     const size = scaledBytes(2 * GiB, 8 * MiB);
     const source = await writeRandomFile(scratch.path('large.bin'), size);
+    // Read once, so that the first contender does not fill the system's cache for the others.
+    await sha256(source);
     const cards: number[] = [];
     const { ferry, rsync, limited } = await alternate({
       ferry: () => fromAttach(source, undefined, (ms) => cards.push(ms)),

@@ -1,6 +1,7 @@
 import { BehaviorSubject } from 'rxjs';
 import type { FileAnnounce } from '../../../../shared-kernel/chat/chat-events';
 import type { PeerId } from '../../../../shared-kernel/ids';
+import { MAX_COPIED_FILE_BYTES } from '../../../../shared-kernel/limits';
 import type { Attachment, Conversation } from '../../../../shared-kernel/records';
 import { MAX_EARLY_FILES, type EarlyMessage } from '../../../../shared-kernel/wire/early-messages';
 import type { Network } from '../../network/network';
@@ -12,7 +13,7 @@ import { describeOutgoing } from '../outgoing-announce';
 import { earlyRows, unsignedOf, type Unsigned } from './unsigned';
 
 /** A message that is signed sooner than this is never told of early. */
-const PATIENCE_MS = 200;
+const PATIENCE_MS = { usual: 200, large: 30 };
 
 export interface EarlySendingOptions {
   me: PeerId;
@@ -80,9 +81,10 @@ export class EarlySending {
       this.messages$.next([...this.messages$.value, message]);
       network.broadcast(conversation, message.content);
     };
+    const patienceMs = PATIENCE_MS[draft.files.some(({ size }) => size > MAX_COPIED_FILE_BYTES) ? 'large' : 'usual'];
     const cancel =
       draft.files.length > 0
-        ? timers.after(PATIENCE_MS, () => void tell().catch((error: unknown) => log('Could not offer early', error)))
+        ? timers.after(patienceMs, () => void tell().catch((error: unknown) => log('Could not offer early', error)))
         : undefined;
     return {
       taken: (file) => (message ? this.serve(file) : void taken.push(file)),
