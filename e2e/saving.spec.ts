@@ -6,6 +6,7 @@ import { inCheckout } from '../scripts/lib/locations';
 import { MiB, sha256, writeRandomFile } from './support/files';
 import { expect, test } from './support/fixtures';
 import { desktopPerson } from './support/native';
+import { openedPath } from './support/opened-path';
 import { storedPath } from './support/people';
 import { meet } from './support/person';
 
@@ -25,6 +26,7 @@ test('received files are saved, opened and exported', async ({ launchDesktop, la
   await ana.send(report, scratch.path('notes.txt'));
   for (const name of ['report.pdf', 'notes.txt']) await ben.download(name);
   const storedReport = storedPath(ben, 'report.pdf');
+  const namedReport = openedPath(ben, 'report.pdf');
   const storedNotes = storedPath(ben, 'notes.txt');
 
   await test.step('backing out of Save as leaves the file that is there', async () => {
@@ -51,14 +53,15 @@ test('received files are saved, opened and exported', async ({ launchDesktop, la
 
   await test.step('a document opens at once, and a disguised program only after a yes', async () => {
     await ben.press('Show in folder', 'report.pdf');
-    await expect.poll(() => native.calls('showItemInFolder')).toEqual([storedReport]);
+    await expect.poll(() => native.calls('showItemInFolder')).toEqual([namedReport]);
+    expect(await sha256(namedReport)).toBe(await sha256(report));
     await ben.press('Open', 'notes.txt');
     await expect.poll(() => native.calls('question')).toEqual(['“notes.txt” is a program, or can start one']);
     await ben.press('Open', 'report.pdf');
-    await expect.poll(() => native.calls('openPath')).toEqual([storedReport]);
+    await expect.poll(() => native.calls('openPath')).toEqual([namedReport]);
     await native.answer('question', 'Open anyway');
     await ben.press('Open', 'notes.txt');
-    await expect.poll(() => native.calls('openPath')).toEqual([storedReport, storedNotes]);
+    await expect.poll(() => native.calls('openPath')).toEqual([namedReport, openedPath(ben, 'notes.txt')]);
     expect(await native.calls('question')).toHaveLength(2);
   });
 
@@ -109,6 +112,31 @@ test('received files are saved, opened and exported', async ({ launchDesktop, la
     await expect(page.getByRole('article').first()).toContainText(/Ana <i>.*<script>document\.title/);
     await expect(page.getByRole('listitem').filter({ hasText: 'not included' })).toHaveText([/notes/, /unwanted/]);
     await expect(page.locator('img')).not.toHaveJSProperty('naturalWidth', 0);
+  });
+
+  await test.step('a chosen download arrives in the download folder, and its card follows what becomes of it', async () => {
+    const [downloads, elsewhere] = ['downloads', 'elsewhere'].map((name) => scratch.path(name));
+    for (const folder of [downloads, elsewhere]) mkdirSync(folder);
+    await native.answer('folder', downloads);
+    await ben.button('Settings').click();
+    await ben.button('Choose download folder').click();
+    await expect(ben.page.getByRole('dialog')).toContainText(downloads);
+    await ben.page.keyboard.press('Escape');
+
+    const plans = await writeRandomFile(scratch.path('plans.dwg'), MiB);
+    await ana.send(plans);
+    await ben.download('plans.dwg');
+    const arrived = path.join(downloads, 'plans.dwg');
+    expect([readdirSync(downloads), await sha256(arrived)]).toEqual([['plans.dwg'], await sha256(plans)]);
+    await ben.press('Show in folder', 'plans.dwg');
+    await expect.poll(() => native.last('showItemInFolder')).toBe(arrived);
+
+    writeFileSync(arrived, 'my edit', { flag: 'a' });
+    await expect(ben.card('plans.dwg')).toContainText(`${arrived} has been changed`);
+    await native.answer('folder', elsewhere);
+    await ben.press('Download to…', 'plans.dwg');
+    await ben.expectStatus('plans.dwg', 'complete');
+    expect(await sha256(path.join(elsewhere, 'plans.dwg'))).toBe(await sha256(plans));
   });
 
   await test.step('a file that has changed on disk is not saved', async () => {

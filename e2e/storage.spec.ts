@@ -4,6 +4,7 @@ import { appendFile, copyFile } from 'node:fs/promises';
 import path from 'node:path';
 import { KiB, MiB, sha256 } from './support/files';
 import { Native } from './support/native';
+import { openedPath } from './support/opened-path';
 import { writeNoiseImage } from './support/noise-image';
 import { expect, expectSameBytes, test } from './support/people';
 import { meet, type Person } from './support/person';
@@ -31,8 +32,8 @@ test('a duplicate can be edited alone, and a file is updated and forwarded from 
 
   await test.step('an edit of the opened one, and deleting its message, leave the other whole', async () => {
     await ben.press('Open', 'again.log');
-    await expect.poll(() => native.last('openPath')).toBe(storedPath(ben, 'again.log'));
-    writeFileSync(storedPath(ben, 'again.log'), 'edited', { flag: 'r+' });
+    await expect.poll(() => native.last('openPath')).toBe(openedPath(ben, 'again.log'));
+    writeFileSync(openedPath(ben, 'again.log'), 'edited', { flag: 'r+' });
     await ana.deleteForEveryone('again.log');
     await expect(ben.card('again.log')).toBeHidden();
     for (const person of [ana, ben]) await expectSameBytes(person, log);
@@ -106,7 +107,7 @@ test('the limit and the rules are set and shown, and a purge leaves nothing', as
   await test.step('opening an evicted file fetches it again', async () => {
     const native = await Native.of(ben.client.app);
     await ben.press('Open', 'old.dat');
-    await expect.poll(() => native.last('openPath')).toBe(storedPath(ben, 'old.dat'));
+    await expect.poll(() => native.last('openPath')).toBe(openedPath(ben, 'old.dat'));
     await expectSameBytes(ben, old);
   });
 

@@ -83,6 +83,7 @@ test('the vault leaves no plain text in the profile, and everything works from i
     await expect(ben.page.getByText('Made an unencrypted copy')).toBeVisible();
     const copy = (await native.last('openPath')) as string;
     expect([copy.startsWith(ben.client.profile), await sha256(copy)]).toEqual([false, await sha256(sent)]);
+    expect(path.basename(copy)).toBe('sent.dat');
     await ben.client.quit();
     expect([existsSync(copy), filesHolding(ben, ...markers)]).toEqual([false, []]);
   });

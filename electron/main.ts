@@ -3,6 +3,7 @@ import { app, dialog } from 'electron';
 import { describeError } from '../shared-kernel/errors/describe';
 import { mainContract } from '../shared-kernel/ipc/desktop-contract';
 import { serve, type Api } from '../shared-kernel/ipc/rpc';
+import { startWithDownloadFolder } from '../node-platform/downloads/download-folder';
 import { openLogFile } from '../node-platform/log-file';
 import { openProfile } from '../node-platform/open-profile';
 import { makeProfileFolder } from '../node-platform/profile-lock';
@@ -21,7 +22,8 @@ import { delayQuit } from './shell/system/quitting';
 const ENGINE_RESTART_MS = 1000;
 
 async function run(): Promise<void> {
-  const { profile = app.getPath('userData'), server } = parseLaunchOptions(process.argv.slice(1));
+  const { profile: named, server } = parseLaunchOptions(process.argv.slice(1));
+  const profile = named ?? app.getPath('userData');
   // Electron takes a folder that it can't write to for one that another instance holds, and would exit without a word.
   makeProfileFolder(profile);
   app.setPath('userData', profile);
@@ -35,6 +37,12 @@ async function run(): Promise<void> {
   process.on('uncaughtException', (error) => log.write('Uncaught exception', error));
   process.on('unhandledRejection', (error) => log.write('Unhandled rejection', error));
   await app.whenReady();
+  if (named === undefined) {
+    // A system may have no Downloads folder to name, and downloads then stay in the profile.
+    await startWithDownloadFolder(profile, () => app.getPath('downloads')).catch((error: unknown) =>
+      log.write('Could not set the download folder', error),
+    );
+  }
 
   const pageDir = join(__dirname, '../renderer');
   const opened = openProfile({
@@ -65,7 +73,6 @@ async function run(): Promise<void> {
     assetsDir: pageDir,
     log,
     store: engine.api,
-    pathOf: (file) => engine.api['get-file-path']({ file }),
     grants,
   });
   const pageStop = new PageStop();

@@ -106,11 +106,12 @@ test('the .deb installs, and receives a file for an ordinary user', async ({
   const ana = await Person.named('Ana', await launchDesktop({ server: (await startServer()).url }));
   await meet(ana, ben);
 
-  await test.step('it receives a file, byte for byte', async () => {
+  await test.step('it receives a file into Downloads, byte for byte', async () => {
     const file = await writeRandomFile(scratch.path('survey.bin'), 12 * MiB + 1);
     await ana.send(file);
     await ben.download('survey.bin');
-    expect(await Promise.all(ben.storedFiles().map(sha256))).toEqual([await sha256(file)]);
+    expect(await sha256(path.join(home, 'Downloads/Ferry/survey.bin'))).toBe(await sha256(file));
+    expect(ben.storedFiles()).toEqual([]);
   });
 
   await test.step('with no locale set, it sends a file whose name is not ASCII', async () => {

@@ -2,7 +2,6 @@ import { app, clipboard, Notification, shell, type BrowserWindow } from 'electro
 import { mkdir } from 'node:fs/promises';
 import { join } from 'node:path';
 import { fileUrl } from '../../shared-kernel/files/file-response';
-import type { Grant } from '../../shared-kernel/ipc/file-store-contract';
 import { serve, type RpcPort } from '../../shared-kernel/ipc/rpc';
 import type { EngineSavingApi } from '../../shared-kernel/ipc/saving-contract';
 import {
@@ -13,11 +12,13 @@ import {
   type ShellApi,
 } from '../../shared-kernel/ipc/shell-contract';
 import { openedLink } from '../../shared-kernel/addresses/opened-link';
+import { readDownloadFolder, setDownloadFolder } from '../../node-platform/downloads/download-folder';
 import { readPicked } from '../../node-platform/picking/folder-walk';
+import type { Grants } from '../../node-platform/picking/grants';
 import { DiskWriter } from '../../node-platform/saving/disk-writer';
 import { Staging } from '../../node-platform/saving/staging';
 import { FileDialogs } from './files/file-dialogs';
-import { openFile, showInFolder, type StoredFiles } from './files/open-file';
+import { openFile, showDownloadedFolder, showInFolder, type StoredFiles } from './files/open-file';
 import { saveOperations } from './files/save-operations';
 import { PageEvents } from './page-events';
 import { diagnostics } from './system/diagnostics';
@@ -29,9 +30,9 @@ import { installAppMenu } from './window/app-menu';
 import { installContextMenu } from './window/context-menu';
 import { openMainWindow, rememberPlace, showWindow, type WindowOptions } from './window/main-window';
 
-export interface ShellOptions extends WindowOptions, StoredFiles {
-  store: StoredFiles['store'] & EngineSavingApi;
-  grants: { issue(path: string): Grant; verify(grant: Grant): string };
+export interface ShellOptions extends WindowOptions {
+  store: StoredFiles & EngineSavingApi;
+  grants: Grants;
 }
 
 export interface DesktopShell {
@@ -75,6 +76,7 @@ export function startShell(options: ShellOptions): DesktopShell {
   };
   const copyDiagnostics = async (): Promise<void> => clipboard.writeText(await diagnostics(profileDir, log));
   const readFolder = (path: string): ReturnType<typeof readPicked> => readPicked(path, (file) => grants.issue(file));
+  const chosenFolder = async (): Promise<string | undefined> => (await readDownloadFolder(profileDir))?.path;
 
   claimInviteLinks();
   installContextMenu(window, (url) => void openLink(url).catch(logFailure));
@@ -123,8 +125,19 @@ export function startShell(options: ShellOptions): DesktopShell {
       const path = await dialogs.folderToSend();
       return path === undefined ? undefined : readFolder(path);
     },
-    'open-file': ({ file }) => openFile(window, options, file),
-    'show-in-folder': ({ file }) => showInFolder(options, file),
+    'get-chosen-folder': chosenFolder,
+    async 'choose-download-folder'() {
+      const path = await dialogs.downloadFolder('Choose download folder', await chosenFolder());
+      if (path !== undefined) await setDownloadFolder(profileDir, path);
+      return path;
+    },
+    async 'pick-download-place'() {
+      const path = await dialogs.downloadFolder('Download to');
+      return path === undefined ? undefined : grants.forWriting().issue(path);
+    },
+    'open-file': ({ file }) => openFile(window, store, file),
+    'show-in-folder': ({ file }) => showInFolder(store, file),
+    'show-downloaded-folder': ({ file }) => showDownloadedFolder(store, file),
     'open-link': ({ url }) => openLink(url),
     'copy-text': async ({ text }) => clipboard.writeText(text),
     'can-notify': async () => Notification.isSupported(),

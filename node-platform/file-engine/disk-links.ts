@@ -12,6 +12,14 @@ export function isShared({ mode }: { mode: number | bigint }): boolean {
   return (Number(mode) & 0o200) === 0;
 }
 
+/** Whether it was opened under its real name in an earlier run. That link may since have been moved out of the profile. */
+function hasRealName(path: string): Promise<boolean> {
+  return stat(path).then(
+    (stats) => !isShared(stats) && stats.nlink > 1,
+    () => false,
+  );
+}
+
 async function makeWritable(path: string, size: number): Promise<void> {
   await chmod(path, PRIVATE_MODE);
   const handle = await open(path, 'r+');
@@ -32,6 +40,7 @@ export class DiskLinks {
   link(from: string, to: string): Promise<boolean> {
     return this.replacing(to, async (spare) => {
       if (this.handedOut.has(from) || this.handedOut.has(to)) return false;
+      if ((await hasRealName(from)) || (await hasRealName(to))) return false;
       await mkdir(dirname(to), { recursive: true });
       await link(from, spare);
       await chmod(spare, SHARED_MODE);

@@ -3,11 +3,16 @@ import { merge, type Observable } from 'rxjs';
 import type { engineContract, EngineEvent, engineForMainContract } from '../../shared-kernel/ipc/desktop-contract';
 import type { Api } from '../../shared-kernel/ipc/rpc';
 import { PieceStore } from '../../shared-kernel/store/piece-store';
+import { enginePlaces } from '../downloads/engine-places';
+import { PlaceIndex } from '../downloads/place-index';
+import { PlacedFiles } from '../downloads/placed-files';
+import { placedVolume } from '../downloads/placed-volume';
 import type { Grants } from '../picking/grants';
 import { EngineSaving } from '../saving/engine-saving';
 import { VerifiedCopy } from '../saving/verified-copy';
 import { desktopFiles } from './desktop-files';
 import { Lanes } from './lane/lanes';
+import { NamedLinks } from './named-links';
 import { OriginalHasher } from './original-hasher';
 import { originalsIn } from './originals';
 import { EngineVault } from './vault/engine-vault';
@@ -30,14 +35,17 @@ export interface FileEngine extends EngineHandle {
 /** All reading, writing and hashing of a profile's attachments, and its lanes. There is one for each open profile. */
 export function startFileEngine(profileDir: string, grants: Grants, sqliteBinding?: string): FileEngine {
   const vault = new EngineVault(profileDir, sqliteBinding);
-  const { volume } = vault;
+  const placed = new PlacedFiles(new PlaceIndex(profileDir, sqliteBinding));
+  const volume = placedVolume(vault.volume, placed);
+  const links = new NamedLinks(profileDir);
   const copies = new ExportedCopies(profileDir);
   const cleared = copies.clear();
-  const store = new PieceStore(volume, (bytes) => hash('sha256', bytes, 'buffer'), originalsIn(volume));
+  const store = new PieceStore(volume, (bytes) => hash('sha256', bytes, 'buffer'), placed.opening(originalsIn(volume)));
   const lanes = new Lanes(store);
   const hasher = new OriginalHasher();
-  const domainApi = { ...desktopFiles({ store, vault, copies, grants, hasher }), ...lanes.api };
   const copy = new VerifiedCopy(store, profileDir);
+  const places = enginePlaces({ profileDir, grants, placed, store, profile: vault.volume, copy });
+  const domainApi = { ...desktopFiles({ store, vault, copies, links, grants, hasher }), ...places.api, ...lanes.api };
   const saving = new EngineSaving(copy);
   const reset = async (): Promise<void> => {
     lanes.closeAll();
@@ -45,12 +53,21 @@ export function startFileEngine(profileDir: string, grants: Grants, sqliteBindin
   };
   return {
     domainApi,
-    api: { ...domainApi, ...vault.api, ...saving.api },
-    events$: merge(store.events$, lanes.events$),
+    api: {
+      ...domainApi,
+      ...vault.api,
+      ...saving.api,
+      async 'move-files'(move) {
+        // They would keep a file's bytes in the clear.
+        if (move.direction === 'in') await links.release();
+        await vault.api['move-files'](move);
+      },
+    },
+    events$: merge(store.events$, placed.events$, lanes.events$),
     reset,
     async stop() {
-      await Promise.all([reset(), cleared, saving.stop()]);
-      await Promise.all([copies.clear(), vault.close()]);
+      await Promise.all([reset(), cleared, saving.stop(), places.stop()]);
+      await Promise.all([copies.clear(), vault.close(), placed.close()]);
     },
   };
 }

@@ -10,6 +10,11 @@ export class Grants {
     return { path, proof: createHmac('sha256', this.key).update(path).digest('hex') };
   }
 
+  /** For folders to download to. That a person has picked something to send is no leave to write there. */
+  forWriting(): Grants {
+    return new Grants(`${this.key} writing`);
+  }
+
   verify({ path, proof }: Grant): string {
     const [expected, given] = [Buffer.from(this.issue(path).proof), Buffer.from(proof)];
     if (expected.length === given.length && timingSafeEqual(expected, given)) return path;

@@ -1,6 +1,7 @@
 import type { Observable } from 'rxjs';
 import type { StoredFile } from '../../shared-kernel/files/attachment-path';
 import type { OpenedLink } from '../../shared-kernel/addresses/opened-link';
+import type { Grant } from '../../shared-kernel/ipc/file-store-contract';
 import type { AppStatus, FileTree, Live, Log, NamedFile, PickedFile, PickedFolder } from '../domains/ferry';
 import type { SaveView } from './saves';
 
@@ -51,7 +52,12 @@ export interface Shell {
   saveZip?: (tree: FileTree) => Promise<boolean>;
   /** Asks first if the file is a program. */
   openFile?: (file: NamedFile) => Promise<void>;
-  showInFolder?: (file: StoredFile) => Promise<void>;
+  showInFolder?: (file: NamedFile) => Promise<void>;
+  /** Shows the folder that this file was downloaded with. */
+  showDownloadedFolder?: (file: StoredFile) => Promise<void>;
+  /** `get` gives undefined if none has been chosen, and `choose` if the person backs out. */
+  downloadFolder?: Record<'get' | 'choose', () => Promise<string | undefined>>;
+  pickDownloadPlace?: () => Promise<Grant | undefined>;
   profileFolder?: () => Promise<string>;
 
   openLink(url: string): void;

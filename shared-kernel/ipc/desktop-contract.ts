@@ -2,9 +2,11 @@ import * as z from 'zod';
 import { attachmentPathSchema, storedFileSchema } from '../files/attachment-path';
 import { fileStoreContract, grantSchema, type FileDigest, type FileStoreEvent } from './file-store-contract';
 import { laneContract, type LaneEvent } from './lane-contract';
+import { placesContract } from './places-contract';
 import { recordsContract } from './records-contract';
 import { takes } from './rpc';
 import { engineSavingContract } from './saving-contract';
+import { namedFileSchema } from './shell-contract';
 import { engineVaultContract, vaultContract } from './vault-contract';
 
 /** What Electron's main process answers. */
@@ -24,6 +26,7 @@ export const mainContract = {
 export const engineContract = {
   ...fileStoreContract,
   ...laneContract,
+  ...placesContract,
   /** Copies a picked file into the profile, or if it is large, notes where it is. */
   'import-file': takes(
     z.object({ relativePath: attachmentPathSchema, grant: grantSchema, follow: z.boolean().optional() }),
@@ -37,8 +40,11 @@ export const engineContract = {
   'import-update': takes(
     z.object({ relativePath: attachmentPathSchema, from: storedFileSchema }),
   ).returns<FileDigest>(),
-  /** A path for another program. It shares its bytes with no other file, and is a temporary copy if the vault is on. */
-  'get-file-path': takes(z.object({ file: storedFileSchema })).returns<string>(),
+  /**
+   * A path for another program, which ends in the file's real name. It shares its bytes with no other attachment, and is
+   * a temporary copy if the vault is on. `isOwn` says that it lies in a folder of the person's.
+   */
+  'get-file-path': takes(z.object({ file: namedFileSchema })).returns<{ path: string; isOwn: boolean }>(),
 };
 /** The engine answers main on these too, but never the page. */
 export const engineForMainContract = { ...engineContract, ...engineVaultContract, ...engineSavingContract };

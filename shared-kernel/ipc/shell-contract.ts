@@ -79,8 +79,15 @@ export const shellContract = {
   'finish-save': takes(z.object({ save })).returns(),
   'abort-save': takes(z.object({ save })).returns(),
 
+  'get-chosen-folder': takes(nothing).returns<string | undefined>(),
+  /** These ask for a folder: the first for all downloads from now on, the second for `place-files`. */
+  'choose-download-folder': takes(nothing).returns<string | undefined>(),
+  'pick-download-place': takes(nothing).returns<Grant | undefined>(),
+
   'open-file': takes(z.object({ file: namedFileSchema })).returns(),
-  'show-in-folder': takes(z.object({ file: storedFileSchema })).returns(),
+  'show-in-folder': takes(z.object({ file: namedFileSchema })).returns(),
+  /** Shows the folder that this file was downloaded with. */
+  'show-downloaded-folder': takes(z.object({ file: storedFileSchema })).returns(),
   'open-link': takes(z.object({ url: z.string().max(64 * KIB) })).returns(),
   'copy-text': takes(z.object({ text: z.string().max(MAX_EVENT_CONTENT_LENGTH) })).returns(),
 

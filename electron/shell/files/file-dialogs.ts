@@ -39,6 +39,10 @@ export class FileDialogs {
     return join(parent, safeFileName(name));
   }
 
+  downloadFolder(title: string, defaultPath = this.startIn()): Promise<string | undefined> {
+    return this.folder({ title, buttonLabel: 'Choose', defaultPath, properties: ['openDirectory', 'createDirectory'] });
+  }
+
   private startIn(): string {
     return this.lastSavedIn && existsSync(this.lastSavedIn) ? this.lastSavedIn : app.getPath('downloads');
   }

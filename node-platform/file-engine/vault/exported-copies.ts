@@ -3,11 +3,14 @@ import { chmod, mkdir, mkdtemp, readFile, rename, rm, stat, writeFile } from 'no
 import { tmpdir } from 'node:os';
 import { basename, dirname, join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
-import type { StoredFile } from '../../../shared-kernel/files/attachment-path';
+import { storedFileOf } from '../../../shared-kernel/files/attachment-path';
 import { streamFile } from '../../../shared-kernel/files/file-response';
+import { safeFileName } from '../../../shared-kernel/files/safe-file-name';
 import type { FileStoreApi } from '../../../shared-kernel/ipc/file-store-contract';
+import type { FileToSave } from '../../../shared-kernel/ipc/shell-contract';
 import { SerialQueue } from '../../../shared-kernel/scheduling/serial-queue';
 import { partPath } from '../../../shared-kernel/store/store-paths';
+import { applyTraits } from '../../saving/disk-traits';
 import { explained, unlessMissing } from '../disk-volume';
 
 const PREFIX = 'ferry-opened-';
@@ -23,22 +26,24 @@ export class ExportedCopies {
     this.note = join(profileDir, 'opened-copies');
   }
 
-  export(file: StoredFile, read: FileStoreApi['read-file-chunk']): Promise<string> {
+  export(file: FileToSave, read: FileStoreApi['read-file-chunk']): Promise<string> {
     return this.turns.run('copies', async () => {
       if (!this.folder || !(await stat(this.folder).catch(unlessMissing))) {
         this.folder = await mkdtemp(join(tmpdir(), PREFIX));
         await writeFile(this.note, this.folder);
       }
-      const path = join(this.folder, file.relativePath);
+      const path = join(this.folder, file.relativePath, safeFileName(file.name));
+      const part = partPath(dirname(path));
       if (await stat(path).catch(unlessMissing)) return path;
       await mkdir(dirname(path), { recursive: true });
       try {
-        await pipeline(streamFile(read, file), createWriteStream(partPath(path))).catch(explained);
+        await pipeline(streamFile(read, storedFileOf(file)), createWriteStream(part)).catch(explained);
         // An edit would be lost with the copy, so the other program is made to ask where to save it.
-        await chmod(partPath(path), 0o400);
-        await rename(partPath(path), path);
+        await chmod(part, 0o400);
+        await applyTraits(part, file);
+        await rename(part, path);
       } finally {
-        await rm(partPath(path), { force: true });
+        await rm(part, { force: true });
       }
       return path;
     });

@@ -11,9 +11,11 @@ import type { Log } from '../runtime/log';
 import type { Timers } from '../runtime/timers';
 import type { Limiters } from '../settings/limiters';
 import type { Settings } from '../settings/settings';
+import { idInPath } from './attachment-row';
 import { Catalog } from './catalog';
 import { AutoDownloads } from './download/auto-downloads';
 import { DownloadControl } from './download/download-control';
+import { DownloadPlaces, type ShapeLookup } from './download/download-places';
 import { Downloads } from './download/downloads';
 import { startEarly, type EarlyMessages } from './early/start-early';
 import { usableSources } from './early/unsigned';
@@ -24,6 +26,7 @@ import { answerQueries, isHeldElsewhere } from './holder-check';
 import { Holders } from './holders';
 import type { LocalFiles } from './local-files';
 import { OutgoingFiles } from './outgoing-files';
+import { PlaceWatch } from './place-watch';
 import type { DirectLanes, FileStore, Source, SourceProvider } from './ports';
 import { retried } from './retries';
 import { mayStandIn } from './reuse/audience';
@@ -57,6 +60,10 @@ export interface AttachmentService extends Files, LocalFiles, RowLifecycle {
   addGuest(link: PeerLink): void;
   /** Adds sources that are not peers. */
   addSources(provider: SourceProvider): void;
+  /** Moves whole files to the download folder, if there is one. Give all of a folder's files at once. */
+  place(files: readonly Attachment[]): Promise<void>;
+  /** For transfers that have no message: tells what folder their files make. */
+  addFolderShapes(lookup: ShapeLookup): void;
   /** For the rows of a message that is about to be stored, so that a crash can't come between it and the choice. */
   chooseDownloads(message: Message, rows: Attachment[]): Attachment[];
   /** Takes up what was under way when the app last stopped. It does not wait for the downloads to be listed. */
@@ -71,6 +78,8 @@ export function startAttachments(options: AttachmentOptions): AttachmentService 
   const storeGate = gate(options.store.api);
   // A reader may be waiting for a piece that will never come, and changes nothing, so stopping does not wait for it.
   const readGate = gate({ readChunk: options.store.api['read-file-chunk'] });
+  // Nor for a file that is being moved or hashed, which the engine stops by itself.
+  const placesGate = options.store.places && gate(options.store.places);
   const laneGate = options.lanes && gate(options.lanes.api);
   const { api } = storeGate;
   const ownLanes = options.lanes && laneGate && { ...options.lanes, api: laneGate.api };
@@ -97,13 +106,27 @@ export function startAttachments(options: AttachmentOptions): AttachmentService 
       return mayStandIn(source, target, online.concat(file.uploaderPeerId ?? []), me);
     },
   });
-  const downloads = new Downloads({
+  const downloads: Downloads = new Downloads({
     ...{ catalog, sourcesFor, timers, log, limiter: limiters.download },
-    api: { ...api, 'open-download': ({ file }) => reuse.open(file) },
+    api: {
+      ...api,
+      'open-download': ({ file }) => placing.whenPlaced(idInPath(file.relativePath)).then(() => reuse.open(file)),
+    },
     holdersOf: (file) => (isLocked() ? [] : usableSources(file, holders.holdersOf(file))),
     onComplete: (file) => completed$.next(file),
   });
   const control = new DownloadControl({ ...common, catalog, downloads, reuse, isLocked });
+  const places = placesGate?.api;
+  const placing = new DownloadPlaces({ ...options, places, catalog, control });
+  const markHeld = (file: Attachment): void => {
+    if (file.state === 'complete') return;
+    downloads.drop([file]);
+    catalog.setState(file.id, 'complete');
+    completed$.next(file);
+    downloads.changed$.next(file);
+  };
+  const onLost = ({ relativePath }: Attachment): void => control.onStoreEvent({ type: 'file-lost', relativePath });
+  const watch = new PlaceWatch({ places, catalog, onLost, onReturned: markHeld });
   const uploads = new Uploads({
     ...common,
     limiter: limiters.upload,
@@ -128,6 +151,10 @@ export function startAttachments(options: AttachmentOptions): AttachmentService 
   const parts = { ...common, catalog, downloads, control, uploads, lists, completed$, discarded$ };
   const lifecycle = rowLifecycle(parts);
   const early = startEarly({ ...parts, views, announced: lifecycle.announced });
+  placing.addShapes(async (id) => {
+    const unsigned = (await firstValueFrom(early.messages.messages$)).find((message) => message.id === id);
+    return unsigned && { name: unsigned.content.folderName };
+  });
   const automatic = new AutoDownloads(options);
   const outgoing = new OutgoingFiles(options.store, timers, log);
 
@@ -161,7 +188,10 @@ export function startAttachments(options: AttachmentOptions): AttachmentService 
 
   return {
     ...lifecycle,
-    announced: early.announced,
+    announced(message, rows) {
+      placing.signed(message, rows);
+      early.announced(message, rows);
+    },
     early: early.messages,
     ...fileReading({ ...readGate.api, catalog, timers, whenUnlocked }),
     ...{ catalog, outgoing, completed$, discarded$, locked$, whenUnlocked },
@@ -172,8 +202,14 @@ export function startAttachments(options: AttachmentOptions): AttachmentService 
     browse: (conversationId, bucket) => lists.browse(conversationId, bucket),
     hashAhead: hashingAhead(options.store),
     cancelPreparation: (messageId) => outgoing.cancel(messageId),
-    download: (files) => control.start(files, false),
-    play: (file) => control.start([file], true),
+    // A place that can't be had fails the download, whose card then says why.
+    download: (files) => void placing.download(files).catch(() => undefined),
+    downloadTo: (files, folder) => placing.download(files, folder),
+    fetch: (files) => placing.fetch(files, false),
+    play: (file) => placing.fetch([file], true),
+    place: (files) => placing.place(files),
+    addFolderShapes: (lookup) => placing.addShapes(lookup),
+    checkPlaces: (files) => watch.check(files),
     pause: (files) => control.halt(files, 'pause'),
     cancel(files) {
       uploads.cancel(files.filter(({ id }) => catalog.current(id)?.state === 'complete'));
@@ -195,13 +231,7 @@ export function startAttachments(options: AttachmentOptions): AttachmentService 
       catalog.update(file.id, change);
       views.redraw(file);
     },
-    markHeld(file) {
-      if (file.state === 'complete') return;
-      downloads.drop([file]);
-      catalog.setState(file.id, 'complete');
-      completed$.next(file);
-      downloads.changed$.next(file);
-    },
+    markHeld,
     chooseDownloads(message, rows) {
       const neverKept = findConversation(message.conversationId)?.keep === 'never';
       return neverKept || isBlocked(message.author) ? rows : automatic.choose(message, rows);
@@ -228,6 +258,7 @@ export function startAttachments(options: AttachmentOptions): AttachmentService 
       control.stop();
       downloads.stop();
       void readGate.close();
+      void placesGate?.close();
       await Promise.all([storeGate.close(), laneGate?.close(), outgoing.stop()]);
       await Promise.all([catalog.flush(), automatic.flush(), early.receiving.flush()]);
     },

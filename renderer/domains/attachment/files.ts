@@ -2,10 +2,12 @@ import type { Observable } from 'rxjs';
 import type { Preview } from '../../../shared-kernel/chat/chat-events';
 import type { Bucket, StoredFile } from '../../../shared-kernel/files/attachment-path';
 import type { Sniffed } from '../../../shared-kernel/files/inline-type';
+import type { Grant } from '../../../shared-kernel/ipc/file-store-contract';
 import type { Attachment } from '../../../shared-kernel/records';
 import type { Live } from '../runtime/live';
 import type { FileView, Preparation, TransferView } from './file-view';
 import type { PickedFile } from './picked';
+import type { PlaceView } from './place-watch';
 
 export interface OutgoingFile extends PickedFile {
   preview?: Preview;
@@ -33,9 +35,18 @@ export interface Files {
   hashAhead(files: readonly PickedFile[]): () => void;
   /** Makes that `send` reject with an error of the kind `cancelled`. */
   cancelPreparation(messageId: string): void;
-  /** Also resumes and retries. Files that are complete are passed over. */
+  /**
+   * For what the person has chosen, which goes to their download folder if they have one. Also resumes and retries.
+   * Files that are complete are passed over.
+   */
   download(files: readonly Attachment[]): void;
-  /** Fetches only what a player reads, for a quick first frame. `download` then brings the rest. */
+  /** The same, to a folder that they have picked. What has arrived so far goes there too. */
+  downloadTo(files: readonly Attachment[], folder: Grant): Promise<void>;
+  /** As `download`, for what is wanted only to be shown or kept, and so stays in the store. */
+  fetch(files: readonly Attachment[]): void;
+  /** Looks at the files that were downloaded to a folder, and marks each as lost or complete as it finds it. */
+  checkPlaces(files: readonly Attachment[]): Promise<PlaceView | undefined>;
+  /** Fetches only what a player reads, for a quick first frame. `fetch` then brings the rest. */
   play(file: Attachment): void;
   pause(files: readonly Attachment[]): void;
   /** Stops downloads and discards what they had received; stops uploads of files that are complete. */

@@ -5,7 +5,7 @@ import type { Catalog } from './catalog';
 import type { Files } from './files';
 
 /** What the storage domain may see and do of the files on this computer. */
-export interface LocalFiles extends Pick<Files, 'download' | 'watchMessage'> {
+export interface LocalFiles extends Pick<Files, 'fetch' | 'watchMessage'> {
   readonly catalog: Pick<Catalog, 'find'>;
   /** Files that have just been sent or received. */
   readonly completed$: Observable<Attachment>;

@@ -3,6 +3,7 @@ import type { StoredFile } from '../../../shared-kernel/files/attachment-path';
 import type { PeerId } from '../../../shared-kernel/ids';
 import type { FileDigest, FileStoreApi, FileStoreEvent, Grant } from '../../../shared-kernel/ipc/file-store-contract';
 import type { LaneApi, LaneEvent } from '../../../shared-kernel/ipc/lane-contract';
+import type { PlacesApi } from '../../../shared-kernel/ipc/places-contract';
 import type { PieceRange, PieceSet } from '../../../shared-kernel/pieces/piece-set';
 import type { Attachment } from '../../../shared-kernel/records';
 import type { Route } from './file-view';
@@ -11,6 +12,8 @@ import type { Route } from './file-view';
 export interface FileStore {
   api: FileStoreApi;
   events$: Observable<FileStoreEvent>;
+  /** Where downloads can be written outside the store. */
+  places?: PlacesApi;
   /** Takes in a picked file without its bytes crossing the page. */
   importGranted?: (input: { relativePath: string; grant: Grant; follow?: boolean }) => Promise<FileDigest>;
   /** Starts the work of `importGranted` on a large file, and gives that work up. */

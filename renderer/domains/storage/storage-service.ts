@@ -98,7 +98,7 @@ export class StorageService {
   keepFile(file: Attachment, keep: Keep | undefined): void {
     const { files } = this.options;
     files.update(file, { keep: keep ?? null });
-    if (keep === 'always' && file.state === 'offered') files.download([file]);
+    if (keep === 'always' && file.state === 'offered') files.fetch([file]);
     else this.upkeep.ruleChanged();
   }
 
@@ -108,7 +108,7 @@ export class StorageService {
     files.markUsed(file);
     this.upkeep.evictor.used(file);
     if (file.state === 'complete') return true;
-    files.download([file]);
+    files.fetch([file]);
     const status$ = files.watchMessage(file.messageId).pipe(
       map((views) => views.find(({ attachment }) => attachment.id === file.id)?.status ?? 'cancelled'),
       filter((status) => !UNDER_WAY.includes(status)),

@@ -58,6 +58,9 @@ export async function openDesktopShell(port: RpcPort, grantFiles: GrantFiles): P
     ...desktopSaving(api),
     openFile: (file) => api['open-file']({ file }),
     showInFolder: (file) => api['show-in-folder']({ file }),
+    showDownloadedFolder: (file) => api['show-downloaded-folder']({ file }),
+    downloadFolder: { get: () => api['get-chosen-folder']({}), choose: () => api['choose-download-folder']({}) },
+    pickDownloadPlace: () => api['pick-download-place']({}),
     profileFolder: () => api['get-app-data-path']({}),
 
     openLink: (url) => inBackground('open a link', api['open-link']({ url })),

@@ -12,6 +12,7 @@ export function enginePorts({ api, events$ }: Client<typeof engineContract, Engi
     store: {
       api,
       events$: events$.pipe(filter((event) => 'relativePath' in event)),
+      places: api,
       importGranted: api['import-file'],
       hashAhead: api['hash-ahead'],
       dropHashedAhead: api['drop-hashed-ahead'],

@@ -54,8 +54,8 @@ export function ConversationHeader(props: { conversation: ConversationView; pane
   const deleteDialog = (
     <FormDialog title={`Delete ${title}?`} submitLabel="Delete" danger onSubmit={() => ferry.rooms.remove(id)}>
       <p>
-        {inRoom && 'You will leave the room. '}Its messages and files are removed from this computer for good. The
-        others keep their copies, and your share links to its files are revoked.
+        {inRoom && 'You will leave the room. '}Its messages and files are removed from this computer for good, except
+        for those in a download folder. The others keep their copies, and your share links to its files are revoked.
       </p>
       {conversation.latest && conversation.deliveredSeq < ownSeq(conversation, ferry.me.id) && (
         <Notice tone="warning">

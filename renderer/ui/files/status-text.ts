@@ -61,6 +61,7 @@ export function statusLines(progress: Progress, sender?: string): string[] {
     case 'failed':
       return [amount, problem ?? 'The download failed. You can try again.'];
     case 'lost':
+      if (problem) return [total, problem];
       return [
         total,
         sender

@@ -2,9 +2,12 @@ import { ArrowUp, Download, Pause, Play, RotateCw, X } from 'lucide-react';
 import type { ReactNode } from 'react';
 import type { Attachment } from '../../../shared-kernel/records';
 import type { FileStatus, Progress } from '../../domains/ferry';
-import { useFerry } from '../app/ferry-context';
+import { useFerry, useShell } from '../app/ferry-context';
 import { useNameOf } from '../app/people';
 import { ProgressBar } from '../controls/progress-bar';
+import { DownloadTo } from '../saving/download-to';
+import { ShowFolder } from '../saving/show-folder';
+import { usePlace } from '../saving/use-place';
 import { CardButton, CardFrame, type CardLook } from './card-frame';
 import { ROUTE_NAMES, setLines, speedText, statusLines } from './status-text';
 
@@ -84,15 +87,21 @@ export function TransferCard({
   media,
   footer,
   look,
-  action,
+  action: ownAction,
   children,
 }: TransferCardProps): ReactNode {
   const ferry = useFerry();
+  const shell = useShell();
   const nameOf = useNameOf();
   const { status, received, size, uploads } = progress;
   const uploader = files[0]?.uploaderPeerId;
   const sender = uploader === ferry.me.id ? undefined : uploader ? nameOf(uploader) : 'someone who has it';
-  const [amount = '', state] = count ? setLines(progress, count, sender) : statusLines(progress, sender);
+  const place = usePlace(files, status);
+  const explained = { ...progress, problem: progress.problem ?? place?.problem };
+  const [amount = '', state] = count ? setLines(explained, count, sender) : statusLines(explained, sender);
+  // A full disk needs another place more than it needs another try.
+  const elsewhere = status === 'disk-full' && shell.pickDownloadPlace && <DownloadTo main {...{ files, status }} />;
+  const action = elsewhere || ownAction;
   const hasProgress = CONTROLS_FOR[status].includes('Cancel') && (received > 0 || status === 'receiving');
   const controls = CONTROLS_FOR[status].map((label, index) => {
     const { icon, call, tone } = CONTROLS[label];
@@ -110,6 +119,8 @@ export function TransferCard({
       buttons={
         <>
           {controls.slice(action ? 0 : 1)}
+          {status !== 'disk-full' && <DownloadTo {...{ files, status }} />}
+          {count && status === 'complete' && place && <ShowFolder files={files} />}
           {children}
         </>
       }

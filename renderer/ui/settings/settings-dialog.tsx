@@ -11,6 +11,7 @@ import { Notice } from '../controls/notice';
 import { useAttempt } from '../controls/toasts';
 import { relayChangesOf, relayFormOf } from '../relay/relay-form';
 import { RelaySection } from '../relay/relay-section';
+import { DownloadFolderSetting } from '../saving/download-folder-setting';
 import { useVaultSection } from '../storage/use-vault-section';
 import { AboutSection } from './about-section';
 import { ConnectionTest } from './connection-test';
@@ -60,6 +61,7 @@ export function SettingsDialog(): ReactNode {
         onChange={setter('displayName')}
         maxLength={MAX_DISPLAY_NAME_LENGTH}
       />
+      <DownloadFolderSetting />
       <div className="row">
         <span className="settings-label grow">Theme</span>
         <Choice label="Theme" options={THEMES} value={form.theme} onChange={setter('theme')} />

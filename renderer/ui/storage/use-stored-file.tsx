@@ -40,7 +40,7 @@ function noteOn({ attachment: file, status }: FileView): string | undefined {
 
 /** What storage adds to a file's card. */
 export function useStoredFile(view: FileView): StoredFileControls {
-  const { storage, me } = useFerry();
+  const { storage, files, me } = useFerry();
   const shell = useShell();
   const { showDialog } = useNavigation();
   const attempt = useAttempt();
@@ -91,12 +91,14 @@ export function useStoredFile(view: FileView): StoredFileControls {
         'Saved',
       ),
     handOut(action) {
-      const inPlace = isOwn && file.size > MAX_COPIED_FILE_BYTES;
-      const exported = storage.vault?.status$.value.state === 'open' && !inPlace;
-      attempt(
-        storage.use(file).then(async (here) => here && action()),
-        exported ? EXPORTED : undefined,
-      );
+      const isOriginal = isOwn && file.size > MAX_COPIED_FILE_BYTES;
+      const mayExport = storage.vault?.status$.value.state === 'open' && !isOriginal;
+      const isExported = async (): Promise<boolean> => {
+        if (!(await storage.use(file))) return false;
+        await action();
+        return mayExport && !(await files.checkPlaces([file]));
+      };
+      attempt(isExported(), EXPORTED);
     },
   };
 }

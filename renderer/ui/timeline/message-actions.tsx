@@ -75,7 +75,10 @@ export function MessageActions({ message, composition, popup, setPopup }: Messag
       danger
       onSubmit={() => chat.deleteForEveryone(message)}
     >
-      <p>This removes the message and its files from Ferry for everyone. Copies that people saved elsewhere remain.</p>
+      <p>
+        This removes the message and its files from Ferry for everyone. Copies that people saved, or downloaded to a
+        folder of their own, remain.
+      </p>
     </FormDialog>
   );
   const actions = [

@@ -1,6 +1,7 @@
 import { browserWording } from './browser';
 import { chatWording } from './chat';
 import { codesWording } from './codes';
+import { downloadsWording } from './downloads';
 import { filesWording } from './files';
 import { generalWording } from './general';
 import { networkWording } from './network';
@@ -16,6 +17,7 @@ export const english = {
   ...networkWording,
   ...codesWording,
   ...filesWording,
+  ...downloadsWording,
   ...storageWording,
   ...relayWording,
   ...platformWording,
