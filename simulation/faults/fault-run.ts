@@ -125,6 +125,12 @@ export class FaultRun {
         return result;
       };
     }
+    // Slow hashing makes a message an early one.
+    const { time, random } = this.world;
+    device.interceptors['seal-file'] = async (_, real) => {
+      if (random.chance(0.3)) await new Promise<void>((resolve) => time.after(3000, resolve, device.process));
+      return real();
+    };
   }
 
   /** Not awaited, so that a fault can land in the middle of it. */
@@ -150,7 +156,10 @@ export class FaultRun {
       this.ledger.deletions.add(own.id);
       this.attempt(chat.deleteForEveryone(own));
     } else if (action === 'download') {
-      for (const { id } of messages.filter((one) => one.files.length > 0).slice(-3))
+      const timeline = chat.openTimeline(where);
+      await this.world.until(() => timeline.state$.value.loaded || this.killed.has(device));
+      timeline.close();
+      for (const { id } of timeline.state$.value.messages.filter((one) => one.files.length > 0).slice(-3))
         this.attempt(device.files(id).then((views) => files.download(views.map(({ attachment }) => attachment))));
     } else {
       const name = `${this.sent}.${random.pick(['png', 'dat'])}`;

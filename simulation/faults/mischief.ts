@@ -104,12 +104,15 @@ export class Mischief {
     const file = { fileId: this.id(this.known.files), requestId: random.below(4) };
     const have = random.pick([[], [[0, 1]], [[0, 1000]]]);
     const pipe = random.hex(16);
+    const early = { name: '../rogue.png', size: random.pick([0, 1000, 2 ** 40]), mimeType: 'image/png' };
     return random.pick([
       { type: 'heads', heads, checksums, now: this.number() },
       { type: 'heads', heads, checksums },
       { type: 'pull', heads },
       { type: 'compare', logId: random.pick(logs), to: random.pick([0, 5, 2 ** 32 - 1]), digests: [] },
       { type: 'typing' },
+      { type: 'early-message', nonce: random.pick(this.nonces), text: '', count: 1, size: 1, files: [early] },
+      { type: 'early-withdrawn', nonce: random.pick(this.nonces) },
       {
         type: 'file-request',
         ...file,
