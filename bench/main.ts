@@ -4,6 +4,11 @@ import { CASES } from './cases';
 import { table, type Row } from './report';
 import { IS_FULL_SIZE } from './scale';
 
+if (process.argv[2] === '--list') {
+  console.log(Object.keys(CASES).join('\n'));
+  process.exit(0);
+}
+
 const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(CASES);
 const unknown = names.find((name) => !Object.hasOwn(CASES, name));
 if (unknown) {

@@ -1,7 +1,7 @@
 import { expect } from '@playwright/test';
 import type { Person } from './person';
 
-const PASSPHRASE = 'correct horse battery';
+export const PASSPHRASE = 'correct horse battery';
 
 export async function setVault(person: Person, on: boolean): Promise<void> {
   await person.button('Settings').click();
