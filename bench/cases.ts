@@ -1,3 +1,4 @@
+import { benchBottleneck } from './bottleneck';
 import { benchBrowserMemory } from './browser-memory';
 import { benchChatLatency } from './chat-latency';
 import { benchCodeMemory } from './codes';
@@ -13,10 +14,16 @@ import { benchServer } from './server';
 import { benchSmallFiles } from './small-files';
 import { benchDirect, benchHolders, benchLongLink, benchWebRtc } from './speed';
 import { benchStorage } from './storage';
+import { benchDistantHomes, benchHomes, benchLaneChoice, benchUdpMemory } from './two-homes';
 import { benchVideo } from './video';
 
 /** The system tests run each of these at its least size, so a case takes every size, count and wait from scale.ts. */
 export const CASES: Record<string, () => Promise<Row[]>> = {
+  homes: benchHomes,
+  'homes-long': () => benchDistantHomes(0),
+  'homes-lossy': () => benchDistantHomes(0.5),
+  'lane-choice': benchLaneChoice,
+  bottleneck: benchBottleneck,
   direct: benchDirect,
   'from-attach': benchFromAttach,
   webrtc: benchWebRtc,
@@ -26,6 +33,7 @@ export const CASES: Record<string, () => Promise<Row[]>> = {
   chat: benchChatLatency,
   'receiver-memory': benchReceiverMemory,
   'total-memory': benchTotalMemory,
+  'udp-memory': benchUdpMemory,
   'browser-memory': benchBrowserMemory,
   'code-memory': benchCodeMemory,
   history: benchHistory,

@@ -10,7 +10,7 @@ const IDLE_MESSAGES = scaled(30, 2);
 const ALLOWED_MS = 100;
 
 /** From the press on Send until the text is in the other person's page. */
-async function latency(from: Person, to: Person): Promise<number> {
+export async function latency(from: Person, to: Person): Promise<number> {
   const text = `ping-${crypto.randomUUID()}`;
   const arrival = await watchFor(to, '[role=log]', text);
   await from.page.keyboard.insertText(text);

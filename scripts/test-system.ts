@@ -7,7 +7,7 @@ import { playwright, simulate, vitest } from './lib/test-steps';
 await main(async (args) => {
   if (args.length > 0) throw new Error('test:system takes no arguments. For some tests, use test:unit or test:e2e.');
   const board = new Scoreboard('system');
-  const rig = await board.setUp(() => prepareTestRig({ needs: BENCH_NEEDS, released: true }));
+  const rig = await board.setUp(() => prepareTestRig({ needs: BENCH_NEEDS, released: true, baselines: true }));
   await board.step('*.system.test.ts', () => vitest('system'));
   // Seed 1 runs with the unit tests.
   await simulate(board, { seed: 2, faults: 400, workers: 2 });

@@ -4,6 +4,7 @@ import { build } from './incremental-build';
 import { inCheckout } from './locations';
 import { prepareReleasedBuild } from './released-build';
 import { ensurePackages, missingPackages, PREPARATION_NEEDS, type Needs } from './system-packages';
+import { prepareUdxBaselines } from './udx-baselines';
 import { utf8Locale } from './utf8-locale';
 import { onVirtualDisplay } from './virtual-display';
 
@@ -14,10 +15,12 @@ export interface RigOptions {
   needs: Needs;
   /** Whether to build the released version too. */
   released?: boolean;
+  /** Whether to install the benchmarks' baselines from npm too. */
+  baselines?: boolean;
 }
 
 /** Installs, downloads and builds all at once, since on a fresh machine each of them is slow. */
-export async function prepareTestRig({ needs, released = false }: RigOptions): Promise<TestRig> {
+export async function prepareTestRig({ needs, released = false, baselines = false }: RigOptions): Promise<TestRig> {
   const hasTools = (await missingPackages(PREPARATION_NEEDS)).length === 0;
   const packages = ensurePackages(needs);
   const tools = hasTools ? Promise.resolve() : packages;
@@ -26,6 +29,7 @@ export async function prepareTestRig({ needs, released = false }: RigOptions): P
     released ? tools.then(prepareReleasedBuild) : undefined,
     build(),
     packages,
+    baselines && prepareUdxBaselines(),
   ]);
   if (!built) throw new Error('The build failed.');
   if (electron.kind === 'unavailable') throw new Error(electron.reason);
