@@ -11,9 +11,12 @@ declare module 'udx-native' {
     close(): Promise<void>;
   }
 
-  export interface UdxStream extends EventEmitter<{ data: [bytes: Buffer]; drain: []; error: [Error]; close: [] }> {
+  export interface UdxStream extends EventEmitter<{ drain: []; error: [Error]; close: [] }> {
     /** The smoothed round trip, in whole milliseconds. */
     readonly rtt: number;
+    /** Packets sent again, modulo 2^16. */
+    readonly retransmits: number;
+    readonly mtu: number;
     connect(socket: UdxSocket, remoteId: number, port: number, host: string): void;
     /** `bytes` are not copied, and are in use until they have been acknowledged. */
     write(bytes: Uint8Array): boolean;

@@ -8,6 +8,7 @@ import type { LaneEnds } from '../lane';
 import { punch } from './hole-punch';
 import { LaneKeys } from './lane-keys';
 import { loadNative, type Native } from './native';
+import { readInPlace } from './read-in-place';
 import { RecordOpener, RecordSealer } from './records';
 import { SealedSocket } from './sealed-socket';
 import { publicPort } from './stun';
@@ -69,7 +70,7 @@ export class UdpEndpoint {
     stream.once('close', () => (broken = true));
     // 'close' follows.
     stream.on('error', () => undefined);
-    stream.on('data', (bytes) => {
+    readInPlace(stream, (bytes) => {
       try {
         if (!broken) opener.push(bytes);
       } catch {

@@ -200,9 +200,17 @@ function candidatesFor(download: Download, phase: Receiving, sources: readonly S
   const peers = sources.filter(({ route }) => route !== 'relay');
   return (canProceed(download, peers) ? peers : sources)
     .toSorted((a, b) => isUploader(b) - isUploader(a) || (a.load ?? 0) - (b.load ?? 0))
-    .map(({ id, holder, maxCredit, load }) => {
+    .map(({ id, holder, route, maxCredit, load }) => {
       const rate = phase.meters.get(id)?.rate ?? 0;
-      return { id, holder, maxCredit, rate, has: believedHeld(download, holder), idle: !load };
+      return {
+        id,
+        holder,
+        maxCredit,
+        rate,
+        isLane: route === 'direct',
+        has: believedHeld(download, holder),
+        idle: !load,
+      };
     });
 }
 

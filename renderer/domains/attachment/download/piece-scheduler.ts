@@ -14,6 +14,11 @@ import type { PieceRange, PieceSet } from '../../../../shared-kernel/pieces/piec
 
 /** A source may owe this long's worth of its measured speed. */
 const CREDIT_SECONDS = 1;
+/**
+ * A lane's requests go by the chat channel, against its flood of acknowledgements, and one that is lost three times
+ * is three seconds late. So a lane owes more, in shorter requests: it has work for that long.
+ */
+const LANE = { creditSeconds: 4, requestSeconds: 0.25, mostRequests: 16 };
 const MIN_CREDIT = 2;
 const URGENT_PIECES = 4;
 /** A request is not second-guessed before it has had time to show its speed. */
@@ -38,6 +43,7 @@ export interface Candidate {
   /** Bytes a second that it has been giving this download. */
   rate: number;
   maxCredit: number;
+  isLane: boolean;
   /** No download is waiting on it. */
   idle: boolean;
 }
@@ -55,9 +61,16 @@ export interface Swarm {
 }
 
 /** The receiver's grant: how many pieces a source may have been asked for that the store has not yet taken. */
-export function creditOf({ rate, maxCredit }: Pick<Candidate, 'rate' | 'maxCredit'>): number {
-  const earned = Math.max(Math.ceil((rate * CREDIT_SECONDS) / PIECE_BYTES), maxCredit / 16);
+export function creditOf({ rate, maxCredit, isLane }: Pick<Candidate, 'rate' | 'maxCredit' | 'isLane'>): number {
+  const seconds = isLane ? LANE.creditSeconds : CREDIT_SECONDS;
+  const earned = Math.max(Math.ceil((rate * seconds) / PIECE_BYTES), maxCredit / 16);
   return Math.floor(Math.min(maxCredit, Math.max(MIN_CREDIT, earned)));
+}
+
+function requestSize({ rate, isLane }: Candidate, credit: number): number {
+  const forLane = Math.max((rate * LANE.requestSeconds) / PIECE_BYTES, credit / LANE.mostRequests);
+  // At least two requests to a credit: one is on its way back while the other is being sent.
+  return Math.ceil(Math.min(MAX_PIECES_PER_REQUEST, credit / 2, isLane ? forLane : Infinity));
 }
 
 function pendingIn(requests: readonly Request[]): PieceSet {
@@ -102,8 +115,7 @@ class Plan {
 
   fill(source: Candidate): void {
     const credit = creditOf(source);
-    // Two requests to a credit: one is on its way back while the other is being sent.
-    const size = Math.min(MAX_PIECES_PER_REQUEST, Math.ceil(credit / 2));
+    const size = requestSize(source, credit);
     while (this.owedBy(source.id) + size <= credit) {
       const open = intersect(subtract(this.swarm.missing, pendingIn(this.requests)), source.has);
       const rare = subtract(open, this.heldByPartialHolders(source));

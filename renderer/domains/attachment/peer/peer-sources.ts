@@ -14,13 +14,12 @@ import { race, startRace, type LaneKind, type LaneRace } from './lane-race';
 import { PipeSource, type PeerContext, type PipeOptions } from './pipe-source';
 
 const LANES = [
-  { kind: 'tcp', capability: 'direct-lane', open: openTcpLane },
-  { kind: 'udp', capability: 'udp-lane', open: openUdpLane },
+  { kind: 'tcp', capability: 'direct-lane', open: openTcpLane, maxCredit: 256 },
+  { kind: 'udp', capability: 'udp-lane', open: openUdpLane, maxCredit: 512 },
 ] as const;
 const CHANNEL_CREDIT = 16;
 /** On a short link, more than this only queues inside Chromium, where chat has to wait behind it. */
 const SHORT_LINK_CREDIT = { shared: 4, each: 2 };
-const LANE_CREDIT = 256;
 /** Less than this is over before another pipe could open. */
 const WORTH_A_PIPE_BYTES = 2 * MIB;
 const WORTH_A_PIPE_REQUESTS = 16;
@@ -190,9 +189,9 @@ export class PeerSources {
     if (!path || !this.burst.worthPipes) return;
     const lanes = this.options.lanes();
     const { address } = path;
-    for (const { kind, capability, open } of LANES) {
+    for (const { kind, capability, open, maxCredit } of LANES) {
       if (!lanes || !address || !link.can(capability) || this.live(kind).length > 0 || !this.mayOpen(kind)) continue;
-      this.open(kind, { route: 'direct', maxCredit: LANE_CREDIT, hashSource: this.own }, (events) =>
+      this.open(kind, { route: 'direct', maxCredit, hashSource: this.own }, (events) =>
         open(link, lanes, address, this.options.timers, events),
       );
     }
