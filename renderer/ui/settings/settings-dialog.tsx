@@ -111,7 +111,7 @@ export function SettingsDialog(): ReactNode {
       {desktop && (
         <Switch
           label="Direct connections between desktops"
-          hint="Encrypted, and much faster on a local network. When off, all files go over WebRTC."
+          hint="Encrypted, and much faster, nearby or across the internet. When off, all files go over WebRTC."
           checked={form.directLane}
           onChange={setter('directLane')}
         />
