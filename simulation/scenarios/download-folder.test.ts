@@ -269,3 +269,45 @@ it('keeps automatic downloads and the vault in the profile, and opens them under
   await report.download();
   expect([listing(out), basename(await opened(report))]).toEqual([[], 'report.pdf']);
 });
+
+it('gives a folder that began before its message was signed all that the signed one says', async () => {
+  const { world, room, ana, ben, out, holds, picked } = await setUp();
+  const bytes = world.random.bytes(11 * MIB);
+  const hashed = Promise.withResolvers<void>();
+  ana.interceptors['seal-file'] = async (input, real) => {
+    const digest = await real();
+    if (input.relativePath.endsWith('.txt')) await hashed.promise;
+    return digest;
+  };
+  const files = [picked('film.bin', bytes, { modifiedAt: OLD }), picked('notes.txt', Buffer.from('notes'))];
+  const draft = { text: '', files, folder: { name: 'Trip', emptyFolders: [['later']] } };
+  const sending = ana.ferry.chat.send(room, draft);
+  const timeline = ben.ferry.chat.openTimeline(room);
+  await world.until(() => timeline.state$.value.messages.length > 0);
+  const [{ id }] = timeline.state$.value.messages;
+  timeline.close();
+  ben.ferry.files.download((await ben.files(id)).map(({ attachment }) => attachment));
+  await world.until(async () => (await ben.files(id))[0].received === bytes.length);
+  expect(readdirSync(out)).toEqual([PART]);
+
+  hashed.resolve();
+  await world.finish(sending);
+  await world.until(async () => (await ben.files(id)).every(({ status }) => status === 'complete'));
+  expect(listing(out)).toEqual(['Trip', 'Trip/film.bin', 'Trip/later', 'Trip/notes.txt']);
+  expect([holds('Trip/film.bin', bytes), statSync(join(out, 'Trip/film.bin')).mtimeMs]).toEqual([true, OLD]);
+});
+
+it('takes a file that comes by a share link', async () => {
+  const { world, room, ana, ben, out, holds } = await setUp();
+  await ana.set({ relays: [{ url: (await world.relay()).url, token: 'one' }], relayAutoBytes: 0 });
+  const bytes = world.random.bytes(MIB);
+  const [{ file }] = await Card.of(ana, await ana.send(room, '', { 'report.pdf': bytes }));
+  await world.finish(ana.ferry.links.create(file, 3600));
+  await world.until(() => ana.ferry.links.shared$.value[0]?.link);
+  const { links, files } = ben.ferry;
+  const linked = await world.finish(links.open(ana.ferry.links.shared$.value[0].link));
+  await world.finish(links.download(linked));
+  await (await Card.of(ben, { id: links.transferOf(linked) }))[0].shows('complete');
+  await world.finish(files.discardMessage(links.transferOf(linked)));
+  expect([listing(out), holds('report.pdf', bytes)]).toEqual([['report.pdf'], true]);
+});
