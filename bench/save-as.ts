@@ -1,7 +1,6 @@
 import { execFileSync } from 'node:child_process';
 import { existsSync, rmSync } from 'node:fs';
 import { GiB, writeRandomFile } from '../e2e/support/files';
-import { Native } from '../e2e/support/native';
 import { storedPath } from '../e2e/support/profile-rows';
 import { formatBytes } from '../shared-kernel/format-bytes';
 import { clickTime } from './page-clock';
@@ -20,7 +19,9 @@ export function benchSaveAs(): Promise<Row[]> {
     await ben.expectStatus('film.bin', 'offered', 120_000);
     await timeDownload(ben, source);
     const stored = storedPath(ben, 'film.bin');
-    const native = await Native.of(ben.client.app);
+    await ben.client.app.evaluate(({ dialog }, filePath) => {
+      dialog.showSaveDialog = () => Promise.resolve({ canceled: false, filePath });
+    }, copy);
 
     const rateOf = (milliseconds: () => Promise<number>) => async (): Promise<number> => {
       // Both read it from the system's cache.
@@ -33,7 +34,6 @@ export function benchSaveAs(): Promise<Row[]> {
     };
     const { ferry, cp } = await alternate({
       ferry: rateOf(async () => {
-        await native.answer('save', copy);
         const start = await clickTime(ben.button('Save as', ben.card('film.bin')));
         await until(() => existsSync(copy), 5);
         return Date.now() - start;

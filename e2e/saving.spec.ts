@@ -123,20 +123,20 @@ test('received files are saved, opened and exported', async ({ launchDesktop, la
     await expect(ben.page.getByRole('dialog')).toContainText(downloads);
     await ben.page.keyboard.press('Escape');
 
-    const plans = await writeRandomFile(scratch.path('plans.dwg'), MiB);
+    const plans = await writeRandomFile(scratch.path('plans.dat'), MiB);
     await ana.send(plans);
-    await ben.download('plans.dwg');
-    const arrived = path.join(downloads, 'plans.dwg');
-    expect([readdirSync(downloads), await sha256(arrived)]).toEqual([['plans.dwg'], await sha256(plans)]);
-    await ben.press('Show in folder', 'plans.dwg');
+    await ben.download('plans.dat');
+    const arrived = path.join(downloads, 'plans.dat');
+    expect([readdirSync(downloads), await sha256(arrived)]).toEqual([['plans.dat'], await sha256(plans)]);
+    await ben.press('Show in folder', 'plans.dat');
     await expect.poll(() => native.last('showItemInFolder')).toBe(arrived);
 
     writeFileSync(arrived, 'my edit', { flag: 'a' });
-    await expect(ben.card('plans.dwg')).toContainText(`${arrived} has been changed`);
+    await expect(ben.card('plans.dat')).toContainText('“plans.dat” has been changed');
     await native.answer('folder', elsewhere);
-    await ben.press('Download to…', 'plans.dwg');
-    await ben.expectStatus('plans.dwg', 'complete');
-    expect(await sha256(path.join(elsewhere, 'plans.dwg'))).toBe(await sha256(plans));
+    await ben.press('Download to…', 'plans.dat');
+    await ben.expectStatus('plans.dat', 'complete');
+    expect(await sha256(path.join(elsewhere, 'plans.dat'))).toBe(await sha256(plans));
   });
 
   await test.step('a file that has changed on disk is not saved', async () => {

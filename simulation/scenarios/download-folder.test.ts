@@ -98,7 +98,7 @@ it('serves it from there, and says when it is edited or moved, or is back', asyn
   cys.start();
   await card.shows('lost');
   await cys.shows('not-found');
-  expect(await says()).toContain(`${path} has been changed`);
+  expect(await says()).toContain('“a.bin” has been changed');
 
   await ana.start();
   await card.download();

@@ -76,6 +76,9 @@ export function SetCard({
       media={media}
       count={done > 0 && done < views.length ? `${done.toLocaleString('en')} of ${total}` : total}
       note={saving ? 'Saving…' : evicted ? EVICTED : note}
+      whenPlaced={
+        saveFolder && <CardButton icon={FolderDown} label="Save as folder" onClick={() => save(saveFolder)} />
+      }
       action={isComplete && (asFolder ?? asZip)}
     >
       {isComplete && asFolder && asZip}

@@ -72,6 +72,8 @@ interface TransferCardProps {
   look?: CardLook;
   /** The main action, in place of the one that steers the transfer. */
   action?: ReactNode;
+  /** `action` as a lesser button, for a set that is in the person's own folder, whose main action is to show it. */
+  whenPlaced?: ReactNode;
   /** Buttons beyond those that steer the transfer. */
   children?: ReactNode;
 }
@@ -88,6 +90,7 @@ export function TransferCard({
   footer,
   look,
   action: ownAction,
+  whenPlaced,
   children,
 }: TransferCardProps): ReactNode {
   const ferry = useFerry();
@@ -101,7 +104,8 @@ export function TransferCard({
   const [amount = '', state] = count ? setLines(explained, count, sender) : statusLines(explained, sender);
   // A full disk needs another place more than it needs another try.
   const elsewhere = status === 'disk-full' && shell.pickDownloadPlace && <DownloadTo main {...{ files, status }} />;
-  const action = elsewhere || ownAction;
+  const isPlacedSet = !!count && status === 'complete' && !!place;
+  const action = isPlacedSet ? <ShowFolder files={files} /> : elsewhere || ownAction;
   const hasProgress = CONTROLS_FOR[status].includes('Cancel') && (received > 0 || status === 'receiving');
   const controls = CONTROLS_FOR[status].map((label, index) => {
     const { icon, call, tone } = CONTROLS[label];
@@ -120,7 +124,7 @@ export function TransferCard({
         <>
           {controls.slice(action ? 0 : 1)}
           {status !== 'disk-full' && <DownloadTo {...{ files, status }} />}
-          {count && status === 'complete' && place && <ShowFolder files={files} />}
+          {isPlacedSet && whenPlaced}
           {children}
         </>
       }

@@ -37,7 +37,7 @@ export const InlineFile = memo(function InlineFile({ view, inGrid }: { view: Fil
 
   // However the wait ends (a frame, a format that can't be played, scrolling away), the rest is then wanted.
   const fetchRest = useEffectEvent(() => {
-    if (status !== 'paused' && !STOPPED.includes(status)) files.download([file]);
+    if (status !== 'paused' && !STOPPED.includes(status)) files.fetch([file]);
   });
   useEffect(() => (awaitsFrame ? () => fetchRest() : undefined), [awaitsFrame]);
 

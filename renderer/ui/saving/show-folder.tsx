@@ -10,5 +10,7 @@ export function ShowFolder({ files: [file] }: { files: readonly Attachment[] }):
   const { showDownloadedFolder } = useShell();
   const attempt = useAttempt();
   if (!file || !showDownloadedFolder) return null;
-  return <CardButton icon={FolderOpen} label="Show in folder" onClick={() => attempt(showDownloadedFolder(file))} />;
+  return (
+    <CardButton main icon={FolderOpen} label="Show in folder" onClick={() => attempt(showDownloadedFolder(file))} />
+  );
 }

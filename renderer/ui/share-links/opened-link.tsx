@@ -13,6 +13,7 @@ import { useSubmit } from '../controls/use-submit';
 import { FileCard } from '../files/file-card';
 import { FileIcon, FileName } from '../files/file-label';
 import { useFileViews } from '../files/use-file-views';
+import { usePlace } from '../saving/use-place';
 import { expiryText } from '../relay/expiry-text';
 import { UnlockHere } from '../storage/unlock-here';
 import { listed } from '../wording';
@@ -30,6 +31,7 @@ function Offer({ file, Card }: { file: LinkedFile; Card: Card }): ReactNode {
     arrivals.expect(links.transferOf(file));
     setAsked(true);
   });
+  const isOutside = usePlace(view ? [view.attachment] : [], view?.status ?? 'offered') !== undefined;
   // What an earlier link left unfinished has to be told of this link's relays before it can go on.
   const shown = view && (asked || view.status === 'complete' || view.status === 'receiving') ? view : undefined;
 
@@ -64,7 +66,9 @@ function Offer({ file, Card }: { file: LinkedFile; Card: Card }): ReactNode {
       {shown?.status === 'complete' && (
         <Notice>
           The file is here and verified.{' '}
-          {asked && arrivals.areSaved ? 'It goes to your browser’s downloads.' : 'Save it to keep it outside Ferry.'}
+          {asked && arrivals.areSaved
+            ? 'It goes to your browser’s downloads.'
+            : !isOutside && 'Save it to keep it outside Ferry.'}
         </Notice>
       )}
     </>
