@@ -1,7 +1,7 @@
 import { benchBottleneck } from './bottleneck';
 import { benchBrowserMemory } from './browser-memory';
 import { benchChatLatency } from './chat-latency';
-import { benchCodeMemory } from './codes';
+import { benchCodeMemory, benchCodeSpeed } from './codes';
 import { benchFromAttach } from './from-attach';
 import { benchFullRoom } from './full-room';
 import { benchHeavyProfile } from './heavy-profile';
@@ -29,6 +29,7 @@ export const CASES: Record<string, () => Promise<Row[]>> = {
   webrtc: benchWebRtc,
   long: () => benchLongLink(0),
   lossy: () => benchLongLink(0.5),
+  code: benchCodeSpeed,
   holders: benchHolders,
   chat: benchChatLatency,
   'receiver-memory': benchReceiverMemory,

@@ -18,7 +18,7 @@ async function tapConnections({ page }: Person): Promise<() => Promise<void>> {
   return () => tapped.evaluate((connections) => connections.forEach((connection) => connection.close()));
 }
 
-test('a transfer by code outlives a dropped connection, and a crash leaves only whole files', async ({
+test('a transfer by code outlives a dropped connection, and a crash at either end', async ({
   desktop,
   launchDesktop,
   randomFile,
@@ -49,20 +49,26 @@ test('a transfer by code outlives a dropped connection, and a crash leaves only 
     await close(ana, ben);
   });
 
-  await test.step('after a crash the whole files are listed and can be removed, and the partial one is gone', async () => {
-    await ana.changeSettings({ uploadLimit: 0.25 });
-    await connect(ben, (await offer(ana, large)).link);
-    await acceptAndAwait(ben, 1);
-    await ben.client.kill();
+  await test.step('it goes on after both apps have crashed, and its file can be removed', async () => {
+    const other = await randomFile('other.bin', 8 * MiB);
+    await connect(ben, (await offer(ana, other)).link);
+    await acceptAndAwait(ben, 3 * MiB);
+    await Promise.all([ana.client.kill(), ben.client.kill()]);
     expect(receivedFiles(ben).filter((file) => file.endsWith('.part'))).toHaveLength(1);
 
     const again = new Person(await launchDesktop({ profile: ben.client.profile }));
     await again.button('Received files').click();
     await expect(again.page.getByRole('group', { name: 'Notes.txt and 2 more' })).toBeVisible();
-    await again.button('Remove', again.page.getByRole('group', { name: 'film.bin' })).click();
+    const resumed = again.page.getByRole('group', { name: 'other.bin' });
+    await expect(resumed).toContainText(/MiB of 8 MiB.*Waiting for the sender/);
+    await launchDesktop({ profile: ana.client.profile });
+    await expect(resumed).toHaveAttribute('data-status', 'complete', { timeout: 30_000 });
+    expect(await hashes(receivedFiles(again))).toEqual(await hashes([...several, large, other]));
+
+    await again.button('Remove', resumed).click();
     await again.button('Remove', dialog(again)).click();
     await expect(dialog(again)).toBeHidden();
-    await expect(again.page.getByRole('group', { name: 'film.bin' })).toBeHidden();
-    expect(await hashes(receivedFiles(again))).toEqual(await hashes(several));
+    await expect(resumed).toBeHidden();
+    expect(await hashes(receivedFiles(again))).toEqual(await hashes([...several, large]));
   });
 });

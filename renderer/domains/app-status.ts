@@ -37,7 +37,10 @@ export function appStatus({ chat, files, codes, relays, settings$ }: StatusSourc
   ]).pipe(
     map(([conversations, transfers, preparations, storing, byCode, { keepInTray, theme }]) => {
       const moving = transfers.filter(isMoving);
-      const coded = byCode.filter(isUnderWay);
+      // One that outlasts a quit may wait for the other end all day, and must not keep the computer awake for it.
+      const coded = byCode.filter(
+        (view) => isUnderWay(view) && !(view.lasting && view.stage.status === 'reconnecting'),
+      );
       const incoming = [
         ...moving.filter(({ status }) => status !== 'complete'),
         ...coded

@@ -21,6 +21,7 @@ export {
   type Route,
   type TransferView,
 } from './attachment/file-view';
+export { SENT_BY_CODE } from './attachment/attachment-row';
 export { isMoving } from './attachment/file-view';
 export type { Files, OutgoingFile } from './attachment/files';
 export type { PickedFile, PickedFolder } from './attachment/picked';

@@ -77,7 +77,7 @@ export async function startFerry(
     conversationsChanged$: conversations.all$,
   });
   const hosts = platform.host && new SharedHost(platform.host);
-  const codes = new CodeService({ ...common, network: codeNetwork, hosts, files });
+  const codes = new CodeService({ ...common, network: codeNetwork, links: network, capabilities, hosts, files });
   const chatting = startChat({
     ...common,
     conversations,
@@ -115,6 +115,7 @@ export async function startFerry(
     },
   };
   await Promise.all([files.resume(), storage.start()]);
+  await codes.resume();
   chatting.goOnline().catch((error: unknown) => log('Could not go online', error));
   async function stop(): Promise<void> {
     // The goodbyes go before the first `await`, since a page that is closing runs nothing after it.

@@ -9,7 +9,7 @@ function arrivalsIn(kind) {
   const [transfers$, views$] = [new BehaviorSubject([]), new BehaviorSubject([])];
   const saved = [];
   const ferry = {
-    codes: { transfers$ },
+    codes: { transfers$, shapeOf: () => undefined },
     files: { watchMessage: () => views$ },
     exports: { zip: async ({ files }) => saved.push(files.map(({ name }) => name)) },
   };

@@ -55,9 +55,12 @@ export class Arrivals {
     );
   }
 
-  /** Several files become one ZIP. */
+  /** Several files, or a folder, become one ZIP. */
   private save(files: Attachment[]): Promise<boolean> {
     const [first, second] = files;
-    return first && !second ? this.shell.saveFile(first) : this.ferry.exports.zip(treeOf({}, files), this.shell);
+    const shape = first && this.ferry.codes.shapeOf(first.messageId);
+    const set = shape && { ...shape, count: files.length, size: files.reduce((sum, { size }) => sum + size, 0) };
+    if (first && !second && !set) return this.shell.saveFile(first);
+    return this.ferry.exports.zip(treeOf({ set }, files), this.shell);
   }
 }

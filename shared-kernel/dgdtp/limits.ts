@@ -2,6 +2,12 @@ import { MAX_FILES_PER_MESSAGE, MIB } from '../limits';
 
 export const DGDTP_VERSION = 3;
 export const MAX_FILE_COUNT = MAX_FILES_PER_MESSAGE;
+/** Between two ends that can link. Their offer comes in pages, of at most this many characters in all. */
+export const MAX_OFFERED_FILES = MAX_FILES_PER_MESSAGE;
+export const MAX_OFFER_LENGTH = 64 * MIB;
+/** So that a page of the deepest paths stays within a message's limit on values. */
+export const OFFER_PAGE = 200;
+export const ROOTS_PAGE = 2000;
 /** Room for the longest list of files. */
 export const MAX_MESSAGE_BYTES = 16 * MIB;
 /** A Dropgate sender can be set to chunks of any size. With the write queue, this bounds a receiver's memory. */
@@ -26,6 +32,11 @@ export const END_ATTEMPTS = 3;
 export const END_ACK_DELAYS_MS = [0, 100, 200];
 export const CLOSE_GRACE_MS = 2000;
 
+export const PREPARING_NOTICE_MS = 500;
+
 export const REDIAL_MS = 3000;
+export const MAX_REDIAL_MS = 30_000;
 /** How long two Ferry ends wait for each other after a dropped connection. */
 export const RESUME_WINDOW_MS = 10 * 60_000;
+/** The same once they have linked, by the calendar, since either may then be closed meanwhile. */
+export const LINK_RESUME_WINDOW_MS = 24 * 60 * 60_000;

@@ -1,5 +1,7 @@
 import * as z from 'zod';
+import { folderLinksSchema, folderPathSchema } from '../chat/chat-events';
 import { FerryError } from '../errors/ferry-error';
+import { fileTraitsSchema } from '../files/file-traits';
 import { hexSchema } from '../ids';
 import { MAX_FILE_NAME_LENGTH } from '../limits';
 
@@ -19,6 +21,19 @@ const remark = z
 const problem = z.string().max(MAX_PROBLEM_LENGTH).optional().catch(undefined);
 /** `mime` is sent for Dropgate's sake. Ferry goes by the name. */
 const file = { name: z.string().max(MAX_FILE_NAME_LENGTH), size: count, mime: remark };
+const offeredFile = z.object({
+  name: file.name,
+  size: count,
+  folder: folderPathSchema.optional(),
+  ...fileTraitsSchema.shape,
+});
+const offeredFolder = z.object({
+  name: file.name.min(1).optional(),
+  emptyFolders: z.array(folderPathSchema),
+  links: folderLinksSchema,
+});
+/** An end that can link says so with the capabilities that it has in a room. */
+const link = z.array(z.string().max(64)).max(64).optional().catch(undefined);
 
 /** Of Ferry's additions, Dropgate gets only `ferry` and `problem`, which it ignores. The rest need `ferry` in both hellos. */
 const messageSchema = z.discriminatedUnion('t', [
@@ -26,9 +41,22 @@ const messageSchema = z.discriminatedUnion('t', [
     t: z.literal('hello'),
     protocolVersion: z.number(),
     sessionId: sessionId.catch(''),
-    ferry: z.object({ v: z.int().positive(), commitment: digest.optional() }).optional().catch(undefined),
+    ferry: z.object({ v: z.int().positive(), commitment: digest.optional(), link }).optional().catch(undefined),
   }),
   z.object({ t: z.literal('ferry_nonce'), nonce: digest }),
+  // These six need `link` in both hellos.
+  z.object({
+    t: z.literal('ferry_offer'),
+    files: z.array(offeredFile),
+    folder: offeredFolder.optional(),
+    more: z.boolean(),
+  }),
+  z.object({ t: z.literal('ferry_preparing'), done: count }),
+  z.object({ t: z.literal('ferry_roots'), from: count, roots: z.array(digest) }),
+  z.object({ t: z.literal('ferry_link'), text: z.string() }),
+  z.object({ t: z.literal('ferry_progress'), received: count, rate: count }),
+  z.object({ t: z.literal('ferry_done') }),
+
   z.object({ t: z.literal('file_list'), fileCount: count, files: z.array(z.object(file)), totalSize: count }),
   z.object({ t: z.literal('meta'), sessionId, ...file, fileIndex: count.nullish() }),
   z.object({ t: z.literal('ready') }),
@@ -48,6 +76,8 @@ const messageSchema = z.discriminatedUnion('t', [
     sessionId,
     receivedBytes: count,
     fileIndex: count.optional(),
+    /** The receiver has the files' roots. */
+    linked: z.boolean().optional(),
     proof: digest.optional(),
   }),
   z.object({ t: z.literal('resume_ack'), resumeFromOffset: count, accepted: z.boolean(), proof: digest.optional() }),

@@ -20,6 +20,11 @@ export function toTextFrames(text: string): string[] {
   return [...frames, LAST + text.slice(start)];
 }
 
+/** For a carrier that takes a message of any length. */
+export function wholeFrame(text: string): string {
+  return LAST + text;
+}
+
 export class TextJoiner {
   /** Undefined while the rest of an oversized message is being thrown away. */
   private text: string | undefined = '';

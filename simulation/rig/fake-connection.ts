@@ -12,6 +12,7 @@ export class FakeConnection implements Connection {
   readonly id: string;
   other: FakeConnection | undefined;
   closed = false;
+  private failing = false;
   private inFlight: (() => void)[] = [];
   private chunksInFlight = 0;
   private waitingToSend: (() => void)[] = [];
@@ -59,6 +60,17 @@ export class FakeConnection implements Connection {
     });
   }
 
+  /** For a code's channel, which has no window of its own. */
+  sendFrame(frame: Uint8Array) {
+    this.send(() => this.other.chunks$.next(frame));
+  }
+
+  /** Sends nothing more, and closes at both ends a moment later. */
+  fail() {
+    this.failing = true;
+    this.wire.time.after(this.wire.delay(), () => [this, this.other].forEach((end) => end.close()));
+  }
+
   fingerprints() {
     return { local: this.id, remote: this.other?.id ?? '' };
   }
@@ -92,7 +104,8 @@ export class FakeConnection implements Connection {
   }
 
   private send(arrive: () => void) {
-    if (!this.closed && this.other && this.inFlight.push(arrive) === 1) this.deliverAfter(this.wire.delay());
+    if (!this.closed && !this.failing && this.other && this.inFlight.push(arrive) === 1)
+      this.deliverAfter(this.wire.delay());
   }
 
   private deliverAfter(ms: number) {

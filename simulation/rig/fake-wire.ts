@@ -1,4 +1,5 @@
 import type { Realtime, TopicEvent } from '../../renderer/domains/network/ports';
+import { FakeCodes } from './fake-codes';
 import { FakeConnection } from './fake-connection';
 import type { Random } from './seeded-random';
 import type { VirtualTime } from './virtual-time';
@@ -29,6 +30,7 @@ export class FakeWire {
   onText: (from: Machine, to: Machine, frame: string) => string | undefined = (_from, _to, frame) => frame;
   onChunk: (from: Machine, to: Machine, frame: Uint8Array) => Uint8Array | undefined = (_from, _to, frame) => frame;
   readonly connections = new Map<string, FakeConnection>();
+  readonly codes = new FakeCodes(this);
   private readonly sockets = new Set<Socket>();
   private sides = new Map<Machine, number>();
 
@@ -59,6 +61,7 @@ export class FakeWire {
   cut(machine: Machine) {
     for (const connection of this.connections.values()) if (connection.machine === machine) connection.vanish();
     for (const socket of this.sockets) if (socket.machine === machine) this.sockets.delete(socket);
+    this.codes.cut(machine);
     this.tellPeers();
   }
 

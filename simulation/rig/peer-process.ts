@@ -44,7 +44,7 @@ export class PeerProcess {
     };
     const openEngine = (pace) =>
       createEngine({ store: store.api, pace, post: this.post(), idOf, clock: platform.clock });
-    const { ferry, stop } = await startFerry(platform, wire.realtimeFor(peer), peer.world.codes?.(peer), openEngine);
+    const { ferry, stop } = await startFerry(platform, wire.realtimeFor(peer), wire.codes.networkFor(peer), openEngine);
     this.ferry = ferry;
     this.stopDomains = stop;
   }

@@ -19,8 +19,6 @@ export class World {
   readonly wire: FakeWire;
   readonly peers: Peer[] = [];
   readonly relays: Awaited<ReturnType<typeof testRelay>>[] = [];
-  /** Gives a peer its CodeNetwork, in a test that sends by code. */
-  codes?: (peer: Peer) => unknown;
   private readonly root = mkdtempSync(join(SCRATCH, 'ferry-world-'));
   private folders = 0;
 

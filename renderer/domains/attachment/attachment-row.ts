@@ -7,21 +7,25 @@ import {
   NO_CONVERSATION,
   RECEIVED_FOLDER,
 } from '../../../shared-kernel/files/attachment-path';
-import { traitsOf } from '../../../shared-kernel/files/file-traits';
+import { traitsOf, type FileTraits } from '../../../shared-kernel/files/file-traits';
 import { fileIdOf } from '../../../shared-kernel/ids';
 import type { Attachment, Conversation } from '../../../shared-kernel/records';
 
 /** A row but for its root, which for a file that comes by a code is known only once it is whole. */
 export type PlannedRow = Omit<Attachment, 'root'>;
 
+type Place = Pick<Conversation, 'kind' | 'id'>;
 type Described = Omit<FileAnnounce, 'type' | 'root'>;
 type Arrival = Pick<Attachment, 'uploaderPeerId' | 'cameBy' | 'createdAt' | 'position' | 'state'>;
+
+/** Stands for the conversation of files that are being sent by a code, which have rows only until their transfer ends. */
+export const SENT_BY_CODE = { kind: 'direct', id: '1'.padStart(32, '0') } as const;
 
 export function mimeTypeOf(name: string): string {
   return (name.includes('.') && lookup(name)) || 'application/octet-stream';
 }
 
-function rowOf(conversation: Conversation | undefined, file: Described, arrival: Arrival): PlannedRow {
+function rowOf(conversation: Place | undefined, file: Described, arrival: Arrival): PlannedRow {
   const { fileId: id, messageId, name, size, mimeType, continues } = file;
   return {
     ...{ id, messageId, name, size, mimeType, continues, ...traitsOf(file), ...arrival },
@@ -35,7 +39,7 @@ function rowOf(conversation: Conversation | undefined, file: Described, arrival:
 }
 
 /** The row of a file in a message. */
-export function attachmentOf(conversation: Conversation, file: FileAnnounce, arrival: Arrival): Attachment {
+export function attachmentOf(conversation: Place, file: FileAnnounce, arrival: Arrival): Attachment {
   return { ...rowOf(conversation, file, arrival), root: file.root };
 }
 
@@ -45,10 +49,12 @@ export function attachmentOf(conversation: Conversation, file: FileAnnounce, arr
  */
 export function receivedRow(
   transferId: string,
-  { name, size, mimeType = mimeTypeOf(name) }: { name: string; size: number; mimeType?: string },
+  offered: FileTraits & { name: string; size: number; mimeType?: string; folder?: string[] },
   arrival: Omit<Arrival, 'uploaderPeerId'> & { cameBy: NonNullable<Attachment['cameBy']> },
 ): PlannedRow {
-  const file = { fileId: fileIdOf(transferId, arrival.position), messageId: transferId, name, size, mimeType };
+  const { name, size, folder, mimeType = mimeTypeOf(name) } = offered;
+  const ids = { fileId: fileIdOf(transferId, arrival.position), messageId: transferId };
+  const file = { ...ids, name, size, mimeType, folder, ...traitsOf(offered) };
   return rowOf(undefined, file, { ...arrival, uploaderPeerId: null });
 }
 

@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import * as fc from 'fast-check';
-import { BehaviorSubject, Subject } from 'rxjs';
+import { BehaviorSubject, NEVER, Subject } from 'rxjs';
 import { afterEach, beforeEach, expect, it, vi } from 'vitest';
 import { FerryError } from '../../../shared-kernel/errors/ferry-error';
 import { KIB, MIB } from '../../../shared-kernel/limits';
@@ -19,7 +19,10 @@ afterEach(() => void vi.useRealTimers());
 
 const sha256 = (bytes: Uint8Array) => createHash('sha256').update(bytes).digest('hex');
 
-/** Both ends, whole, on a network that can lose or alter any frame, and a disk that can fill. */
+/**
+ * Both ends, whole, on a network that can lose or alter any frame, and a disk that can fill. The sender's store takes
+ * nothing in, so DGDTP carries the files.
+ */
 class World {
   /** Called with each frame on its way; false cuts its connection. */
   onFrame = (_frame: Uint8Array) => true;
@@ -49,6 +52,7 @@ class World {
         send: (frame) => void setTimeout(() => (this.onFrame(frame) ? ends[other].next(frame) : cut()), 1),
         room: async () => {},
         fingerprints: () => ({ local: `${id}/${me}`, remote: `${id}/${other}` }),
+        iceServers: () => [],
         health: async () => ({ connected: true, bufferedBytes: 0, relayed: false, roundTripMs: 1 }),
         close: () => void setTimeout(cut, 2000),
       });
@@ -77,14 +81,24 @@ class World {
         return { root: '' };
       },
     };
-    const records = { 'get-setting': async () => undefined, 'save-setting': async () => {} };
+    const records = { 'save-table-rows': async () => {} };
     return new CodeService({
       network: this.network,
       settings$: this.settings$,
       limiters: this.limiters,
       ...{ store: { api }, records, timers: new Timers(systemClock) },
       log: (_: string, error: unknown) => expect.fail(String(error)),
-      files: { locked$: { value: false }, adopt: async (rows: Attachment[]) => void this.rows.push(...rows) },
+      capabilities: [],
+      files: {
+        ...{ locked$: { value: false }, discarded$: NEVER, catalog: { all: async () => this.rows } },
+        ...{ discardMessage: async () => {}, discardUnfinished: async () => {} },
+        outgoing: {
+          preparations$: NEVER,
+          prepare: () => Promise.reject(new FerryError('disk-full.volume')),
+          cancel() {},
+        },
+        adopt: async (rows: Attachment[]) => void this.rows.push(...rows),
+      },
     } as unknown as CodeOptions);
   }
 
@@ -127,8 +141,8 @@ it('delivers every byte once, wherever the connection drops', async () => {
       await world.receiver.accept(await world.offer(contents));
       let frames = 0;
       world.onFrame = () => !cuts.includes(++frames);
-      await world.until(() => !isUnderWay(world.views[1]));
-      expect(world.views[1].stage).toEqual({ status: 'completed' });
+      await world.ended();
+      expect(world.views.map(({ stage }) => stage.status)).toEqual(['completed', 'completed']);
       expect(world.hashes()).toEqual(contents.map(sha256));
       expect(world.views[0].phrase).toBe(world.views[1].phrase);
       vi.clearAllTimers();

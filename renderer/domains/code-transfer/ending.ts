@@ -11,10 +11,21 @@ export interface Failure {
   problem: Problem;
 }
 
-export type Ending = { status: 'completed' } | { status: 'cancelled'; by: Role; reason?: Problem } | Failure;
+/** An ending of which the other end is told. */
+export type Breakoff = { status: 'cancelled'; by: Role; reason?: Problem } | Failure;
+
+export type Ending =
+  | { status: 'completed' }
+  /** All was sent, and the receiver left without saying whether it arrived. */
+  | { status: 'unconfirmed' }
+  /** The app is closing, and goes on with it at its next start. */
+  | { status: 'suspended' }
+  | Breakoff;
+
+const ENDINGS = new Set<string>(['completed', 'unconfirmed', 'suspended', 'cancelled', 'failed']);
 
 export function isEnding(phase: { status: string }): phase is Ending {
-  return phase.status === 'completed' || phase.status === 'cancelled' || phase.status === 'failed';
+  return ENDINGS.has(phase.status);
 }
 
 export function failure(why: Problem): Failure {

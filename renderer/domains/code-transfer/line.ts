@@ -5,13 +5,19 @@ import type { Problem } from '../../../shared-kernel/errors/problem';
 import { HEALTH_CHECK_MS, HEARTBEAT_MS, LOW_WATER_BYTES } from '../../../shared-kernel/dgdtp/limits';
 import type { Message } from '../../../shared-kernel/dgdtp/messages';
 import type { Fingerprints } from '../../../shared-kernel/dgdtp/pairing';
+import type { IceServer } from '../../../shared-kernel/wire/signaling';
+import type { PeerLink } from '../network/peer-link';
+import type { Connection } from '../network/ports';
 import type { Timers } from '../runtime/timers';
 import type { CodeTransferView, Health } from './code-transfer-view';
 import type { Role } from './ending';
+import { Tunnel, type FileIds } from './link/tunnel';
 import type { Channel } from './ports';
 
 export type LineEvent =
   { type: 'message'; message: Message } | { type: 'malformed'; why: Problem } | { type: 'closed' };
+
+type OpenLink = (connection: Connection, iceServers: readonly IceServer[], onLink: (link: PeerLink) => void) => void;
 
 /** While files move, each end hears from the other at least once in a heartbeat. */
 function healthOf(connected: boolean, bufferedBytes: number, silentMs: number): Health {
@@ -25,6 +31,7 @@ export class Line {
   private readonly frames: Frames;
   private readonly watching = new Subscription();
   private heardAt: number;
+  private tunnel?: Tunnel;
 
   constructor(
     private readonly channel: Channel,
@@ -57,6 +64,14 @@ export class Line {
     );
   }
 
+  /** From now on it also carries a link. The two close together. */
+  carry(ids: FileIds, open: OpenLink): void {
+    const { channel, watching } = this;
+    const onClose = (): void => void (watching.closed || this.onEvent({ type: 'closed' }));
+    this.tunnel = new Tunnel(channel, ids, { send: (message) => this.send(message), onClose });
+    open(this.tunnel, channel.iceServers(), (link) => watching.add(() => link.close()));
+  }
+
   fingerprints(me: Role): Fingerprints {
     const { local, remote } = this.channel.fingerprints();
     return me === 'sender' ? { sender: local, receiver: remote } : { sender: remote, receiver: local };
@@ -83,6 +98,7 @@ export class Line {
     } catch (error) {
       return this.onEvent({ type: 'malformed', why: problemOf(error) });
     }
-    if (message) this.onEvent({ type: 'message', message });
+    if (this.tunnel && (message?.t === 'ferry_link' || message?.t === 'data')) this.tunnel.hear(message);
+    else if (message) this.onEvent({ type: 'message', message });
   }
 }

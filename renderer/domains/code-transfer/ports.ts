@@ -1,4 +1,5 @@
 import type { Observable } from 'rxjs';
+import type { IceServer } from '../../../shared-kernel/wire/signaling';
 import type { ConnectionPath, Fingerprints, ServerAccess } from '../network/ports';
 
 /** An open, reliable, ordered data channel to the other end. */
@@ -10,6 +11,8 @@ export interface Channel {
   /** Resolves when the channel can take another chunk, by its water marks, or has closed. */
   room(): Promise<void>;
   fingerprints(): Fingerprints;
+  /** Those that it was made with, for further connections to the same end. */
+  iceServers(): readonly IceServer[];
   health(): Promise<ConnectionPath & { connected: boolean; bufferedBytes: number }>;
   /** Gives what has been sent a grace period to arrive. */
   close(): void;

@@ -1,14 +1,14 @@
 import { BehaviorSubject, interval, type Subscription } from 'rxjs';
 import { SAMPLE_MS, smoothed } from '../attachment/speed';
-import type { Problem } from '../../../shared-kernel/errors/problem';
 import type { Timers } from '../runtime/timers';
-import { isUnderWay, type CodeStage, type CodeTransferView } from './code-transfer-view';
+import type { CodeStage, CodeTransferView } from './code-transfer-view';
 
 /** Time for which this process was frozen or asleep is not held against the other end. */
 const MAX_TICK_MS = 2000;
 
-export type TransferIdentity = Pick<CodeTransferView, 'id' | 'role' | 'code' | 'servers' | 'hosted'>;
-export type Snapshot = Omit<CodeTransferView, keyof TransferIdentity | 'rate'>;
+export type TransferIdentity = Pick<CodeTransferView, 'id' | 'role' | 'code' | 'servers' | 'hosted' | 'skipped'>;
+/** With no `rate`, it is measured from `done`. */
+export type Snapshot = Omit<CodeTransferView, keyof TransferIdentity | 'rate'> & { rate?: number };
 
 /**
  * What both ends' shells do alike: run the machine's clock, measure the speed, and publish a view. `CodeService` owns
@@ -22,28 +22,33 @@ export abstract class RunningTransfer {
   private ending = false;
 
   constructor(
-    private readonly identity: TransferIdentity,
-    { files, size }: Pick<Snapshot, 'files' | 'size'>,
+    protected readonly identity: TransferIdentity,
+    offer: Pick<Snapshot, 'files' | 'size' | 'shape'>,
     protected readonly timers: Timers,
   ) {
     this.sampled = { at: timers.elapsed(), done: 0, rate: 0 };
     const stage: CodeStage = { status: 'waiting' };
-    this.view$ = new BehaviorSubject<CodeTransferView>({ ...identity, stage, files, size, done: 0, rate: 0 });
+    this.view$ = new BehaviorSubject<CodeTransferView>({ ...identity, ...offer, stage, done: 0, rate: 0 });
     this.clock = interval(SAMPLE_MS, timers).subscribe(() => this.sample());
   }
 
-  abstract cancel(reason?: Problem): void;
+  abstract cancel(): void;
+  /** The app is closing: leaves what a later run can go on with, and cancels anything else. */
+  abstract quit(): void;
   protected abstract tick(elapsedMs: number): void;
   protected abstract snapshot(): Snapshot;
+  /** A receiver shows that it has completed before this, while it tells the sender so. */
+  protected abstract isOver(): boolean;
   /** Never rejects. */
   protected abstract cleanUp(): Promise<void>;
 
   /** For when the machine's phase has changed. Progress alone waits for the clock, since drawing slows the transfer. */
   protected publish(): void {
     if (this.ending) return;
-    const view = { ...this.identity, ...this.snapshot(), rate: this.sampled.rate };
-    if (isUnderWay(view)) {
-      const brief = (of: CodeTransferView): string => JSON.stringify({ ...of, files: of.files.length });
+    const view = { ...this.identity, rate: this.sampled.rate, ...this.snapshot() };
+    if (!this.isOver()) {
+      const brief = (of: CodeTransferView): string =>
+        JSON.stringify({ ...of, files: of.files.length, shape: 0, skipped: 0 });
       if (brief(view) !== brief(this.view$.value)) this.view$.next(view);
       return;
     }

@@ -1,6 +1,7 @@
 import { Subject } from 'rxjs';
 import { CLOSE_GRACE_MS, HIGH_WATER_BYTES, LOW_WATER_BYTES } from '../../../shared-kernel/dgdtp/limits';
 import { KIB } from '../../../shared-kernel/limits';
+import type { IceServer } from '../../../shared-kernel/wire/signaling';
 import type { Channel } from '../../domains/code-transfer/ports';
 import type { Fingerprints } from '../../domains/network/ports';
 import { pathOf } from '../realtime/connection-path';
@@ -21,6 +22,7 @@ export class PeerJsChannel implements Channel {
   readonly fingerprints: () => Fingerprints;
   private readonly pc: RTCPeerConnection;
   private readonly dataChannel: RTCDataChannel;
+  private readonly ice: readonly IceServer[];
   private readonly waiting: (() => void)[] = [];
   private held?: Uint8Array<ArrayBuffer>[];
 
@@ -32,6 +34,7 @@ export class PeerJsChannel implements Channel {
     this.fingerprints = () => fingerprints;
     this.pc = connection.peerConnection;
     this.dataChannel = connection.dataChannel;
+    this.ice = (connection.provider.options.config as { iceServers: IceServer[] }).iceServers;
     this.maxFrameBytes = Math.min(MAX_FRAME_BYTES, this.pc.sctp?.maxMessageSize ?? MIN_FRAME_BYTES);
     this.dataChannel.bufferedAmountLowThreshold = LOW_WATER_BYTES;
     this.dataChannel.onbufferedamountlow = () => this.wake();
@@ -58,6 +61,10 @@ export class PeerJsChannel implements Channel {
     if (this.connection.open && this.dataChannel.bufferedAmount >= HIGH_WATER_BYTES) {
       await new Promise<void>((resolve) => this.waiting.push(resolve));
     }
+  }
+
+  iceServers(): readonly IceServer[] {
+    return this.ice;
   }
 
   async health(): ReturnType<Channel['health']> {

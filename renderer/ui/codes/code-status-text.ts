@@ -12,7 +12,8 @@ const HEALTH_NAMES: Record<Health, string> = {
   unstable: 'Unstable connection',
 };
 
-export function transferName({ files, code }: CodeTransferView): string {
+export function transferName({ files, code, shape }: CodeTransferView): string {
+  if (shape?.name) return displayFileName(shape.name);
   if (!files[0]) return `Code ${code}`;
   return files.length === 1 ? displayFileName(files[0].name) : counted(files.length, 'file');
 }
@@ -22,21 +23,35 @@ export function codeStatusLines(view: CodeTransferView): [amount: string, state:
   const { role, code, stage, size, done, rate, route, health, files } = view;
   const isSender = role === 'sender';
   const total = files.length > 0 ? formatBytes(size) : '';
+  const share = `${Math.floor((100 * (view.prepared ?? size)) / Math.max(1, size))}%`;
+  const reading = isSender && view.prepared !== undefined ? `${total} · Reading: ${share}` : total;
   const amount = done > 0 && done < size ? `${formatBytes(done)} of ${total}` : total;
   switch (stage.status) {
     case 'waiting':
-      return [total, isSender ? `Waiting for someone to enter ${code}` : 'Connecting to the sender…'];
+      return [reading, isSender ? `Waiting for someone to enter ${code}` : 'Connecting to the sender…'];
     case 'offline':
       return [total, `The server can’t be reached. ${code} will work again when it can.`];
     case 'deciding':
-      return [total, isSender ? 'Connected. Waiting for them to accept' : 'Waiting for you to accept'];
+      return [reading, isSender ? 'Connected. Waiting for them to accept' : 'Waiting for you to accept'];
+    case 'preparing':
+      return [total, `${isSender ? 'Reading the files' : 'The sender is reading the files'} first: ${share}`];
+    case 'locked':
+      return [amount, 'The vault is locked. Ferry goes on when you unlock it.'];
     case 'moving': {
       const progress = { size, received: done, rate, routes: route ? [route] : [], sources: [], uploads: [] };
       const [moved = amount, pace] = statusLines({ status: 'receiving', ...progress });
       return [moved, [pace, health && HEALTH_NAMES[health]].filter(Boolean).join(' · ')];
     }
     case 'reconnecting':
-      return [amount, 'The connection dropped. Ferry will go on from here when it is back.'];
+      if (!view.lasting) return [amount, 'The connection dropped. Ferry will go on from here when it is back.'];
+      return [
+        amount,
+        `Waiting for the ${isSender ? 'receiver' : 'sender'}. Ferry goes on if they are back within a day.`,
+      ];
+    case 'suspended':
+      return [amount, 'Ferry goes on with this when it is next opened.'];
+    case 'unconfirmed':
+      return [total, 'Everything was sent, but the receiver left without confirming it. Ask them whether it arrived.'];
     case 'disk-full':
       return [amount, `${describeProblem(stage.problem)} Ferry goes on when there is room.`];
     case 'finishing':

@@ -14,6 +14,7 @@ import { Notice } from '../controls/notice';
 import { useSubmit } from '../controls/use-submit';
 import { FileName } from '../files/file-label';
 import { useFileViews } from '../files/use-file-views';
+import { UnlockHere } from '../storage/unlock-here';
 import { CodeCard } from './code-card';
 import { ReceivedCard } from './received-card';
 import { KeepsGoing, StageAnnouncer, Verification } from './transfer-details';
@@ -38,9 +39,9 @@ function OfferedFiles({ files }: Pick<CodeTransferView, 'files'>): ReactNode {
       style={{ flex: 'none', height: ROW_HEIGHT * Math.min(files.length, VISIBLE_ROWS) }}
       data={files}
       fixedItemHeight={ROW_HEIGHT}
-      itemContent={(_, { name, size }) => (
+      itemContent={(_, { name, size, folder = [] }) => (
         <div className="row code-offered" style={{ height: ROW_HEIGHT }}>
-          <FileName name={name} />
+          <FileName name={[...folder, name].join(' › ')} />
           <span className="hint">{formatBytes(size)}</span>
         </div>
       )}
@@ -88,10 +89,11 @@ function Transfer({ view, onBack }: { view: CodeTransferView; onBack: () => void
         <Verification view={view} />
         {status !== 'completed' && <CodeCard view={view} />}
         {status === 'deciding' ? (
-          view.files.length > 1 && <OfferedFiles files={view.files} />
+          (view.files.length > 1 || view.shape) && <OfferedFiles files={view.files} />
         ) : (
           <KeepsGoing view={view} />
         )}
+        {isUnderWay(view) && status !== 'waiting' && <UnlockHere purpose="to receive these files" />}
         {!isUnderWay(view) && (
           <>
             <Outcome view={view} />

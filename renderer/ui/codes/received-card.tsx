@@ -1,7 +1,8 @@
 import type { ReactNode } from 'react';
 import { formatBytes } from '../../../shared-kernel/format-bytes';
 import { displayFileName } from '../../../shared-kernel/files/safe-file-name';
-import type { FileView } from '../../domains/ferry';
+import { summarize, type FileView } from '../../domains/ferry';
+import { useFerry } from '../app/ferry-context';
 import { CardFrame } from '../files/card-frame';
 import { FileCard } from '../files/file-card';
 import { FileIcon } from '../files/file-label';
@@ -17,6 +18,7 @@ interface ReceivedCardProps {
 }
 
 export function ReceivedCard({ views: all, ...rest }: ReceivedCardProps): ReactNode {
+  const { codes } = useFerry();
   // Nobody can be asked again for a file that came by a code, so a lost one must not get a Download button.
   const views = all.filter(({ status, attachment }) => status !== 'lost' || attachment.cameBy !== 'code');
   const [first = all[0]] = views;
@@ -34,7 +36,16 @@ export function ReceivedCard({ views: all, ...rest }: ReceivedCardProps): ReactN
       />
     );
   }
-  if (views.length === 1) return <FileCard view={first} {...rest} />;
-  const setName = `${displayFileName(name)} and ${(views.length - 1).toLocaleString('en')} more`;
-  return <SetCard message={{ id: messageId }} name={setName} views={views} {...rest} />;
+  const shape = codes.shapeOf(messageId);
+  if (views.length === 1 && !shape) return <FileCard view={first} {...rest} />;
+  const others = views.length > 1 ? ` and ${(views.length - 1).toLocaleString('en')} more` : '';
+  const setName = shape?.name ? displayFileName(shape.name) : displayFileName(name) + others;
+  return (
+    <SetCard
+      message={{ id: messageId, set: shape && { ...shape, count: views.length, size: summarize(views).size } }}
+      name={setName}
+      views={views}
+      {...rest}
+    />
+  );
 }

@@ -3,7 +3,7 @@ import { useMemo, type ReactNode } from 'react';
 import { Virtuoso } from 'react-virtuoso';
 import { map } from 'rxjs';
 import { NO_CONVERSATION } from '../../../shared-kernel/files/attachment-path';
-import type { FileView } from '../../domains/ferry';
+import { isUnderWay, type FileView } from '../../domains/ferry';
 import { useFerry } from '../app/ferry-context';
 import { useNavigation } from '../app/navigation';
 import { useObservable } from '../app/use-observable';
@@ -13,7 +13,9 @@ import { Panel } from '../controls/panel';
 import { CardButton } from '../files/card-frame';
 import { useFileViews } from '../files/use-file-views';
 import { briefTime, counted } from '../wording';
+import { CodeTransferRow } from './code-transfer-row';
 import { ReceivedCard } from './received-card';
+import { useCodeTransfer } from './use-code-transfer';
 
 /** The ids of the transfers, newest first. */
 function transfersIn(views: readonly FileView[]): string[] {
@@ -24,6 +26,8 @@ function Received({ transferId }: { transferId: string }): ReactNode {
   const { files } = useFerry();
   const { showDialog } = useNavigation();
   const views = useFileViews(transferId);
+  const transfer = useCodeTransfer(transferId);
+  if (transfer && isUnderWay(transfer)) return <CodeTransferRow view={transfer} />;
   // A virtual list can't measure a row with no height.
   if (!views?.[0]) return <div className="card-main" />;
   const confirm = (

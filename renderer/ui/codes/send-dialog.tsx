@@ -1,4 +1,4 @@
-import { Copy, Link, Upload } from 'lucide-react';
+import { Copy, Folder, Link, Upload } from 'lucide-react';
 import { useState, type ReactNode } from 'react';
 import { formatCodeLink } from '../../../shared-kernel/dgdtp/transfer-code';
 import { isUnderWay, type CodeTransferView } from '../../domains/ferry';
@@ -10,13 +10,14 @@ import { Notice } from '../controls/notice';
 import { QrCode } from '../controls/qr-code';
 import { useAttempt } from '../controls/toasts';
 import { useFileDrop } from '../controls/use-file-drop';
+import { UnlockHere } from '../storage/unlock-here';
 import { CodeCard } from './code-card';
-import { KeepsGoing, StageAnnouncer, Verification } from './transfer-details';
+import { FolderNotices, KeepsGoing, StageAnnouncer, Verification } from './transfer-details';
 import { useCodeTransfer } from './use-code-transfer';
 import { useSendByCode } from './use-send-by-code';
 
 function FileChooser({ onStarted }: { onStarted: (id: string) => void }): ReactNode {
-  const { busy, error, sendChosen, sendDropped } = useSendByCode(onStarted);
+  const { busy, error, sendChosen, sendFolder, sendDropped } = useSendByCode(onStarted);
   const [, dropHandlers] = useFileDrop(sendDropped);
   return (
     <>
@@ -24,7 +25,7 @@ function FileChooser({ onStarted }: { onStarted: (id: string) => void }): ReactN
       <div className="code-drop" {...dropHandlers}>
         <Upload />
         <strong>{busy ? 'Getting a code…' : 'Choose files'}</strong>
-        <span className="hint">or drop them here</span>
+        <span className="hint">or drop files and folders here</span>
         <input
           type="file"
           multiple
@@ -34,6 +35,10 @@ function FileChooser({ onStarted }: { onStarted: (id: string) => void }): ReactN
           onChange={({ target }) => sendChosen(target)}
         />
       </div>
+      <Button icon={Folder} aria-disabled={busy} onClick={sendFolder}>
+        Choose a folder
+      </Button>
+      <UnlockHere purpose="to send folders, and to send at full speed" />
       {error && <Notice tone="error">{error}</Notice>}
     </>
   );
@@ -86,7 +91,9 @@ export function SendDialog({ transferId }: { transferId?: string }): ReactNode {
             {(status === 'waiting' || status === 'offline') && <CodeToShare view={view} />}
             <StageAnnouncer view={view} />
             <Verification view={view} />
+            <FolderNotices view={view} />
             <CodeCard view={view} />
+            {isUnderWay(view) && view.lasting && <UnlockHere purpose="to go on sending" />}
             <KeepsGoing view={view} />
             {!isUnderWay(view) && <Button onClick={() => setId(undefined)}>Send other files</Button>}
           </>

@@ -1,5 +1,7 @@
 import { ShieldCheck } from 'lucide-react';
 import type { ReactNode } from 'react';
+import { describeProblem } from '../../../shared-kernel/errors/describe';
+import { displayFileName } from '../../../shared-kernel/files/safe-file-name';
 import { isUnderWay, type CodeStage, type CodeTransferView } from '../../domains/ferry';
 import { Notice } from '../controls/notice';
 import './codes.css';
@@ -30,7 +32,9 @@ const ANNOUNCEMENTS: Partial<Record<CodeStage['status'], string>> = {
   deciding: 'The other end is here.',
   reconnecting: 'Reconnecting.',
   'disk-full': 'The transfer needs disk space.',
+  locked: 'The transfer needs the vault to be unlocked.',
   completed: 'The transfer is complete.',
+  unconfirmed: 'Everything was sent, but not confirmed.',
   cancelled: 'The transfer has been called off.',
   failed: 'The transfer has failed.',
 };
@@ -45,5 +49,29 @@ export function StageAnnouncer({ view }: { view: CodeTransferView }): ReactNode 
 }
 
 export function KeepsGoing({ view }: { view: CodeTransferView }): ReactNode {
-  return isUnderWay(view) && <p className="hint">You can close this. It stays under Transfers while Ferry is open.</p>;
+  const until = view.lasting
+    ? 'Transfers, and goes on if Ferry is opened again within a day'
+    : 'Transfers while Ferry is open';
+  return isUnderWay(view) && <p className="hint">You can close this. It stays under {until}.</p>;
+}
+
+/** What of a sender's folders will not arrive as it is. */
+export function FolderNotices({ view: { flattened, skipped = [] } }: { view: CodeTransferView }): ReactNode {
+  const [first] = skipped;
+  return (
+    <>
+      {first && (
+        <Notice>
+          Left out: {displayFileName(first.path)} ({describeProblem(first.reason)})
+          {skipped.length > 1 && `, and ${(skipped.length - 1).toLocaleString('en')} more`}
+        </Notice>
+      )}
+      {flattened && (
+        <Notice>
+          The other end can’t take folders, so it gets the files side by side. To keep the folders, cancel, and have
+          them use the latest Ferry.
+        </Notice>
+      )}
+    </>
+  );
 }

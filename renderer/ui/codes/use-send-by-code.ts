@@ -1,30 +1,30 @@
 import { useState } from 'react';
 import { describeError } from '../../../shared-kernel/errors/describe';
-import { FerryError } from '../../../shared-kernel/errors/ferry-error';
-import type { PickedFile } from '../../domains/ferry';
+import type { Picked } from '../../shell/shell';
 import { useFerry, useShell } from '../app/ferry-context';
 
 interface SendByCode {
   busy?: boolean;
   error?: string;
   sendChosen: (input: HTMLInputElement) => void;
+  sendFolder: () => void;
   sendDropped: (data: DataTransfer) => void;
 }
 
-/** Gets a code for files that were chosen or dropped, and gives the transfer's id to `onStarted`. */
+/** Gets a code for files and folders that were chosen or dropped, and gives the transfer's id to `onStarted`. */
 export function useSendByCode(onStarted: (id: string) => void): SendByCode {
   const { codes } = useFerry();
   const shell = useShell();
   const [state, setState] = useState<{ busy?: boolean; error?: string }>({});
 
-  function send(picking: Promise<PickedFile[]>): void {
+  function send(picking: Promise<Picked | undefined>): void {
     setState({ busy: true });
     picking
-      .then((files) => codes.send(files))
+      .then((picked) => picked && codes.send(picked.files, picked.folders))
       .then(
         (id) => {
           setState({});
-          onStarted(id);
+          if (id) onStarted(id);
         },
         (cause) => setState({ error: describeError(cause) }),
       );
@@ -33,17 +33,15 @@ export function useSendByCode(onStarted: (id: string) => void): SendByCode {
   return {
     ...state,
     sendChosen(input) {
-      if (input.files?.length) send(shell.takeFiles([...input.files]));
+      if (input.files?.length) send(shell.takeFiles([...input.files]).then((files) => ({ files, folders: [] })));
       // Otherwise choosing the same file again would not count as a change.
       input.value = '';
     },
+    sendFolder() {
+      if (!state.busy) send(shell.pickFolder().then((folder) => folder && { files: [], folders: [folder] }));
+    },
     sendDropped(data) {
-      if (state.busy) return;
-      const picking = shell.takeDrop(data).then(({ files, folders }) => {
-        if (folders.length === 0) return files;
-        throw new FerryError('is-folder.by-code');
-      });
-      send(picking);
+      if (!state.busy) send(shell.takeDrop(data));
     },
   };
 }

@@ -31,13 +31,13 @@ export const codesWording = {
   'bad-code.form': () => 'A transfer code is four letters and four digits, such as KQTW-4821.',
   'bad-code.other-link': () => 'This is not a code. Open an invite with “Join room”, and a share link with “Links”.',
   'bad-code.missing': () => 'This link has no transfer code in it, or is cut short. Copy all of it.',
-  'unreadable.for-code': ({ name }: { name: string }) => `Ferry has no way to read ${quoted(name)}.`,
   'no-server.for-code': () => 'Name the server that the sender is using, or paste their link.',
-  'locked.accept-code': () => 'The vault is locked. Unlock it, then accept this under Transfers.',
-  'is-folder.by-code': () => 'A code carries files, not folders. Send the folder in a room, or as a ZIP.',
+  'locked.accept-code': () => 'The vault is locked. Unlock it, then accept.',
+  'locked.send-code': () => 'The vault is locked. Unlock it to send a folder.',
   'validation.no-files': () => 'A transfer needs at least one file.',
   'validation.too-many-files': ({ most }: { most: number }) =>
     `One transfer holds at most ${most.toLocaleString('en')} files.`,
+  'validation.too-deep': ({ most }: { most: number }) => `A transfer’s folders can be at most ${most} deep.`,
   'validation.file-too-large': ({ name, most }: { name: string; most: number }) =>
     `${quoted(name)} is over the limit of ${formatBytes(most)} for one file.`,
 
@@ -95,6 +95,7 @@ export const codesWording = {
   'network.not-resumed': () => 'The connection was lost, and the sender could not resume.',
   'validation.other-sender': () => 'The connection was lost, and someone other than the sender answered.',
   'validation.list-out-of-turn': () => 'The sender listed its files out of turn.',
+  'validation.roots-out-of-turn': () => 'The sender gave its files’ checksums out of turn.',
   'validation.file-count': ({ expected, got }: { expected: number; got: number }) =>
     `The sender declared ${expected} files, and listed ${got}.`,
   'validation.total-size': ({ expected, got }: { expected: number; got: number }) =>
@@ -123,6 +124,9 @@ export const codesWording = {
   'network.receiver-gone': () => 'The connection was lost, and the receiver did not come back.',
   'network.receiver-lost': () => 'The connection was lost, or the receiver has left.',
   'network.code-rate-limited': () => 'Too many connection attempts. Wait a moment.',
+  'network.code-not-ready': () => 'The sender is still reading its files. Enter the code again in a moment.',
+  'network.code-too-many': ({ most }: { most: number }) =>
+    `This code has more than ${most.toLocaleString('en')} files. Receive it with the latest Ferry.`,
   'network.code-busy': () => 'Another receiver is already connected with this code.',
   'network.code-used': () => 'This code has been used by another receiver. Ask for a new one.',
   'validation.file-changed': ({ name }: { name: string }) =>

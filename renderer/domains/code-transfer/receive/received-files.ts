@@ -1,60 +1,91 @@
-import * as z from 'zod';
-import { attachmentPathSchema } from '../../../../shared-kernel/files/attachment-path';
-import { idSchema } from '../../../../shared-kernel/ids';
+import { Subscription } from 'rxjs';
+import { kindOf, problem } from '../../../../shared-kernel/errors/ferry-error';
+import type { Problem } from '../../../../shared-kernel/errors/problem';
 import type { FileStoreApi } from '../../../../shared-kernel/ipc/file-store-contract';
-import type { Records } from '../../../../shared-kernel/ipc/records-contract';
-import { parseJson } from '../../../../shared-kernel/json';
 import type { Attachment } from '../../../../shared-kernel/records';
-import { SerialQueue } from '../../../../shared-kernel/scheduling/serial-queue';
-
-const KEY = 'code-transfers';
-const journalSchema = z.object({ v: z.literal(1), paths: z.record(idSchema, z.array(attachmentPathSchema)) });
+import type { AttachmentService } from '../../attachment/attachment-service';
+import { summarize, type FileView, type Progress } from '../../attachment/file-view';
+import type { Journal } from '../journal';
 
 export interface ReceivedFilesOptions {
-  records: Pick<Records, 'get-setting' | 'save-setting'>;
-  store: Pick<FileStoreApi, 'delete-file' | 'describe-files'>;
-  adopt(rows: readonly Attachment[]): Promise<void>;
+  files: Pick<AttachmentService, 'adopt' | 'catalog' | 'discardUnfinished' | 'download' | 'watchMessage'>;
+  store: Pick<FileStoreApi, 'delete-file'>;
+  journal: Journal;
 }
 
-/** Notes the paths that each transfer may write, so that a crash leaves no unfinished file. CodeService owns it. */
+/** How the downloads of a transfer end. */
+export type Outcome = { type: 'arrived' } | { type: 'cancel' } | { type: 'failed'; why: Problem };
+
+function outcomeOf(views: readonly FileView[]): Outcome | undefined {
+  // If the store itself has stopped, the page is about to be loaded afresh, and the transfer then goes on.
+  const failed = views.find(
+    ({ status, problem: why }) => status === 'failed' && (!why || kindOf(why) !== 'disconnected'),
+  );
+  if (failed) {
+    const isDamaged = !failed.problem || kindOf(failed.problem) === 'corrupt';
+    const why = isDamaged ? problem('corrupt.by-code', { name: failed.attachment.name }) : failed.problem;
+    return why && { type: 'failed', why };
+  }
+  if (views.some(({ status }) => ['offered', 'cancelled', 'cancelled-by-sender'].includes(status))) {
+    return { type: 'cancel' };
+  }
+  // A lost file had arrived, and what the person does with it then is no fault of the transfer's.
+  return views.every(({ status }) => status === 'complete' || status === 'lost') ? { type: 'arrived' } : undefined;
+}
+
+/** The rows of one transfer at its receiver, whether a link or DGDTP brings their bytes. `Receiving` owns it. */
 export class ReceivedFiles {
-  private readonly paths = new Map<string, string[]>();
-  private readonly turns = new SerialQueue();
+  /** Of all the downloads together. */
+  progress?: Progress;
+  private readonly watching = new Subscription();
+  private adopted: Promise<unknown> = Promise.resolve();
 
-  constructor(private readonly options: ReceivedFilesOptions) {}
+  constructor(
+    private readonly id: string,
+    private readonly options: ReceivedFilesOptions,
+  ) {}
 
-  /** Removes the unfinished files of transfers that the last run left. Whole ones stay, and Storage lists them. */
-  sweep(): Promise<void> {
-    const { records, store } = this.options;
-    return this.turns.run(KEY, async () => {
-      const journal = parseJson(journalSchema, (await records['get-setting']({ key: KEY })) ?? '');
-      const unfinished = Object.values(journal?.paths ?? {});
-      for (const relativePath of unfinished.flat()) {
-        const whole = await store['describe-files']({ paths: [relativePath] });
-        if (whole.length === 0) await store['delete-file']({ relativePath });
-      }
-      if (unfinished.length > 0) await this.save();
-    });
+  /** Has the attachment domain fetch them. It takes up those of an earlier run by itself. */
+  download(rows: readonly Attachment[]): Promise<void> {
+    const { files } = this.options;
+    const adopted = files.adopt(rows).then(() => void (this.watching.closed || files.download(rows)));
+    this.adopted = adopted;
+    return adopted;
   }
 
-  begin(transferId: string, paths: string[]): Promise<void> {
-    return this.turns.run(KEY, () => {
-      this.paths.set(transferId, paths);
-      return this.save();
+  watch(count: number, onChange: (outcome: Outcome | undefined) => void): void {
+    if (this.watching.closed) return;
+    const watching = this.options.files.watchMessage(this.id).subscribe((views) => {
+      this.progress = summarize(views);
+      // With fewer rows, the person has removed the files.
+      onChange(views.length < count ? { type: 'cancel' } : outcomeOf(views));
     });
+    this.watching.add(watching);
   }
 
-  /** Lists the files that are whole, and removes the rest of those that were started. */
-  async finish(transferId: string, started: readonly string[], whole: readonly Attachment[]): Promise<void> {
+  /** Resolves when the rows say on the disk what they say in memory. */
+  saved(): Promise<void> {
+    return this.options.files.catalog.flush();
+  }
+
+  stopWatching(): void {
+    this.watching.unsubscribe();
+  }
+
+  /** For what DGDTP has written: lists the files that are whole, and removes the rest of those that were started. */
+  async keepWritten(started: readonly string[], whole: readonly Attachment[]): Promise<void> {
+    const { files, store } = this.options;
     const kept = new Set(whole.map(({ relativePath }) => relativePath));
-    for (const relativePath of started)
-      if (!kept.has(relativePath)) await this.options.store['delete-file']({ relativePath });
-    if (whole.length > 0) await this.options.adopt(whole);
-    await this.turns.run(KEY, async () => this.paths.delete(transferId) && this.save());
+    for (const relativePath of started) if (!kept.has(relativePath)) await store['delete-file']({ relativePath });
+    if (whole.length > 0) await files.adopt(whole);
   }
 
-  private save(): Promise<void> {
-    const value = JSON.stringify({ v: 1, paths: Object.fromEntries(this.paths) });
-    return this.options.records['save-setting']({ key: KEY, value });
+  /** Leaves only whole files, and closes the transfer in the journal. */
+  async tidy(): Promise<void> {
+    const { files, journal } = this.options;
+    await Promise.allSettled([this.adopted]);
+    await files.discardUnfinished(this.id);
+    if ((await files.catalog.all({ messageId: this.id })).length === 0) await journal.setShape(this.id, undefined);
+    await journal.note(this.id, undefined);
   }
 }

@@ -4,6 +4,7 @@ import { MAX_CHUNK_BYTES, MAX_WRITE_QUEUE_DEPTH } from '../../../../shared-kerne
 import type { Message, MessageOf } from '../../../../shared-kernel/dgdtp/messages';
 import { failure } from '../ending';
 import { totalSize } from '../offer';
+import { confirm } from './receiver-link';
 import { abort, end, invalid, stay, type Receiver, type ReceiverEffect, type ReceiverStep } from './receiver-state';
 
 const BEFORE_ACCEPT = problem('validation.data-before-accept');
@@ -51,6 +52,7 @@ export function onData(receiver: Receiver, bytes: Uint8Array): ReceiverStep {
       phase: { status: 'transferring', announced: true },
       waitingSince: now,
       dataAt: now,
+      prepared: undefined,
     },
     effects: [{ type: 'write', fileIndex, bytes }],
   };
@@ -114,6 +116,9 @@ export function onEnd(receiver: Receiver, { attempt, sha256 }: MessageOf<'end'>)
 }
 
 export function onSealed(receiver: Receiver): ReceiverStep {
+  const { status } = receiver.phase;
+  if (status === 'reconnecting' || status === 'resuming') return stay({ ...receiver, arrived: true });
+  if (receiver.senderCan) return confirm(receiver);
   const acks = END_ACK_DELAYS_MS.map((delayMs): ReceiverEffect => ({
     type: 'send',
     message: endAck(receiver),

@@ -1,17 +1,21 @@
 import { DGDTP_VERSION } from '../../../../shared-kernel/dgdtp/limits';
 import { problem } from '../../../../shared-kernel/errors/ferry-error';
 import { FERRY_EXTRAS_VERSION, type Message, type MessageOf } from '../../../../shared-kernel/dgdtp/messages';
-import { commitmentTo, pair, resumeProof, type Fingerprints } from '../../../../shared-kernel/dgdtp/pairing';
+import { commitmentTo, pair, resumeProof } from '../../../../shared-kernel/dgdtp/pairing';
 import { failure, versionMismatch } from '../ending';
-import { offerProblem, totalSize, type OfferedFile } from '../offer';
-import { abort, enter, invalid, stay, type Receiver, type ReceiverStep } from './receiver-state';
+import { offeredFile, offerProblem, totalSize } from '../offer';
+import { confirm, link } from './receiver-link';
+import { abort, enter, invalid, stay, type Receiver, type ReceiverEvent, type ReceiverStep } from './receiver-state';
 
-export function onConnected(receiver: Receiver, fingerprints: Fingerprints, nonce: string): ReceiverStep {
+export function onConnected(receiver: Receiver, event: Extract<ReceiverEvent, { type: 'connected' }>): ReceiverStep {
+  const { fingerprints, nonce, capabilities } = event;
   const { sessionId, pairing, fileIndex, written } = receiver;
-  const hello: Message = { t: 'hello', protocolVersion: DGDTP_VERSION, sessionId, ferry: { v: FERRY_EXTRAS_VERSION } };
+  const ferry = { v: FERRY_EXTRAS_VERSION, link: capabilities };
+  const hello: Message = { t: 'hello', protocolVersion: DGDTP_VERSION, sessionId, ferry };
   if (!pairing) return enter(receiver, { status: 'handshaking', nonce, fingerprints }, hello);
   const proof = resumeProof(pairing, 'receiver', fingerprints);
-  const resume: Message = { t: 'resume', sessionId, receivedBytes: written, fileIndex, proof };
+  const linked = receiver.linked || undefined;
+  const resume: Message = { t: 'resume', sessionId, receivedBytes: written, fileIndex, proof, linked };
   return enter(receiver, { status: 'resuming', fingerprints }, hello, resume);
 }
 
@@ -21,7 +25,8 @@ export function onHello(before: Receiver, { protocolVersion, sessionId, ferry }:
   if (protocolVersion !== DGDTP_VERSION) return abort(before, versionMismatch({ sender: protocolVersion }));
   const receiver = { ...before, sessionId };
   if (!ferry?.commitment) return enter(receiver, { status: 'negotiating' });
-  return enter(receiver, { ...phase, commitment: ferry.commitment }, { t: 'ferry_nonce', nonce: phase.nonce });
+  const greeted = { ...receiver, senderCan: ferry.link };
+  return enter(greeted, { ...phase, commitment: ferry.commitment }, { t: 'ferry_nonce', nonce: phase.nonce });
 }
 
 export function onNonce(receiver: Receiver, { nonce }: MessageOf<'ferry_nonce'>): ReceiverStep {
@@ -42,18 +47,16 @@ export function onResumeAck(receiver: Receiver, ack: MessageOf<'resume_ack'>): R
   if (ack.proof !== resumeProof(pairing, 'sender', phase.fingerprints)) {
     return invalid(receiver, problem('validation.other-sender'));
   }
+  if (receiver.arrived) return confirm(receiver);
+  if (receiver.linked) return link(receiver);
   return enter({ ...receiver, seq: 0 }, { status: 'transferring', announced: !listed });
-}
-
-function offered({ name, size }: OfferedFile): OfferedFile {
-  return { name: name || 'file', size };
 }
 
 export function onFileList(receiver: Receiver, list: MessageOf<'file_list'>): ReceiverStep {
   if (receiver.phase.status !== 'negotiating' || receiver.listed) {
     return invalid(receiver, problem('validation.list-out-of-turn'));
   }
-  const files = list.files.map(offered);
+  const files = list.files.map(offeredFile);
   const refusal = offerProblem(files, list.fileCount);
   if (refusal) return invalid(receiver, refusal);
   if (list.fileCount !== files.length) {
@@ -76,7 +79,7 @@ export function onMeta(before: Receiver, meta: MessageOf<'meta'>): ReceiverStep 
   const receiver = { ...before, sessionId: before.sessionId || meta.sessionId };
   if (meta.sessionId !== receiver.sessionId) return invalid(before, problem('validation.session-changed'));
   if (!listed) {
-    const files = [offered(meta)];
+    const files = [offeredFile(meta)];
     const refusal = offerProblem(files);
     return refusal ? invalid(receiver, refusal) : enter({ ...receiver, files }, { status: 'deciding' });
   }

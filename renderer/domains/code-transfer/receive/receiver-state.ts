@@ -1,9 +1,10 @@
 import type { Message } from '../../../../shared-kernel/dgdtp/messages';
 import type { Problem } from '../../../../shared-kernel/errors/problem';
 import type { Fingerprints, Pairing } from '../../../../shared-kernel/dgdtp/pairing';
-import { failure, type Ending, type Failure } from '../ending';
+import { failure, type Breakoff, type Ending, type Failure } from '../ending';
 import { farewell } from '../farewell';
-import type { OfferedFile } from '../offer';
+import type { Ticket } from '../journal';
+import type { FolderShape, OfferedFile } from '../offer';
 
 export type ReceiverPhase =
   | { status: 'connecting' }
@@ -17,6 +18,10 @@ export type ReceiverPhase =
   | { status: 'transferring'; announced: boolean; chunkSize?: number }
   /** Everything has arrived, and is being given its final name. */
   | { status: 'sealing' }
+  /** The attachment domain is fetching the files. */
+  | { status: 'linked' }
+  /** A sender that can link has been told that all has arrived, and its answer is awaited. */
+  | { status: 'confirming' }
   | { status: 'reconnecting'; dialing: boolean }
   | { status: 'resuming'; fingerprints: Fingerprints }
   | Ending;
@@ -29,6 +34,18 @@ export interface Receiver {
   files: readonly OfferedFile[];
   /** Whether they came as a `file_list`, in which case each has its own `file_end`. */
   listed: boolean;
+
+  /** The capabilities of a sender that can link. Only such a one sends a shape or roots. */
+  senderCan?: string[];
+  shape?: FolderShape;
+  /** Characters of the offer so far. */
+  offerLength: number;
+  /** Bytes that the sender has read, while it works out the roots. */
+  prepared?: number;
+  roots: readonly string[];
+  /** Each stays true over later connections. */
+  linked: boolean;
+  arrived: boolean;
 
   /** The next byte to arrive. */
   fileIndex: number;
@@ -48,18 +65,18 @@ export interface Receiver {
 }
 
 export type ReceiverEvent =
-  | { type: 'connected'; fingerprints: Fingerprints; nonce: string }
+  | { type: 'connected'; fingerprints: Fingerprints; nonce: string; capabilities?: string[] }
   | { type: 'dial-failed' | 'store-failed'; failure: Failure }
   | { type: 'message'; message: Message }
   | { type: 'malformed'; why: Problem }
-  | { type: 'closed' | 'accept' | 'checked' | 'sealed' }
+  | { type: 'closed' | 'accept' | 'checked' | 'sealed' | 'expired' | 'suspend' }
   | { type: 'written'; chunks: number }
   | { type: 'tick'; elapsedMs: number }
   | { type: 'cancel'; reason?: Problem };
 
 export type ReceiverEffect =
   | { type: 'send'; message: Message; delayMs?: number }
-  | { type: 'dial' | 'close' | 'seal' }
+  | { type: 'dial' | 'close' | 'seal' | 'link' }
   | { type: 'write'; fileIndex: number; bytes: Uint8Array }
   | { type: 'check'; fileIndex: number; sha256?: string };
 
@@ -70,8 +87,16 @@ export interface ReceiverStep {
 
 export const NEW_RECEIVER: Receiver = {
   ...{ phase: { status: 'connecting' }, sessionId: '', files: [], listed: false },
+  ...{ offerLength: 0, roots: [], linked: false, arrived: false },
   ...{ fileIndex: 0, offset: 0, seq: 0, queue: [], written: 0, checking: false, now: 0, waitingSince: 0, dataAt: 0 },
 };
+
+/** For a transfer that an earlier run had linked. It dials at its first tick. */
+export function resumedReceiver(ticket: Ticket, files: readonly OfferedFile[], shape?: FolderShape): Receiver {
+  const { sessionId, pairing, capabilities: senderCan } = ticket;
+  const phase = { status: 'reconnecting', dialing: false } as const;
+  return { ...NEW_RECEIVER, phase, sessionId, pairing, senderCan, files, shape, linked: true, waitingSince: -Infinity };
+}
 
 export function stay(next: Receiver, ...messages: Message[]): ReceiverStep {
   return { next, effects: messages.map((message) => ({ type: 'send', message })) };
@@ -87,7 +112,7 @@ export function end(receiver: Receiver, ending: Ending, ...effects: ReceiverEffe
 }
 
 /** Ends, and tells the sender why. */
-export function abort(receiver: Receiver, ending: Exclude<Ending, { status: 'completed' }>): ReceiverStep {
+export function abort(receiver: Receiver, ending: Breakoff): ReceiverStep {
   return end(receiver, ending, { type: 'send', message: farewell(ending) });
 }
 

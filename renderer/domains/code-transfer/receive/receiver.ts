@@ -1,21 +1,32 @@
-import { HANDSHAKE_TIMEOUT_MS, REDIAL_MS, RESUME_WINDOW_MS } from '../../../../shared-kernel/dgdtp/limits';
+import {
+  HANDSHAKE_TIMEOUT_MS,
+  MAX_REDIAL_MS,
+  REDIAL_MS,
+  RESUME_WINDOW_MS,
+} from '../../../../shared-kernel/dgdtp/limits';
 import { problem } from '../../../../shared-kernel/errors/ferry-error';
 import type { Message } from '../../../../shared-kernel/dgdtp/messages';
 import { WATCHDOG_MS } from '../../../../shared-kernel/limits';
 import { endingFrom, failure, isEnding, type Failure } from '../ending';
 import { onChecked, onChunk, onData, onEnd, onFileEnd, onSealed, onWritten } from './receiver-data';
 import { onConnected, onFileList, onHello, onMeta, onNonce, onResumeAck } from './receiver-handshake';
+import { onOffer, onPreparing, onRoots } from './receiver-link';
 import { abort, end, enter, invalid, isBusy, stay } from './receiver-state';
 import type { Receiver, ReceiverEvent, ReceiverStep } from './receiver-state';
+
+const RESUMABLE = new Set<string>(['transferring', 'linked', 'confirming', 'resuming']);
+/** The wait between two attempts is this share of the time for which the sender has been away. */
+const REDIAL_SHARE = 0.1;
 
 /** An accepted transfer from a Ferry sender waits to be resumed. Any other is over. */
 function loseSender(receiver: Receiver, why: Failure): ReceiverStep {
   const { phase, pairing, now } = receiver;
-  if (!pairing || (phase.status !== 'transferring' && phase.status !== 'resuming')) return abort(receiver, why);
+  if (!pairing || !RESUMABLE.has(phase.status)) return abort(receiver, why);
   // The first attempt is made at once.
-  const waitingSince = phase.status === 'transferring' ? now - REDIAL_MS : now;
+  const waitingSince = phase.status === 'resuming' ? now : now - REDIAL_MS;
+  const dataAt = phase.status === 'linked' ? now : receiver.dataAt;
   return {
-    next: { ...receiver, phase: { status: 'reconnecting', dialing: false }, waitingSince },
+    next: { ...receiver, phase: { status: 'reconnecting', dialing: false }, waitingSince, dataAt },
     effects: [{ type: 'close' }],
   };
 }
@@ -24,7 +35,15 @@ function onMessage(receiver: Receiver, message: Message): ReceiverStep {
   const { status } = receiver.phase;
   // Every byte is here, so nothing that the sender says can undo the transfer.
   if (status === 'sealing' && message.t !== 'end' && message.t !== 'ping') return stay(receiver);
+  if (status === 'confirming')
+    return message.t === 'ferry_done' ? end(receiver, { status: 'completed' }) : stay(receiver);
   switch (message.t) {
+    case 'ferry_offer':
+      return onOffer(receiver, message);
+    case 'ferry_preparing':
+      return onPreparing(receiver, message);
+    case 'ferry_roots':
+      return onRoots(receiver, message);
     case 'hello':
       return onHello(receiver, message);
     case 'ferry_nonce':
@@ -65,6 +84,7 @@ function onTick(receiver: Receiver): ReceiverStep {
   switch (phase.status) {
     case 'handshaking':
     case 'resuming':
+    case 'confirming':
       if (waited < HANDSHAKE_TIMEOUT_MS) return stay(receiver);
       return loseSender(receiver, failure(problem('timeout.sender-handshake')));
     case 'negotiating':
@@ -74,24 +94,24 @@ function onTick(receiver: Receiver): ReceiverStep {
     case 'transferring':
       if (waited < WATCHDOG_MS) return stay(receiver);
       return loseSender(receiver, failure(problem('network.sender-stalled', { seconds: WATCHDOG_MS / 1000 })));
-    case 'reconnecting':
-      if (now - receiver.dataAt >= RESUME_WINDOW_MS) {
-        return end(receiver, failure(problem('network.sender-gone')));
-      }
-      if (phase.dialing || waited < REDIAL_MS) return stay(receiver);
+    case 'reconnecting': {
+      const away = now - receiver.dataAt;
+      if (away >= RESUME_WINDOW_MS && !receiver.linked) return end(receiver, failure(problem('network.sender-gone')));
+      const pause = receiver.linked ? Math.min(MAX_REDIAL_MS, REDIAL_SHARE * away) : 0;
+      if (phase.dialing || waited < Math.max(REDIAL_MS, pause)) return stay(receiver);
       return { next: { ...receiver, phase: { status: 'reconnecting', dialing: true } }, effects: [{ type: 'dial' }] };
+    }
     default:
       return stay(receiver);
   }
 }
 
-/** DGDTP's receiving end. It starts as the first connection is being dialled. */
-export function stepReceiver(receiver: Receiver, event: ReceiverEvent): ReceiverStep {
+function react(receiver: Receiver, event: ReceiverEvent): ReceiverStep {
   const { phase } = receiver;
   if (isEnding(phase)) return { next: receiver, effects: event.type === 'connected' ? [{ type: 'close' }] : [] };
   switch (event.type) {
     case 'connected':
-      return onConnected(receiver, event.fingerprints, event.nonce);
+      return onConnected(receiver, event);
     case 'dial-failed':
       if (phase.status === 'connecting') return end(receiver, event.failure);
       return enter(receiver, { status: 'reconnecting', dialing: false });
@@ -115,8 +135,23 @@ export function stepReceiver(receiver: Receiver, event: ReceiverEvent): Receiver
       return abort(receiver, event.failure);
     case 'tick':
       return onTick({ ...receiver, now: receiver.now + event.elapsedMs });
+    case 'expired':
+      return phase.status === 'reconnecting' ? end(receiver, failure(problem('network.sender-gone'))) : stay(receiver);
+    case 'suspend':
+      return end(receiver, { status: 'suspended' });
     case 'cancel':
       if (phase.status === 'sealing') return stay(receiver);
       return abort(receiver, { status: 'cancelled', by: 'receiver', reason: event.reason });
   }
+}
+
+/** DGDTP's receiving end. It starts as the first connection is being dialled. */
+export function stepReceiver(receiver: Receiver, event: ReceiverEvent): ReceiverStep {
+  const step = react(receiver, event);
+  const { phase } = step.next;
+  if (phase.status !== 'failed' && phase.status !== 'cancelled') return step;
+  // Anyone can take a code while its sender is away. Until they have proved themselves, they can end nothing.
+  const isUnproved = receiver.phase.status === 'resuming' && (event.type === 'message' || event.type === 'malformed');
+  if (receiver.linked && isUnproved) return loseSender(receiver, failure(problem('validation.other-sender')));
+  return receiver.arrived ? end(receiver, { status: 'completed' }) : step;
 }

@@ -1,36 +1,49 @@
-import { errorKind, problem, problemOf } from '../../../../shared-kernel/errors/ferry-error';
+import { errorKind, kindOf, problem, problemOf } from '../../../../shared-kernel/errors/ferry-error';
 import type { Problem } from '../../../../shared-kernel/errors/problem';
 import { randomHex } from '../../../../shared-kernel/ids';
 import type { FileStoreApi } from '../../../../shared-kernel/ipc/file-store-contract';
 import type { Attachment } from '../../../../shared-kernel/records';
-import { receivedRow } from '../../attachment/attachment-row';
-import type { Log } from '../../runtime/log';
+import { receivedRow, type PlannedRow } from '../../attachment/attachment-row';
+import type { Live } from '../../runtime/live';
 import type { CodeStage } from '../code-transfer-view';
 import { failure, isEnding } from '../ending';
+import type { Ticket } from '../journal';
 import { Line } from '../line';
-import { totalSize } from '../offer';
+import { Handover, type HandoverOptions } from '../link/handover';
+import { offeredFile, totalSize } from '../offer';
 import type { Channel } from '../ports';
 import { RunningTransfer, type Snapshot, type TransferIdentity } from '../running-transfer';
 import { FileWriter, type FileWriterOptions } from './file-writer';
-import type { ReceivedFiles } from './received-files';
+import type { Outcome, ReceivedFiles } from './received-files';
 import { stepReceiver } from './receiver';
-import { NEW_RECEIVER, type Receiver, type ReceiverEffect, type ReceiverEvent } from './receiver-state';
+import {
+  NEW_RECEIVER,
+  resumedReceiver,
+  type Receiver,
+  type ReceiverEffect,
+  type ReceiverEvent,
+} from './receiver-state';
 
-export interface ReceivingOptions extends Pick<FileWriterOptions, 'limiter' | 'timers'> {
+export interface ReceivingOptions extends HandoverOptions, Pick<FileWriterOptions, 'limiter'> {
   store: FileWriterOptions['store'] & Pick<FileStoreApi, 'ensure-room'>;
   dial(): Promise<Channel>;
   received: ReceivedFiles;
-  log: Log;
+  locked$: Live<boolean>;
+  /** For a transfer that an earlier run began. */
+  earlier?: { ticket: Ticket; rows: readonly Attachment[] };
 }
 
-function stageOf({ phase }: Receiver, noRoom: Problem | undefined): CodeStage {
+function stageOf({ phase, arrived, prepared }: Receiver, noRoom: Problem | undefined, locked: boolean): CodeStage {
+  if (arrived) return { status: 'completed' };
   if (isEnding(phase)) return phase;
   if (noRoom !== undefined) return { status: 'disk-full', problem: noRoom };
   switch (phase.status) {
     case 'deciding':
       return phase;
     case 'transferring':
-      return { status: 'moving' };
+      return { status: prepared === undefined ? 'moving' : 'preparing' };
+    case 'linked':
+      return { status: locked ? 'locked' : 'moving' };
     case 'sealing':
       return { status: 'finishing' };
     case 'reconnecting':
@@ -44,61 +57,96 @@ function stageOf({ phase }: Receiver, noRoom: Problem | undefined): CodeStage {
 /** Feeds the receiver's machine its events, and runs its effects. */
 export class Receiving extends RunningTransfer {
   private state = NEW_RECEIVER;
+  private rows: readonly PlannedRow[] = [];
   private line?: Line;
   private writer?: FileWriter;
+  private handover?: Handover;
 
   constructor(
     identity: TransferIdentity,
     private readonly options: ReceivingOptions,
   ) {
     super(identity, { files: [], size: 0 }, options.timers);
-    this.dial();
-  }
-
-  /** The files that have their final names, in the sender's order. */
-  get whole(): Attachment[] {
-    return this.writer?.whole.toSorted((a, b) => a.position - b.position) ?? [];
+    if (options.earlier) {
+      const { ticket, rows } = options.earlier;
+      this.rows = rows;
+      this.state = resumedReceiver(ticket, rows.map(offeredFile), options.journal.shapeOf(identity.id));
+      this.handover = new Handover({ ...identity, files: rows }, ticket, options);
+      this.handover.lose();
+      this.watch();
+      this.publish();
+    } else this.dial();
   }
 
   /** Rejects, and leaves the offer open, if there is no room for the files. */
   async accept(): Promise<void> {
-    const { received, store, limiter, timers } = this.options;
-    const { id, files, size } = this.view$.value;
-    await store['ensure-room']({ bytes: size });
+    const { journal, store, limiter, timers } = this.options;
+    const [{ id }, { files, shape }] = [this.identity, this.state];
+    await store['ensure-room']({ bytes: totalSize(files) });
     if (this.state.phase.status !== 'deciding' || this.writer) return;
     const arrival = { cameBy: 'code', createdAt: timers.now(), state: 'complete' } as const;
-    const rows = files.map(({ name, size }, position) => receivedRow(id, { name, size }, { ...arrival, position }));
-    const onFailure = (error: unknown): void => this.onStoreFailure(error);
+    this.rows = files.map((file, position) => receivedRow(id, file, { ...arrival, position }));
+    const onFailure = (error: unknown): void => this.onStoreFailure(problemOf(error), error);
     const onWritten = (chunks: number): void => this.dispatch({ type: 'written', chunks });
-    this.writer = new FileWriter(rows, { store, limiter, timers, onWritten, onFailure });
-    const paths = rows.map(({ relativePath }) => relativePath);
-    await received.begin(id, paths).then(() => this.dispatch({ type: 'accept' }), onFailure);
+    this.writer = new FileWriter(this.rows, { store, limiter, timers, onWritten, onFailure });
+    const noted = Promise.all([journal.note(id, { role: 'receiver' }), journal.setShape(id, shape)]);
+    await noted.then(() => this.dispatch({ type: 'accept' }), onFailure);
   }
 
-  cancel(reason?: Problem): void {
-    this.dispatch({ type: 'cancel', reason });
+  cancel(): void {
+    this.dispatch({ type: 'cancel' });
+  }
+
+  quit(): void {
+    this.dispatch(this.handover ? { type: 'suspend' } : { type: 'cancel', reason: problem('cancelled.app-closed') });
   }
 
   protected tick(elapsedMs: number): void {
     this.dispatch({ type: 'tick', elapsedMs });
+    if (this.handover?.isExpired) this.dispatch({ type: 'expired' });
   }
 
   protected snapshot(): Snapshot {
-    const { files, written: done, pairing } = this.state;
-    const stage = stageOf(this.state, this.writer?.noRoom);
-    return { stage, files, size: totalSize(files), done, phrase: pairing?.phrase, ...this.line?.quality };
+    const { files, shape, written, pairing, prepared, linked, arrived } = this.state;
+    const { progress } = this.options.received;
+    const noRoom = progress?.status === 'disk-full' ? progress.problem : this.writer?.noRoom;
+    const stage = stageOf(this.state, noRoom, this.options.locked$.value);
+    const size = totalSize(files);
+    const route = progress?.routes.includes('direct') ? 'direct' : progress?.routes[0];
+    return {
+      ...{ stage, files, shape, size, prepared, phrase: pairing?.phrase, lasting: linked },
+      done: arrived ? size : (progress?.received ?? written),
+      ...(!arrived && this.line?.quality),
+      ...(progress && !arrived && { rate: progress.rate, ...(route && { route }) }),
+      ...(arrived && { rate: 0 }),
+    };
+  }
+
+  protected isOver(): boolean {
+    return isEnding(this.state.phase);
   }
 
   protected async cleanUp(): Promise<void> {
-    if (this.state.phase.status !== 'completed') {
-      await this.keepWholeFiles().catch((error: unknown) => this.options.log('Could not tidy a transfer', error));
+    const { received, log } = this.options;
+    const { status } = this.state.phase;
+    received.stopWatching();
+    if (status === 'suspended' || this.rows.length === 0) return;
+    try {
+      await this.handover?.close();
+      if (status !== 'completed') await this.keepWritten();
+      await received.tidy();
+    } catch (error) {
+      // If the app is closing, its next start does the rest.
+      if (errorKind(error) !== 'closed') log('Could not tidy a transfer', error);
     }
   }
 
-  private async keepWholeFiles(): Promise<void> {
-    if (!this.writer) return;
-    await this.writer.stop();
-    await this.options.received.finish(this.view$.value.id, [...this.writer.started], this.whole);
+  private async keepWritten(): Promise<void> {
+    const { writer } = this;
+    if (!writer) return;
+    await writer.stop();
+    const whole = writer.whole.toSorted((a, b) => a.position - b.position);
+    await this.options.received.keepWritten([...writer.started], whole);
   }
 
   private dispatch(event: ReceiverEvent): void {
@@ -106,7 +154,9 @@ export class Receiving extends RunningTransfer {
     const { next, effects } = stepReceiver(this.state, event);
     this.state = next;
     for (const effect of effects) this.run(effect);
-    if (next.phase.status !== before) this.publish();
+    if (next.phase.status === before) return;
+    if (before === 'linked' && !isEnding(next.phase)) this.handover?.lose();
+    this.publish();
   }
 
   private run(effect: ReceiverEffect): void {
@@ -126,29 +176,70 @@ export class Receiving extends RunningTransfer {
         return writer?.check(effect.fileIndex, effect.sha256, () => this.dispatch({ type: 'checked' }));
       case 'seal':
         // The sender hears that the files have arrived only once they would outlast a crash.
-        return void this.keepWholeFiles().then(
+        return void this.keepWritten().then(
           () => this.dispatch({ type: 'sealed' }),
-          (error: unknown) => this.onStoreFailure(error),
+          (error: unknown) => this.onStoreFailure(problemOf(error), error),
         );
+      case 'link':
+        return line && this.link(line);
     }
   }
 
+  private link(line: Line): void {
+    const { sessionId, pairing, senderCan: capabilities = [], roots } = this.state;
+    if (this.handover || !pairing) {
+      this.handover?.link(line);
+      return this.tellProgress();
+    }
+    const { code, servers, hosted } = this.identity;
+    const ticket = { code, servers, hosted, sessionId, pairing, capabilities, fileCount: roots.length };
+    const rows = this.rows.map((row): Attachment => ({ ...row, root: roots[row.position] ?? '', state: 'wanted' }));
+    this.handover = new Handover({ ...this.identity, files: rows }, ticket, this.options);
+    this.handover.link(line);
+    this.options.received.download(rows).then(
+      () => this.watch(),
+      (error: unknown) => this.onStoreFailure(problemOf(error), error),
+    );
+  }
+
+  private watch(): void {
+    this.options.received.watch(this.rows.length, (outcome) =>
+      outcome ? this.onOutcome(outcome) : this.tellProgress(),
+    );
+  }
+
+  private tellProgress(): void {
+    const { progress } = this.options.received;
+    if (!progress || this.state.phase.status !== 'linked') return;
+    this.line?.send({ t: 'ferry_progress', received: progress.received, rate: Math.round(progress.rate) });
+  }
+
+  private onOutcome(outcome: Outcome): void {
+    const { received } = this.options;
+    received.stopWatching();
+    if (outcome.type === 'failed') return this.onStoreFailure(outcome.why);
+    if (outcome.type === 'cancel') return this.cancel();
+    void received.saved().then(() => this.dispatch({ type: 'sealed' }));
+  }
+
   private dial(): void {
+    const { capabilities } = this.options;
     this.options.dial().then(
       (channel) => {
         this.line?.close();
         const line = (this.line = new Line(channel, this.timers, (event) => this.dispatch(event)));
-        this.dispatch({ type: 'connected', fingerprints: line.fingerprints('receiver'), nonce: randomHex(32) });
+        const fingerprints = line.fingerprints('receiver');
+        this.dispatch({ type: 'connected', fingerprints, nonce: randomHex(32), capabilities });
         line.listen();
       },
       (error: unknown) => this.dispatch({ type: 'dial-failed', failure: failure(problemOf(error)) }),
     );
   }
 
-  private onStoreFailure(error: unknown): void {
-    if (errorKind(error) === 'unexpected') this.options.log('Could not store a received file', error);
+  private onStoreFailure(why: Problem, error?: unknown): void {
+    const isUnexpected = kindOf(why) === 'unexpected';
+    if (isUnexpected) this.options.log('Could not store a received file', error);
     // The sender is told too, and an unexpected error's text could name a path on this computer.
-    const why = errorKind(error) === 'unexpected' ? problem('network.receiver-disk') : problemOf(error);
-    this.dispatch({ type: 'store-failed', failure: failure(why) });
+    this.dispatch({ type: 'store-failed', failure: failure(isUnexpected ? problem('network.receiver-disk') : why) });
   }
 }

@@ -5,9 +5,14 @@ import { failure } from '../ending';
 import { totalSize } from '../offer';
 import { abort, after, end, enter, stay, toReceiver, type Sender, type SenderStep } from './sender-state';
 
+/** All that DGDTP says of a file. */
+export function listed({ name, size, mime }: Sender['files'][number]): Sender['files'][number] {
+  return { name, size, mime };
+}
+
 export function metaOf({ sessionId, files, fileIndex }: Sender): Message[] {
   const file = files[fileIndex];
-  return file ? [{ t: 'meta', sessionId, ...file, fileIndex: files.length > 1 ? fileIndex : undefined }] : [];
+  return file ? [{ t: 'meta', sessionId, ...listed(file), fileIndex: files.length > 1 ? fileIndex : undefined }] : [];
 }
 
 export function sendEnd(sender: Sender, attempt: number, sha256?: string): SenderStep {
@@ -73,7 +78,9 @@ export function onFileEndAck(sender: Sender, { fileIndex, received }: MessageOf<
 }
 
 export function onEndAck(sender: Sender, { received }: MessageOf<'end_ack'>): SenderStep {
-  if (sender.phase.status !== 'awaiting_ack') return stay(sender);
+  if (sender.phase.status !== 'awaiting_ack' && sender.phase.status !== 'linked') return stay(sender);
   const total = totalSize(sender.files);
-  return received < total ? incomplete(sender) : end({ ...sender, acked: total }, { status: 'completed' });
+  if (received < total) return incomplete(sender);
+  const answer = sender.receiverCan ? toReceiver(sender, { t: 'ferry_done' }) : [];
+  return after(answer, end({ ...sender, acked: total }, { status: 'completed' }));
 }

@@ -1,12 +1,13 @@
 import { CONNECTION_RATE_WINDOW_MS, DGDTP_VERSION } from '../../../../shared-kernel/dgdtp/limits';
 import { problem } from '../../../../shared-kernel/errors/ferry-error';
-import { MAX_CONNECTION_ATTEMPTS } from '../../../../shared-kernel/dgdtp/limits';
+import { MAX_CONNECTION_ATTEMPTS, MAX_FILE_COUNT } from '../../../../shared-kernel/dgdtp/limits';
 import { FERRY_EXTRAS_VERSION, type Message, type MessageOf } from '../../../../shared-kernel/dgdtp/messages';
 import { commitmentTo, pair, resumeProof } from '../../../../shared-kernel/dgdtp/pairing';
 import { versionMismatch } from '../ending';
 import { errorMessage } from '../farewell';
 import { totalSize } from '../offer';
-import { metaOf, transfer } from './sender-data';
+import { listed, metaOf, transfer } from './sender-data';
+import { link, offerPages, prepare } from './sender-link';
 import { abort, after, closeReceiver, enter, stay, toReceiver } from './sender-state';
 import type { Caller, Sender, SenderEvent, SenderStep } from './sender-state';
 
@@ -14,6 +15,8 @@ export const REFUSALS = {
   rateLimited: errorMessage('RATE_LIMITED', problem('network.code-rate-limited')),
   busy: errorMessage('IN_USE', problem('network.code-busy')),
   used: errorMessage('IN_USE', problem('network.code-used')),
+  notReady: errorMessage('IN_USE', problem('network.code-not-ready')),
+  tooMany: errorMessage('VALIDATION', problem('network.code-too-many', { most: MAX_FILE_COUNT })),
   notResumed: { t: 'resume_ack', resumeFromOffset: 0, accepted: false },
 } satisfies Record<string, Message>;
 
@@ -31,8 +34,8 @@ export function refuse(sender: Sender, channel: number, message: Message): Sende
   };
 }
 
-function hello({ sessionId }: Sender, commitment?: string): Message {
-  return { t: 'hello', protocolVersion: DGDTP_VERSION, sessionId, ferry: { v: FERRY_EXTRAS_VERSION, commitment } };
+function hello({ sessionId }: Sender, extras?: { commitment: string; link?: string[] }): Message {
+  return { t: 'hello', protocolVersion: DGDTP_VERSION, sessionId, ferry: { v: FERRY_EXTRAS_VERSION, ...extras } };
 }
 
 export function onConnected(before: Sender, event: Extract<SenderEvent, { type: 'connected' }>): SenderStep {
@@ -42,7 +45,7 @@ export function onConnected(before: Sender, event: Extract<SenderEvent, { type: 
   if (recent.length >= MAX_CONNECTION_ATTEMPTS) return refuse(before, channel, REFUSALS.rateLimited);
   const sender = { ...before, attempts: [...recent, now] };
   if (phase.status === 'listening') {
-    const greeting = hello(sender, commitmentTo(nonce));
+    const greeting = hello(sender, { commitment: commitmentTo(nonce), link: event.capabilities });
     return enter({ ...sender, channel }, { status: 'handshaking', nonce, fingerprints, greeted: false }, greeting);
   }
   if (phase.status === 'handshaking' || phase.status === 'negotiating') return refuse(sender, channel, REFUSALS.busy);
@@ -52,7 +55,8 @@ export function onConnected(before: Sender, event: Extract<SenderEvent, { type: 
 }
 
 function offer(sender: Sender, ...first: Message[]): SenderStep {
-  const files = [...sender.files];
+  if (sender.receiverCan) return enter(sender, { status: 'negotiating' }, ...first, ...offerPages(sender));
+  const files = sender.files.map(listed);
   const list: Message[] =
     files.length > 1 ? [{ t: 'file_list', fileCount: files.length, files, totalSize: totalSize(files) }] : [];
   return enter(sender, { status: 'negotiating' }, ...first, ...list, ...metaOf(sender));
@@ -62,7 +66,13 @@ export function onHello(sender: Sender, { protocolVersion, ferry }: MessageOf<'h
   const { phase } = sender;
   if (phase.status !== 'handshaking' || phase.greeted) return stay(sender);
   if (protocolVersion !== DGDTP_VERSION) return abort(sender, versionMismatch({ receiver: protocolVersion }));
-  return ferry ? stay({ ...sender, phase: { ...phase, greeted: true } }) : offer(sender);
+  const receiverCan = ferry?.link;
+  const refusal = sender.files.length > MAX_FILE_COUNT ? REFUSALS.tooMany : !sender.streamable && REFUSALS.notReady;
+  if (refusal && !receiverCan) {
+    const goodbye = [...toReceiver(sender, refusal), ...closeReceiver(sender)];
+    return after(goodbye, enter({ ...sender, channel: undefined }, { status: 'listening' }));
+  }
+  return ferry ? stay({ ...sender, receiverCan, phase: { ...phase, greeted: true } }) : offer(sender);
 }
 
 export function onNonce(sender: Sender, { nonce }: MessageOf<'ferry_nonce'>): SenderStep {
@@ -93,7 +103,13 @@ export function onCallerMessage(sender: Sender, { channel, fingerprints }: Calle
   const offset = isReceiver ? offsetToResume(sender, fileIndex, receivedBytes) : undefined;
   if (offset === undefined) return refuse(sender, channel, REFUSALS.notResumed);
 
-  const position = { fileIndex, offset, seq: 0, unacked: [], acked: receivedBytes };
+  const position = {
+    fileIndex,
+    offset,
+    seq: 0,
+    unacked: [],
+    acked: sender.way === 'link' ? sender.acked : receivedBytes,
+  };
   const next = { ...withoutCaller(sender, channel), ...position, channel };
   const proof = resumeProof(pairing, 'sender', fingerprints);
   const answer = toReceiver(next, hello(next), {
@@ -102,5 +118,11 @@ export function onCallerMessage(sender: Sender, { channel, fingerprints }: Calle
     accepted: true,
     proof,
   });
-  return after([...closeReceiver(sender), ...answer], transfer(next, sender.files.length > 1));
+  return after([...closeReceiver(sender), ...answer], goOn(next, message.linked ?? false));
+}
+
+function goOn(sender: Sender, hasRoots: boolean): SenderStep {
+  const announce = sender.files.length > 1;
+  if (!sender.receiverCan || sender.way === 'dgdtp') return transfer(sender, announce);
+  return sender.way === 'link' && hasRoots ? link(sender) : prepare(sender, announce);
 }

@@ -1,21 +1,25 @@
 import type { Message } from '../../../../shared-kernel/dgdtp/messages';
 import type { Problem } from '../../../../shared-kernel/errors/problem';
 import type { Fingerprints, Pairing } from '../../../../shared-kernel/dgdtp/pairing';
-import type { Ending } from '../ending';
+import type { Breakoff, Ending } from '../ending';
 import { farewell } from '../farewell';
-import type { OfferedFile } from '../offer';
+import type { FolderShape, OfferedFile } from '../offer';
 
 export type SenderPhase =
   | { status: 'listening' }
   /** `greeted` once a Ferry receiver's hello has come, and its nonce is awaited. */
   | { status: 'handshaking'; nonce: string; fingerprints: Fingerprints; greeted: boolean }
   | { status: 'negotiating' }
+  /** A receiver that can link has accepted, and the files' roots are awaited. */
+  | { status: 'preparing'; announce: boolean }
+  /** The attachment domain is moving the files, at the rate that the receiver reports. */
+  | { status: 'linked'; rate?: number }
   | { status: 'transferring'; reading: boolean }
   /** A file of a list has been sent, and awaits its `file_end_ack`. */
   | { status: 'finishing' }
   | { status: 'awaiting_ack'; attempt: number; sha256?: string }
-  /** The connection to a Ferry receiver has dropped, and it may resume. */
-  | { status: 'interrupted' }
+  /** The connection to a Ferry receiver has dropped, and it may resume. `allSent` if it may have everything. */
+  | { status: 'interrupted'; allSent?: boolean }
   | Ending;
 
 /** A second connection, which is refused unless it proves to be the receiver coming back. */
@@ -28,11 +32,17 @@ export interface Caller {
 export interface Sender {
   sessionId: string;
   files: readonly (OfferedFile & { mime: string })[];
+  shape?: FolderShape;
+  /** Whether DGDTP could read the files now. */
+  streamable: boolean;
   phase: SenderPhase;
   /** The receiver's connection. */
   channel?: number;
   /** Only with a Ferry receiver. */
   pairing?: Pairing;
+  /** The capabilities of a receiver that can link, and what carries the files to it, once that is settled. */
+  receiverCan?: string[];
+  way?: 'link' | 'dgdtp';
   callers: readonly Caller[];
   /** When the recent connections came. */
   attempts: readonly number[];
@@ -53,14 +63,19 @@ export interface Sender {
 }
 
 export type SenderEvent =
-  | { type: 'connected'; channel: number; fingerprints: Fingerprints; nonce: string }
+  | { type: 'connected'; channel: number; fingerprints: Fingerprints; nonce: string; capabilities?: string[] }
   | { type: 'message'; channel: number; message: Message }
   | { type: 'malformed'; channel: number; why: Problem }
   | { type: 'closed'; channel: number }
   /** `sha256` comes with a file's last bytes. */
   | { type: 'read'; channel: number; bytes: Uint8Array; sha256?: string }
   | { type: 'read-failed'; why: Problem }
-  | { type: 'tick'; elapsedMs: number; timestamp: number }
+  /** With no roots, the store could not take the files. */
+  | { type: 'prepared'; roots?: readonly string[] }
+  | { type: 'streamable' }
+  | { type: 'tick'; elapsedMs: number; timestamp: number; prepared?: number }
+  | { type: 'expired' }
+  | { type: 'suspend' }
   | { type: 'cancel'; reason?: Problem };
 
 export type SenderEffect =
@@ -68,7 +83,7 @@ export type SenderEffect =
   | { type: 'close'; channel: number }
   /** Reads one chunk, once the channel has room for it. */
   | { type: 'read'; channel: number; fileIndex: number; offset: number }
-  | { type: 'refresh-code' };
+  | { type: 'refresh-code' | 'prepare' | 'link' };
 
 export interface SenderStep {
   next: Sender;
@@ -77,7 +92,7 @@ export interface SenderStep {
 
 export function newSender(sessionId: string, files: Sender['files']): Sender {
   return {
-    ...{ sessionId, files, phase: { status: 'listening' }, callers: [], attempts: [] },
+    ...{ sessionId, files, streamable: true, phase: { status: 'listening' }, callers: [], attempts: [] },
     ...{ fileIndex: 0, offset: 0, seq: 0, unacked: [], acked: 0, now: 0, progressAt: 0, pingedAt: 0 },
   };
 }
@@ -109,6 +124,6 @@ export function end(sender: Sender, ending: Ending): SenderStep {
 }
 
 /** Ends, and tells the receiver why. */
-export function abort(sender: Sender, ending: Exclude<Ending, { status: 'completed' }>): SenderStep {
+export function abort(sender: Sender, ending: Breakoff): SenderStep {
   return after(toReceiver(sender, farewell(ending)), end(sender, ending));
 }

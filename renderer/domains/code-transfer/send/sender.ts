@@ -5,8 +5,10 @@ import { UNACKED_CHUNK_TIMEOUT_MS } from '../../../../shared-kernel/dgdtp/limits
 import type { Message } from '../../../../shared-kernel/dgdtp/messages';
 import { endingFrom, failure, isEnding, type Failure } from '../ending';
 import { farewell } from '../farewell';
+import { totalSize } from '../offer';
 import { onChunkAck, onEndAck, onFileEndAck, onRead, sendEnd, transfer } from './sender-data';
 import { onCallerMessage, onConnected, onHello, onNonce, REFUSALS, refuse, withoutCaller } from './sender-handshake';
+import { onPrepared, onProgress, prepare, whilePreparing } from './sender-link';
 import { abort, after, closeReceiver, end, enter, stay, toReceiver } from './sender-state';
 import type { Sender, SenderEvent, SenderStep } from './sender-state';
 
@@ -17,12 +19,27 @@ function isSending({ phase: { status } }: Sender): boolean {
 /** Until someone has accepted, the code is free for the next person. After that only a Ferry receiver can return. */
 function loseReceiver(sender: Sender, why: Failure): SenderStep {
   const alone = { ...sender, channel: undefined };
-  if (!isSending(sender)) {
+  const { status } = sender.phase;
+  if (!isSending(sender) && status !== 'preparing' && status !== 'linked') {
     const goodbye = [...toReceiver(sender, farewell(why)), ...closeReceiver(sender)];
-    return after(goodbye, enter({ ...alone, pairing: undefined }, { status: 'listening' }));
+    return after(goodbye, enter({ ...alone, pairing: undefined, receiverCan: undefined }, { status: 'listening' }));
   }
-  if (!sender.pairing) return abort(sender, why);
-  return after([...closeReceiver(sender), { type: 'refresh-code' }], enter(alone, { status: 'interrupted' }));
+  const allSent = status === 'awaiting_ack';
+  if (sender.pairing) {
+    const waiting = enter(alone, { status: 'interrupted', allSent });
+    return after([...closeReceiver(sender), { type: 'refresh-code' }], waiting);
+  }
+  return allSent
+    ? after(toReceiver(sender, farewell(why)), end(sender, { status: 'unconfirmed' }))
+    : abort(sender, why);
+}
+
+/** The receiver has not come back. That is no failure if all that is missing may be its last word. */
+function giveUp(sender: Sender): SenderStep {
+  const { phase, way, acked, files } = sender;
+  if (phase.status !== 'interrupted') return stay(sender);
+  const mayHaveAll = way === 'link' ? acked === totalSize(files) : phase.allSent;
+  return end(sender, mayHaveAll ? { status: 'unconfirmed' } : failure(problem('network.receiver-gone')));
 }
 
 function onMessage(sender: Sender, message: Message): SenderStep {
@@ -32,9 +49,10 @@ function onMessage(sender: Sender, message: Message): SenderStep {
     case 'ferry_nonce':
       return onNonce(sender, message);
     case 'ready':
-      return sender.phase.status === 'negotiating'
-        ? transfer({ ...sender, pingedAt: sender.now }, false)
-        : stay(sender);
+      if (sender.phase.status !== 'negotiating') return stay(sender);
+      return (sender.receiverCan ? prepare : transfer)({ ...sender, pingedAt: sender.now }, false);
+    case 'ferry_progress':
+      return onProgress(sender, message);
     case 'chunk_ack':
       return onChunkAck(sender, message);
     case 'file_end_ack':
@@ -69,19 +87,19 @@ function checkTimeout(sender: Sender): SenderStep | undefined {
       if (phase.attempt + 1 < END_ATTEMPTS) return sendEnd(sender, phase.attempt + 1, phase.sha256);
       return loseReceiver(sender, failure(problem('timeout.no-end-ack')));
     case 'interrupted':
-      if (waited < RESUME_WINDOW_MS) return undefined;
-      return end(sender, failure(problem('network.receiver-gone')));
+      return waited < RESUME_WINDOW_MS || sender.way === 'link' ? undefined : giveUp(sender);
     default:
       return undefined;
   }
 }
 
-function onTick(sender: Sender, timestamp: number): SenderStep {
+function onTick(sender: Sender, timestamp: number, prepared?: number): SenderStep {
   const { now } = sender;
   const silent = sender.callers.find(({ since }) => now - since >= HANDSHAKE_TIMEOUT_MS);
   if (silent) return refuse(sender, silent.channel, REFUSALS.used);
   const timeout = checkTimeout(sender);
   if (timeout) return timeout;
+  if (sender.phase.status === 'preparing') return whilePreparing(sender, prepared ?? totalSize(sender.files));
   if (!isSending(sender) || now - sender.pingedAt < HEARTBEAT_MS) return stay(sender);
   return { next: { ...sender, pingedAt: now }, effects: toReceiver(sender, { t: 'ping', timestamp }) };
 }
@@ -110,7 +128,15 @@ export function stepSender(sender: Sender, event: SenderEvent): SenderStep {
     case 'read-failed':
       return abort(sender, failure(event.why));
     case 'tick':
-      return onTick({ ...sender, now: sender.now + event.elapsedMs }, event.timestamp);
+      return onTick({ ...sender, now: sender.now + event.elapsedMs }, event.timestamp, event.prepared);
+    case 'streamable':
+      return stay({ ...sender, streamable: true });
+    case 'prepared':
+      return onPrepared(sender, event.roots);
+    case 'expired':
+      return giveUp(sender);
+    case 'suspend':
+      return end(sender, { status: 'suspended' });
     case 'cancel':
       return abort(sender, { status: 'cancelled', by: 'sender', reason: event.reason });
   }

@@ -1,26 +1,35 @@
-import { randomHex } from '../../../../shared-kernel/ids';
+import { Subscription } from 'rxjs';
+import { errorKind, problem, problemOf } from '../../../../shared-kernel/errors/ferry-error';
 import type { Problem } from '../../../../shared-kernel/errors/problem';
-import { problem } from '../../../../shared-kernel/errors/ferry-error';
+import { randomHex } from '../../../../shared-kernel/ids';
 import type { RateLimiter } from '../../../../shared-kernel/scheduling/rate-limiter';
-import type { Timers } from '../../runtime/timers';
+import { mimeTypeOf } from '../../attachment/attachment-row';
+import type { Route } from '../../attachment/file-view';
+import type { Live } from '../../runtime/live';
 import type { CodeStage } from '../code-transfer-view';
 import { isEnding } from '../ending';
+import type { Ticket } from '../journal';
 import { Line } from '../line';
-import { totalSize } from '../offer';
+import { Handover, type HandoverOptions } from '../link/handover';
+import { offeredFile, totalSize, type FolderShape, type OfferedFile } from '../offer';
 import type { Channel, Listener } from '../ports';
 import { RunningTransfer, type Snapshot, type TransferIdentity } from '../running-transfer';
 import { ChunkReader } from './chunk-reader';
 import { stepSender } from './sender';
 import { newSender, type Sender, type SenderEffect, type SenderEvent } from './sender-state';
+import type { SentFiles } from './sent-files';
 
-export interface SendingOptions {
-  files: readonly (Sender['files'][number] & { blob: Blob })[];
+export interface SendingOptions extends HandoverOptions {
+  offer: { files: readonly OfferedFile[]; shape?: FolderShape };
+  sent: SentFiles;
+  /** For a transfer that an earlier run began. */
+  ticket?: Ticket;
   listener: Listener;
   limiter: RateLimiter;
-  timers: Timers;
+  locked$: Live<boolean>;
 }
 
-function stageOf({ phase, acked }: Sender, size: number, online: boolean): CodeStage {
+function stageOf({ phase, acked }: Sender, size: number, { online, locked }: Record<string, boolean>): CodeStage {
   if (isEnding(phase)) return phase;
   switch (phase.status) {
     case 'listening':
@@ -28,6 +37,10 @@ function stageOf({ phase, acked }: Sender, size: number, online: boolean): CodeS
       return { status: online ? 'waiting' : 'offline' };
     case 'negotiating':
       return { status: 'deciding' };
+    case 'preparing':
+      return { status: 'preparing' };
+    case 'linked':
+      return { status: locked ? 'locked' : 'moving' };
     case 'interrupted':
       return { status: 'reconnecting' };
     default:
@@ -41,6 +54,9 @@ export class Sending extends RunningTransfer {
   private readonly size: number;
   private readonly reader: ChunkReader;
   private readonly lines = new Map<number, Line>();
+  private readonly watching = new Subscription();
+  private handover?: Handover;
+  private route?: Route;
   private channels = 0;
   private online = true;
 
@@ -48,40 +64,75 @@ export class Sending extends RunningTransfer {
     identity: TransferIdentity,
     private readonly options: SendingOptions,
   ) {
-    const files = options.files.map(({ name, size, mime }) => ({ name, size, mime }));
+    const { offer, sent, ticket, listener, timers } = options;
+    const files = offer.files.map((file) => ({ ...offeredFile(file), mime: mimeTypeOf(file.name) }));
     const size = totalSize(files);
-    super(identity, { files, size }, options.timers);
+    super(identity, { files, size, shape: offer.shape }, timers);
     this.size = size;
-    this.state = newSender(crypto.randomUUID(), files);
-    this.reader = new ChunkReader(options.files.map(({ blob }) => blob));
-    options.listener.channels$.subscribe((channel) => this.admit(channel));
-    options.listener.online$.subscribe((online) => (this.online = online));
+    this.state = { ...newSender(crypto.randomUUID(), files), shape: offer.shape, streamable: sent.areAtHand };
+    this.reader = new ChunkReader((index) => sent.readable(index));
+    listener.channels$.subscribe((channel) => this.admit(channel));
+    listener.online$.subscribe((online) => (this.online = online));
+    sent.taken.then(
+      () => this.dispatch({ type: 'streamable' }),
+      (error: unknown) => sent.areAtHand || this.onUnreadable(error),
+    );
+    if (!ticket) return;
+    const { sessionId, pairing, capabilities: receiverCan } = ticket;
+    this.state = { ...this.state, sessionId, pairing, receiverCan, way: 'link', phase: { status: 'interrupted' } };
+    this.handOver(ticket).lose();
+    this.publish();
   }
 
-  cancel(reason?: Problem): void {
-    this.dispatch({ type: 'cancel', reason });
+  cancel(): void {
+    this.dispatch({ type: 'cancel' });
+  }
+
+  quit(): void {
+    this.dispatch(this.handover ? { type: 'suspend' } : { type: 'cancel', reason: problem('cancelled.app-closed') });
   }
 
   protected tick(elapsedMs: number): void {
-    this.dispatch({ type: 'tick', elapsedMs, timestamp: this.timers.now() });
+    this.dispatch({ type: 'tick', elapsedMs, timestamp: this.timers.now(), prepared: this.options.sent.prepared });
+    if (this.handover?.isExpired) this.dispatch({ type: 'expired' });
   }
 
   protected snapshot(): Snapshot {
-    const { state, size } = this;
-    const { files, acked: done, pairing, channel = -1 } = state;
-    const stage = stageOf(state, size, this.online);
-    return { stage, files, size, done, phrase: pairing?.phrase, ...this.lines.get(channel)?.quality };
+    const { state, size, online, route } = this;
+    const { files, shape, phase, acked: done, pairing, receiverCan, channel = -1 } = state;
+    const stage = stageOf(state, size, { online, locked: this.options.locked$.value });
+    const isMet = !['waiting', 'offline'].includes(stage.status) && channel >= 0;
+    return {
+      ...{ stage, files, shape, size, done, phrase: pairing?.phrase, prepared: this.options.sent.prepared },
+      ...{ lasting: state.way === 'link', flattened: isMet && shape !== undefined && !receiverCan },
+      ...this.lines.get(channel)?.quality,
+      ...(phase.status === 'linked' && { rate: phase.rate ?? 0, ...(route && { route }) }),
+    };
+  }
+
+  protected isOver(): boolean {
+    return isEnding(this.state.phase);
   }
 
   protected async cleanUp(): Promise<void> {
-    this.options.listener.close();
+    const { listener, sent, log } = this.options;
+    listener.close();
+    this.watching.unsubscribe();
+    if (this.state.phase.status === 'suspended') return;
+    try {
+      await this.handover?.close();
+      await sent.discard();
+    } catch (error) {
+      log('Could not tidy a transfer', error);
+    }
   }
 
   private admit(opened: Channel): void {
     const channel = this.channels++;
     const line = new Line(opened, this.timers, (event) => this.dispatch({ ...event, channel }));
+    const [fingerprints, { capabilities }] = [line.fingerprints('sender'), this.options];
     this.lines.set(channel, line);
-    this.dispatch({ type: 'connected', channel, fingerprints: line.fingerprints('sender'), nonce: randomHex(32) });
+    this.dispatch({ type: 'connected', channel, fingerprints, nonce: randomHex(32), capabilities });
     line.listen();
   }
 
@@ -90,7 +141,9 @@ export class Sending extends RunningTransfer {
     const { next, effects } = stepSender(this.state, event);
     this.state = next;
     for (const effect of effects) this.run(effect);
-    if (next.phase.status !== before && (before === 'handshaking' || isEnding(next.phase))) this.publish();
+    if (next.phase.status === before) return;
+    if (before === 'linked') this.handover?.lose();
+    if (before === 'handshaking' || isEnding(next.phase)) this.publish();
   }
 
   private run(effect: SenderEffect): void {
@@ -104,17 +157,46 @@ export class Sending extends RunningTransfer {
         return void this.read(effect);
       case 'refresh-code':
         return this.options.listener.refresh();
+      case 'prepare':
+        return void this.options.sent.roots().then((roots) => this.dispatch({ type: 'prepared', roots }));
+      case 'link':
+        return this.link();
     }
   }
 
+  private link(): void {
+    const { sessionId, pairing, receiverCan: capabilities = [], files, channel = -1 } = this.state;
+    const [line, { code, servers, hosted }] = [this.lines.get(channel), this.identity];
+    if (!line || !pairing) return;
+    const ticket = { code, servers, hosted, sessionId, pairing, capabilities, fileCount: files.length };
+    (this.handover ?? this.handOver(ticket)).link(line);
+  }
+
+  private handOver(ticket: Ticket): Handover {
+    const { sent } = this.options;
+    this.handover = new Handover({ ...this.identity, files: sent.rows }, ticket, this.options);
+    const watching = sent.views().subscribe((views) => {
+      this.route = views.find(({ uploads }) => uploads.length > 0)?.uploads[0]?.route ?? this.route;
+      const lost = views.find(({ status }) => status === 'lost');
+      if (lost) this.fail(problem('validation.file-changed', { name: lost.attachment.name }));
+    });
+    this.watching.add(watching);
+    return this.handover;
+  }
+
+  private onUnreadable(error: unknown): void {
+    // It is this end that has stopped the reading.
+    if (!['cancelled', 'closed'].includes(errorKind(error))) this.fail(problemOf(error));
+  }
+
+  private fail(why: Problem): void {
+    this.dispatch({ type: 'read-failed', why });
+  }
+
   private async read({ channel, fileIndex, offset }: Extract<SenderEffect, { type: 'read' }>): Promise<void> {
-    const { files, limiter } = this.options;
     const chunk = await this.reader.read(fileIndex, offset).catch(() => undefined);
-    if (!chunk) {
-      const why = problem('validation.file-changed', { name: files[fileIndex]?.name ?? '' });
-      return this.dispatch({ type: 'read-failed', why });
-    }
-    await limiter.wait(chunk.bytes.length);
+    if (!chunk) return this.fail(problem('validation.file-changed', { name: this.state.files[fileIndex]?.name ?? '' }));
+    await this.options.limiter.wait(chunk.bytes.length);
     await this.lines.get(channel)?.room();
     this.dispatch({ type: 'read', channel, ...chunk });
   }

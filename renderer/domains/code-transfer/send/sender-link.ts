@@ -1,0 +1,46 @@
+import { OFFER_PAGE, PREPARING_NOTICE_MS, ROOTS_PAGE } from '../../../../shared-kernel/dgdtp/limits';
+import type { Message, MessageOf } from '../../../../shared-kernel/dgdtp/messages';
+import { slicesOf } from '../../attachment/slices';
+import { offeredFile, totalSize } from '../offer';
+import { transfer } from './sender-data';
+import { enter, stay, toReceiver, type Sender, type SenderStep } from './sender-state';
+
+/** For a receiver that can link, in place of `file_list` and `meta`. */
+export function offerPages({ files, shape }: Sender): Message[] {
+  const { emptyFolders = [], links = [] } = shape ?? {};
+  const pages = Math.ceil(Math.max(files.length, emptyFolders.length, links.length) / OFFER_PAGE);
+  return Array.from({ length: pages }, (_, page): Message => {
+    const part = <T>(all: readonly T[]): T[] => all.slice(page * OFFER_PAGE, (page + 1) * OFFER_PAGE);
+    const folder = shape && { name: shape.name, emptyFolders: part(emptyFolders), links: part(links) };
+    return { t: 'ferry_offer', files: part(files).map(offeredFile), folder, more: page + 1 < pages };
+  });
+}
+
+/** Awaits the files' roots. `announce` as for `transfer`, should DGDTP have to carry them after all. */
+export function prepare(sender: Sender, announce: boolean): SenderStep {
+  return { next: enter(sender, { status: 'preparing', announce }).next, effects: [{ type: 'prepare' }] };
+}
+
+export function link(sender: Sender, ...first: Message[]): SenderStep {
+  const { next, effects } = enter({ ...sender, way: 'link' }, { status: 'linked' }, ...first);
+  return { next, effects: [...effects, { type: 'link' }] };
+}
+
+export function onPrepared(sender: Sender, roots: readonly string[] | undefined): SenderStep {
+  const { phase } = sender;
+  if (phase.status !== 'preparing') return stay(sender);
+  if (!roots) return transfer({ ...sender, way: 'dgdtp' }, phase.announce);
+  const pages = [...slicesOf(roots, ROOTS_PAGE)];
+  return link(sender, ...pages.map((page, n): Message => ({ t: 'ferry_roots', from: n * ROOTS_PAGE, roots: page })));
+}
+
+/** The receiver shows how far this end has read, and would otherwise take it for stalled. */
+export function whilePreparing(sender: Sender, done: number): SenderStep {
+  if (sender.now - sender.pingedAt < PREPARING_NOTICE_MS) return stay(sender);
+  return { next: { ...sender, pingedAt: sender.now }, effects: toReceiver(sender, { t: 'ferry_preparing', done }) };
+}
+
+export function onProgress(sender: Sender, { received, rate }: MessageOf<'ferry_progress'>): SenderStep {
+  if (sender.phase.status !== 'linked') return stay(sender);
+  return stay({ ...sender, acked: Math.min(received, totalSize(sender.files)), phase: { status: 'linked', rate } });
+}
