@@ -44,7 +44,7 @@ const messageSchema = z.discriminatedUnion('t', [
     ferry: z.object({ v: z.int().positive(), commitment: digest.optional(), link }).optional().catch(undefined),
   }),
   z.object({ t: z.literal('ferry_nonce'), nonce: digest }),
-  // These six need `link` in both hellos.
+  // These seven need `link` in both hellos.
   z.object({
     t: z.literal('ferry_offer'),
     files: z.array(offeredFile),
@@ -52,6 +52,7 @@ const messageSchema = z.discriminatedUnion('t', [
     more: z.boolean(),
   }),
   z.object({ t: z.literal('ferry_preparing'), done: count }),
+  z.object({ t: z.literal('ferry_early') }),
   z.object({ t: z.literal('ferry_roots'), from: count, roots: z.array(digest) }),
   z.object({ t: z.literal('ferry_link'), text: z.string() }),
   z.object({ t: z.literal('ferry_progress'), received: count, rate: count }),

@@ -1,6 +1,9 @@
-import { describe, expect, it } from 'vitest';
+import { readFileSync, truncateSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { describe, expect, it, onTestFinished } from 'vitest';
+import { temporaryFolder } from '../../node-platform/testing/temporary-folder';
 import { FerryError } from '../../shared-kernel/errors/ferry-error';
-import { KIB, MIB } from '../../shared-kernel/limits';
+import { KIB, MAX_COPIED_FILE_BYTES, MIB, PIECE_BYTES } from '../../shared-kernel/limits';
 import { CodeEnd, picked } from '../rig/by-code';
 import { World } from '../rig/world';
 
@@ -239,6 +242,52 @@ describe('between two ends that can link', () => {
     await receiver.accept();
     await expectDelivered(sender, receiver, files);
     expect([said.includes('chunk'), ben.ferry.codes.shapeOf(receiver.id).name]).toEqual([true, 'Trip']);
+  });
+});
+
+describe('while a large original is still being hashed', () => {
+  async function begun() {
+    const people = await twoPeople();
+    const { ana, ben } = people;
+    const [path, size] = [join(temporaryFolder(), 'disk.img'), MAX_COPIED_FILE_BYTES + 1];
+    writeFileSync(path, 'the start');
+    truncateSync(path, size);
+    const { promise: hashed, resolve: finishHashing } = Promise.withResolvers<void>();
+    ana.interceptors['import-file'] = (_, real) => real().then((digest) => hashed.then(() => digest));
+    onTestFinished(() => finishHashing());
+    await ana.set({ uploadLimit: MIB });
+    const grant = ana.process.profile.grants.issue(path);
+    const sender = await CodeEnd.send(ana, [{ name: 'disk.img', size, folder: [], grant }]);
+    const receiver = await sender.enterAt(ben);
+    await receiver.accept();
+    await receiver.reaches(3 * MIB);
+    return { ...people, path, size, sender, receiver, finishHashing };
+  }
+
+  it('moves it meanwhile, through a dropped connection, and fetches none of it again once the root has come', async () => {
+    const { ana, ben, said, tap, path, size, sender, receiver, finishHashing } = await begun();
+    tap((message) => (said.includes('resume') ? message : undefined));
+    await receiver.reaches(6 * MIB);
+    expect([said.includes('resume'), receiver.view.lasting, await receiver.rows()]).toEqual([true, false, []]);
+    finishHashing();
+    await ana.set({ uploadLimit: 0 });
+    await expectDelivered(sender, receiver, { 'disk.img': readFileSync(path) });
+    expect(ben.calls.get('write-piece')).toBeLessThan(size / PIECE_BYTES + 8);
+  });
+
+  it.each(['cancels', 'crashes'])('leaves nothing of it when the receiver %s', async (how) => {
+    const { ben, sender, receiver, finishHashing } = await begun();
+    if (how === 'cancels') {
+      ben.ferry.codes.cancel(receiver.id);
+      await receiver.shows('cancelled');
+    } else {
+      await ben.crash();
+      await ben.start();
+      sender.peer.ferry.codes.cancel(sender.id);
+    }
+    finishHashing();
+    await sender.shows('cancelled');
+    expect([await receiver.leftovers(), await sender.leftovers()]).toEqual([[], []]);
   });
 });
 

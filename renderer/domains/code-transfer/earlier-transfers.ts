@@ -18,13 +18,13 @@ export async function takeUpEarlier(
   const { journal, files, store, log } = options;
   const report = (error: unknown): void => log('Could not tidy old transfers', error);
   const senders = { open: 0, ended: 0 };
-  for (const [id, { role, ticket }] of await journal.load()) {
+  for (const [id, { role, ticket, paths }] of await journal.load()) {
     const rows = await files.catalog.all({ messageId: id });
     const isOpen = ticket?.fileCount === rows.length;
     if (role === 'sender') senders[isOpen ? 'open' : 'ended']++;
     if (isOpen) goOn({ id, role }, ticket, rows);
     else if (role === 'sender') await new SentFiles(id, { rows }, options).discard().catch(report);
-    else await new ReceivedFiles(id, options).tidy().catch(report);
+    else await new ReceivedFiles(id, options).tidy(paths).catch(report);
   }
   // A crash while files were being read leaves copies that have no rows.
   if (senders.ended > 0 && senders.open === 0) {

@@ -1,5 +1,6 @@
 import * as z from 'zod';
 import { folderLinksSchema, folderPathSchema } from '../../../shared-kernel/chat/chat-events';
+import { attachmentPathSchema } from '../../../shared-kernel/files/attachment-path';
 import { hexSchema } from '../../../shared-kernel/ids';
 import type { Records } from '../../../shared-kernel/ipc/records-contract';
 import { parseJson } from '../../../shared-kernel/json';
@@ -22,8 +23,12 @@ const ticketSchema = z.object({
 });
 export type Ticket = z.infer<typeof ticketSchema>;
 
-/** With no ticket, the next start only removes what the transfer has left. */
-const entrySchema = z.object({ role: z.enum(['sender', 'receiver']), ticket: ticketSchema.optional() });
+/** With no ticket, the next start only removes what the transfer has left. `paths` are downloads that have no rows yet. */
+const entrySchema = z.object({
+  role: z.enum(['sender', 'receiver']),
+  ticket: ticketSchema.optional(),
+  paths: z.array(attachmentPathSchema).optional(),
+});
 export type Entry = z.infer<typeof entrySchema>;
 
 const shapeSchema = z.object({

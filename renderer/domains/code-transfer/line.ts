@@ -64,9 +64,10 @@ export class Line {
     );
   }
 
-  /** From now on it also carries a link. The two close together. */
+  /** From now on it also carries a link, unless it does already. The two close together. */
   carry(ids: FileIds, open: OpenLink): void {
     const { channel, watching } = this;
+    if (this.tunnel) return;
     const onClose = (): void => void (watching.closed || this.onEvent({ type: 'closed' }));
     this.tunnel = new Tunnel(channel, ids, { send: (message) => this.send(message), onClose });
     open(this.tunnel, channel.iceServers(), (link) => watching.add(() => link.close()));

@@ -23,7 +23,7 @@ export function codeStatusLines(view: CodeTransferView): [amount: string, state:
   const { role, code, stage, size, done, rate, route, health, files } = view;
   const isSender = role === 'sender';
   const total = files.length > 0 ? formatBytes(size) : '';
-  const share = `${Math.floor((100 * (view.prepared ?? size)) / Math.max(1, size))}%`;
+  const share = `${Math.floor((100 * (view.prepared ?? (view.lasting ? size : 0))) / Math.max(1, size))}%`;
   const reading = isSender && view.prepared !== undefined ? `${total} · Reading: ${share}` : total;
   const amount = done > 0 && done < size ? `${formatBytes(done)} of ${total}` : total;
   switch (stage.status) {
@@ -34,7 +34,7 @@ export function codeStatusLines(view: CodeTransferView): [amount: string, state:
     case 'deciding':
       return [reading, isSender ? 'Connected. Waiting for them to accept' : 'Waiting for you to accept'];
     case 'preparing':
-      return [total, `${isSender ? 'Reading the files' : 'The sender is reading the files'} first: ${share}`];
+      return [amount, `${isSender ? 'Reading the files' : 'The sender is reading the files'}: ${share}`];
     case 'locked':
       return [amount, 'The vault is locked. Ferry goes on when you unlock it.'];
     case 'moving': {

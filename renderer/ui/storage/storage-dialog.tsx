@@ -3,7 +3,7 @@ import { bucketSchema, NO_CONVERSATION, type Bucket } from '../../../shared-kern
 import { describeProblem } from '../../../shared-kernel/errors/describe';
 import { formatBytes } from '../../../shared-kernel/format-bytes';
 import type { Keep } from '../../../shared-kernel/records';
-import type { ConversationUsage } from '../../domains/ferry';
+import { SENT_BY_CODE, type ConversationUsage } from '../../domains/ferry';
 import { useFerry } from '../app/ferry-context';
 import { useNavigation } from '../app/navigation';
 import { useLive, useObservable } from '../app/use-observable';
@@ -15,6 +15,8 @@ import '../settings/settings.css';
 import { parseSizeLimit, sizeLimitText } from './size-limit';
 import './storage.css';
 import { UnclaimedFiles } from './unclaimed-files';
+
+const OTHER_TITLES = { [NO_CONVERSATION]: 'Received by code or link', [SENT_BY_CODE.id]: 'Being sent by code' };
 
 const KIND_NAMES: Record<Bucket, string> = { image: 'Images', video: 'Video', audio: 'Audio', files: 'Other files' };
 const RULES = [
@@ -65,8 +67,7 @@ function StorageDialog(): ReactNode {
 
   const { bytes = 0, conversations: used = [] } = usage ?? {};
   const byId = new Map(conversations.map((one) => [one.id, one]));
-  const titleOf = (id: string): string =>
-    byId.get(id)?.title ?? (id === NO_CONVERSATION ? 'Received by code or link' : 'Unknown conversation');
+  const titleOf = (id: string): string => byId.get(id)?.title ?? OTHER_TITLES[id] ?? 'Unknown conversation';
   const ids = new Set([...used.map(({ conversationId }) => conversationId), ...conversations.map(({ id }) => id)]);
   return (
     <FormDialog title="Storage" size="large" submitLabel="Save" onSubmit={save}>

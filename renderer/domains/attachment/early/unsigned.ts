@@ -52,6 +52,7 @@ export function isSameFile(early: Attachment, signed: Attachment): boolean {
 export function usableSources(file: Attachment, sources: readonly Source[]): readonly Source[] {
   if (hasRoot(file)) return sources;
   const { size, continues, uploaderPeerId } = file;
-  if (size <= SMALL_FILE_BYTES || continues || !uploaderPeerId) return [];
-  return sources.filter(({ holder }) => holder.startsWith(uploaderPeerId));
+  if (size <= SMALL_FILE_BYTES || continues) return [];
+  // A code has no source but its sender.
+  return sources.filter(({ holder }) => (uploaderPeerId ? holder.startsWith(uploaderPeerId) : file.cameBy === 'code'));
 }

@@ -25,7 +25,8 @@ export interface HandoverOptions {
  */
 export class Handover {
   private readonly fileIds: FileIds;
-  private closed = false;
+  /** The ticket is saved only from when the roots are known until the transfer ends. */
+  private stage: 'early' | 'lasting' | 'closed' = 'early';
 
   constructor(
     private readonly transfer: { id: string; role: Role; files: readonly { id: string }[] },
@@ -35,15 +36,26 @@ export class Handover {
     this.fileIds = new FileIds(transfer.files.map(({ id }) => id));
   }
 
+  get isLasting(): boolean {
+    return this.stage === 'lasting';
+  }
+
   get isExpired(): boolean {
     const { lostAt } = this.ticket;
     return lostAt !== undefined && this.options.timers.now() - lostAt >= LINK_RESUME_WINDOW_MS;
   }
 
+  /** Call once the roots are known. */
+  makeLasting(): void {
+    if (this.stage !== 'early') return;
+    this.stage = 'lasting';
+    this.save(this.ticket.lostAt);
+  }
+
   link(line: Line): void {
     const { links, files } = this.options;
     const guest = { transferId: this.transfer.id, capabilities: this.ticket.capabilities };
-    this.save(undefined);
+    if (this.ticket.lostAt !== undefined) this.save(undefined);
     line.carry(this.fileIds, (connection, iceServers, onLink) =>
       links.linkGuest(connection, { ...guest, iceServers }, (link) => {
         onLink(link);
@@ -58,13 +70,14 @@ export class Handover {
   }
 
   /** From here on, a later run only tidies up. */
-  close(): Promise<void> {
-    this.closed = true;
-    return this.options.journal.note(this.transfer.id, { role: this.transfer.role });
+  async close(): Promise<void> {
+    const wasLasting = this.isLasting;
+    this.stage = 'closed';
+    if (wasLasting) await this.options.journal.note(this.transfer.id, { role: this.transfer.role });
   }
 
   private save(lostAt: number | undefined): void {
-    if (this.closed) return;
+    if (!this.isLasting) return;
     const { journal, log } = this.options;
     this.ticket = { ...this.ticket, lostAt };
     journal.note(this.transfer.id, { role: this.transfer.role, ticket: this.ticket }).catch((error: unknown) => {

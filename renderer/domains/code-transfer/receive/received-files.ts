@@ -8,7 +8,10 @@ import { summarize, type FileView, type Progress } from '../../attachment/file-v
 import type { Journal } from '../journal';
 
 export interface ReceivedFilesOptions {
-  files: Pick<AttachmentService, 'adopt' | 'catalog' | 'discardUnfinished' | 'download' | 'watchMessage'>;
+  files: Pick<
+    AttachmentService,
+    'adopt' | 'adoptEarly' | 'catalog' | 'discardUnfinished' | 'download' | 'watchMessage'
+  >;
   store: Pick<FileStoreApi, 'delete-file'>;
   journal: Journal;
 }
@@ -38,6 +41,7 @@ export class ReceivedFiles {
   /** Of all the downloads together. */
   progress?: Progress;
   private readonly watching = new Subscription();
+  private isWatching = false;
   private adopted: Promise<unknown> = Promise.resolve();
 
   constructor(
@@ -45,16 +49,34 @@ export class ReceivedFiles {
     private readonly options: ReceivedFilesOptions,
   ) {}
 
-  /** Has the attachment domain fetch them. It takes up those of an earlier run by itself. */
+  /** The attachment domain takes up an earlier run's downloads by itself, but a crash may have come before they began. */
+  goOn(rows: readonly Attachment[]): void {
+    this.options.files.download(rows.filter(({ state }) => state === 'offered'));
+  }
+
+  /** Has the attachment domain fetch them. */
   download(rows: readonly Attachment[]): Promise<void> {
     const { files } = this.options;
-    const adopted = files.adopt(rows).then(() => void (this.watching.closed || files.download(rows)));
-    this.adopted = adopted;
-    return adopted;
+    return this.inTurn(async () => {
+      await files.adopt(rows);
+      if (!this.watching.closed) files.download(rows);
+    });
+  }
+
+  /** The same for rows that have no roots yet. Those are not saved, so the journal has their paths for after a crash. */
+  downloadEarly(rows: readonly Attachment[]): Promise<void> {
+    const { files, journal } = this.options;
+    const noted = journal.note(this.id, { role: 'receiver', paths: rows.map(({ relativePath }) => relativePath) });
+    return this.inTurn(async () => {
+      await noted;
+      files.adoptEarly(rows);
+      if (!this.watching.closed) files.download(rows);
+    });
   }
 
   watch(count: number, onChange: (outcome: Outcome | undefined) => void): void {
-    if (this.watching.closed) return;
+    if (this.watching.closed || this.isWatching) return;
+    this.isWatching = true;
     const watching = this.options.files.watchMessage(this.id).subscribe((views) => {
       this.progress = summarize(views);
       // With fewer rows, the person has removed the files.
@@ -81,11 +103,18 @@ export class ReceivedFiles {
   }
 
   /** Leaves only whole files, and closes the transfer in the journal. */
-  async tidy(): Promise<void> {
-    const { files, journal } = this.options;
+  async tidy(earlyPaths: readonly string[] = []): Promise<void> {
+    const { files, store, journal } = this.options;
     await Promise.allSettled([this.adopted]);
+    for (const relativePath of earlyPaths) await store['delete-file']({ relativePath });
     await files.discardUnfinished(this.id);
     if ((await files.catalog.all({ messageId: this.id })).length === 0) await journal.setShape(this.id, undefined);
     await journal.note(this.id, undefined);
+  }
+
+  private inTurn(task: () => Promise<void>): Promise<void> {
+    const done = this.adopted.then(task);
+    this.adopted = done;
+    return done;
   }
 }

@@ -48,7 +48,7 @@ export function onResumeAck(receiver: Receiver, ack: MessageOf<'resume_ack'>): R
     return invalid(receiver, problem('validation.other-sender'));
   }
   if (receiver.arrived) return confirm(receiver);
-  if (receiver.linked) return link(receiver);
+  if (receiver.linked || receiver.early) return link(receiver);
   return enter({ ...receiver, seq: 0 }, { status: 'transferring', announced: !listed });
 }
 

@@ -1,6 +1,7 @@
 import { MAX_OFFER_LENGTH, MAX_OFFERED_FILES } from '../../../../shared-kernel/dgdtp/limits';
 import type { MessageOf } from '../../../../shared-kernel/dgdtp/messages';
 import { problem } from '../../../../shared-kernel/errors/ferry-error';
+import { MAX_EARLY_FILES } from '../../../../shared-kernel/wire/early-messages';
 import { offeredFile, totalSize, treeProblem } from '../offer';
 import { enter, invalid, stay, type Receiver, type ReceiverStep } from './receiver-state';
 
@@ -25,8 +26,9 @@ export function onOffer(before: Receiver, page: MessageOf<'ferry_offer'>): Recei
   return refusal ? invalid(before, refusal) : enter({ ...receiver, listed: files.length > 1 }, { status: 'deciding' });
 }
 
-/** The person has accepted, and DGDTP has carried nothing. */
-function mayLink({ phase, senderCan, fileIndex, offset, checking }: Receiver): boolean {
+/** The person has accepted, DGDTP has carried nothing, and the roots have yet to come. */
+function mayLink({ phase, senderCan, fileIndex, offset, checking, linked }: Receiver): boolean {
+  if (phase.status === 'linked') return !linked;
   return phase.status === 'transferring' && senderCan !== undefined && fileIndex + offset === 0 && !checking;
 }
 
@@ -37,8 +39,12 @@ export function onPreparing(receiver: Receiver, { done }: MessageOf<'ferry_prepa
 }
 
 export function link(receiver: Receiver): ReceiverStep {
-  const { next } = enter({ ...receiver, linked: true, prepared: undefined }, { status: 'linked' });
-  return { next, effects: [{ type: 'link' }] };
+  return { next: enter(receiver, { status: 'linked' }).next, effects: [{ type: 'link' }] };
+}
+
+export function onEarly(receiver: Receiver): ReceiverStep {
+  if (mayLink(receiver) && receiver.files.length <= MAX_EARLY_FILES) return link({ ...receiver, early: true });
+  return invalid(receiver, problem('validation.roots-out-of-turn'));
 }
 
 export function onRoots(receiver: Receiver, page: MessageOf<'ferry_roots'>): ReceiverStep {
@@ -50,7 +56,7 @@ export function onRoots(receiver: Receiver, page: MessageOf<'ferry_roots'>): Rec
   }
   return roots.length < receiver.files.length
     ? enter({ ...receiver, roots }, receiver.phase)
-    : link({ ...receiver, roots });
+    : link({ ...receiver, roots, linked: true, prepared: undefined });
 }
 
 /** Tells the sender that all has arrived, and awaits its answer: it would otherwise never know, if this were lost. */

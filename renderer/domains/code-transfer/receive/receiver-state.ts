@@ -43,7 +43,8 @@ export interface Receiver {
   /** Bytes that the sender has read, while it works out the roots. */
   prepared?: number;
   roots: readonly string[];
-  /** Each stays true over later connections. */
+  /** Each stays true over later connections: a link has begun without the roots; they have come; so has all. */
+  early?: boolean;
   linked: boolean;
   arrived: boolean;
 

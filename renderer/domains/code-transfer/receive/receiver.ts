@@ -10,7 +10,7 @@ import { WATCHDOG_MS } from '../../../../shared-kernel/limits';
 import { endingFrom, failure, isEnding, type Failure } from '../ending';
 import { onChecked, onChunk, onData, onEnd, onFileEnd, onSealed, onWritten } from './receiver-data';
 import { onConnected, onFileList, onHello, onMeta, onNonce, onResumeAck } from './receiver-handshake';
-import { onOffer, onPreparing, onRoots } from './receiver-link';
+import { onEarly, onOffer, onPreparing, onRoots } from './receiver-link';
 import { abort, end, enter, invalid, isBusy, stay } from './receiver-state';
 import type { Receiver, ReceiverEvent, ReceiverStep } from './receiver-state';
 
@@ -42,6 +42,8 @@ function onMessage(receiver: Receiver, message: Message): ReceiverStep {
       return onOffer(receiver, message);
     case 'ferry_preparing':
       return onPreparing(receiver, message);
+    case 'ferry_early':
+      return onEarly(receiver);
     case 'ferry_roots':
       return onRoots(receiver, message);
     case 'hello':

@@ -1,5 +1,6 @@
 import { errorKind, kindOf, problem, problemOf } from '../../../../shared-kernel/errors/ferry-error';
 import type { Problem } from '../../../../shared-kernel/errors/problem';
+import { UNKNOWN_ROOT } from '../../../../shared-kernel/files/attachment-path';
 import { randomHex } from '../../../../shared-kernel/ids';
 import type { FileStoreApi } from '../../../../shared-kernel/ipc/file-store-contract';
 import type { Attachment } from '../../../../shared-kernel/records';
@@ -33,7 +34,8 @@ export interface ReceivingOptions extends HandoverOptions, Pick<FileWriterOption
   earlier?: { ticket: Ticket; rows: readonly Attachment[] };
 }
 
-function stageOf({ phase, arrived, prepared }: Receiver, noRoom: Problem | undefined, locked: boolean): CodeStage {
+function stageOf(receiver: Receiver, here: { noRoom?: Problem; locked: boolean; fetching: boolean }): CodeStage {
+  const [{ phase, arrived, prepared, linked }, { noRoom, locked, fetching }] = [receiver, here];
   if (arrived) return { status: 'completed' };
   if (isEnding(phase)) return phase;
   if (noRoom !== undefined) return { status: 'disk-full', problem: noRoom };
@@ -43,7 +45,8 @@ function stageOf({ phase, arrived, prepared }: Receiver, noRoom: Problem | undef
     case 'transferring':
       return { status: prepared === undefined ? 'moving' : 'preparing' };
     case 'linked':
-      return { status: locked ? 'locked' : 'moving' };
+      if (locked) return { status: 'locked' };
+      return { status: linked || fetching ? 'moving' : 'preparing' };
     case 'sealing':
       return { status: 'finishing' };
     case 'reconnecting':
@@ -72,7 +75,9 @@ export class Receiving extends RunningTransfer {
       this.rows = rows;
       this.state = resumedReceiver(ticket, rows.map(offeredFile), options.journal.shapeOf(identity.id));
       this.handover = new Handover({ ...identity, files: rows }, ticket, options);
+      this.handover.makeLasting();
       this.handover.lose();
+      options.received.goOn(rows);
       this.watch();
       this.publish();
     } else this.dial();
@@ -98,7 +103,9 @@ export class Receiving extends RunningTransfer {
   }
 
   quit(): void {
-    this.dispatch(this.handover ? { type: 'suspend' } : { type: 'cancel', reason: problem('cancelled.app-closed') });
+    this.dispatch(
+      this.handover?.isLasting ? { type: 'suspend' } : { type: 'cancel', reason: problem('cancelled.app-closed') },
+    );
   }
 
   protected tick(elapsedMs: number): void {
@@ -110,7 +117,11 @@ export class Receiving extends RunningTransfer {
     const { files, shape, written, pairing, prepared, linked, arrived } = this.state;
     const { progress } = this.options.received;
     const noRoom = progress?.status === 'disk-full' ? progress.problem : this.writer?.noRoom;
-    const stage = stageOf(this.state, noRoom, this.options.locked$.value);
+    const stage = stageOf(this.state, {
+      noRoom,
+      locked: this.options.locked$.value,
+      fetching: progress?.status === 'receiving',
+    });
     const size = totalSize(files);
     const route = progress?.routes.includes('direct') ? 'direct' : progress?.routes[0];
     return {
@@ -186,17 +197,23 @@ export class Receiving extends RunningTransfer {
   }
 
   private link(line: Line): void {
-    const { sessionId, pairing, senderCan: capabilities = [], roots } = this.state;
-    if (this.handover || !pairing) {
-      this.handover?.link(line);
-      return this.tellProgress();
-    }
+    const { received } = this.options;
+    const { sessionId, pairing, senderCan: capabilities = [], roots, linked } = this.state;
     const { code, servers, hosted } = this.identity;
-    const ticket = { code, servers, hosted, sessionId, pairing, capabilities, fileCount: roots.length };
-    const rows = this.rows.map((row): Attachment => ({ ...row, root: roots[row.position] ?? '', state: 'wanted' }));
-    this.handover = new Handover({ ...this.identity, files: rows }, ticket, this.options);
-    this.handover.link(line);
-    this.options.received.download(rows).then(
+    if (!pairing) return;
+    const isFirst = !this.handover;
+    const ticket = { code, servers, hosted, sessionId, pairing, capabilities, fileCount: this.rows.length };
+    const handover = (this.handover ??= new Handover({ ...this.identity, files: this.rows }, ticket, this.options));
+    handover.link(line);
+    if (linked ? handover.isLasting : !isFirst) return this.tellProgress();
+
+    const rootOf = ({ position }: PlannedRow): string => (linked && roots[position]) || UNKNOWN_ROOT;
+    // Downloads that began early only go on. Any other is chosen now, and so gets its place.
+    const state = isFirst ? 'offered' : 'wanted';
+    const rows = this.rows.map((row): Attachment => ({ ...row, root: rootOf(row), state }));
+    const begun = linked ? received.download(rows) : received.downloadEarly(rows);
+    if (linked) handover.makeLasting();
+    begun.then(
       () => this.watch(),
       (error: unknown) => this.onStoreFailure(problemOf(error), error),
     );

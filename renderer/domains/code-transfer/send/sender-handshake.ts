@@ -108,7 +108,7 @@ export function onCallerMessage(sender: Sender, { channel, fingerprints }: Calle
     offset,
     seq: 0,
     unacked: [],
-    acked: sender.way === 'link' ? sender.acked : receivedBytes,
+    acked: sender.receiverCan && sender.way !== 'dgdtp' ? sender.acked : receivedBytes,
   };
   const next = { ...withoutCaller(sender, channel), ...position, channel };
   const proof = resumeProof(pairing, 'sender', fingerprints);

@@ -1,9 +1,11 @@
 import { OFFER_PAGE, PREPARING_NOTICE_MS, ROOTS_PAGE } from '../../../../shared-kernel/dgdtp/limits';
 import type { Message, MessageOf } from '../../../../shared-kernel/dgdtp/messages';
+import type { Problem } from '../../../../shared-kernel/errors/problem';
 import { slicesOf } from '../../attachment/slices';
+import { failure } from '../ending';
 import { offeredFile, totalSize } from '../offer';
 import { transfer } from './sender-data';
-import { enter, stay, toReceiver, type Sender, type SenderStep } from './sender-state';
+import { abort, enter, stay, toReceiver, type Sender, type SenderStep } from './sender-state';
 
 /** For a receiver that can link, in place of `file_list` and `meta`. */
 export function offerPages({ files, shape }: Sender): Message[] {
@@ -18,7 +20,11 @@ export function offerPages({ files, shape }: Sender): Message[] {
 
 /** Awaits the files' roots. `announce` as for `transfer`, should DGDTP have to carry them after all. */
 export function prepare(sender: Sender, announce: boolean): SenderStep {
-  return { next: enter(sender, { status: 'preparing', announce }).next, effects: [{ type: 'prepare' }] };
+  if (sender.way !== 'early' && !sender.servesEarly) {
+    return { next: enter(sender, { status: 'preparing', announce }).next, effects: [{ type: 'prepare' }] };
+  }
+  const { next, effects } = link(sender, { t: 'ferry_early' });
+  return { next: { ...next, way: 'early' }, effects: [...effects, { type: 'prepare' }] };
 }
 
 export function link(sender: Sender, ...first: Message[]): SenderStep {
@@ -26,10 +32,20 @@ export function link(sender: Sender, ...first: Message[]): SenderStep {
   return { next, effects: [...effects, { type: 'link' }] };
 }
 
-export function onPrepared(sender: Sender, roots: readonly string[] | undefined): SenderStep {
-  const { phase } = sender;
-  if (phase.status !== 'preparing') return stay(sender);
-  if (!roots) return transfer({ ...sender, way: 'dgdtp' }, phase.announce);
+export function awaitsRoots({ phase, way }: Sender): boolean {
+  return phase.status === 'preparing' || (phase.status === 'linked' && way === 'early');
+}
+
+/** DGDTP may yet carry what the store could not take, unless a link has begun to. */
+export function onUnprepared(sender: Sender, why: Problem): SenderStep {
+  const { phase, way } = sender;
+  if (!awaitsRoots(sender)) return stay(sender);
+  if (phase.status !== 'preparing' || way === 'link') return abort(sender, failure(why));
+  return transfer({ ...sender, way: 'dgdtp' }, phase.announce);
+}
+
+export function onPrepared(sender: Sender, roots: readonly string[]): SenderStep {
+  if (!awaitsRoots(sender)) return stay(sender);
   const pages = [...slicesOf(roots, ROOTS_PAGE)];
   return link(sender, ...pages.map((page, n): Message => ({ t: 'ferry_roots', from: n * ROOTS_PAGE, roots: page })));
 }

@@ -35,14 +35,17 @@ export interface Sender {
   shape?: FolderShape;
   /** Whether DGDTP could read the files now. */
   streamable: boolean;
+  /** Whether they are being hashed, and can be served meanwhile. */
+  servesEarly?: boolean;
   phase: SenderPhase;
   /** The receiver's connection. */
   channel?: number;
   /** Only with a Ferry receiver. */
   pairing?: Pairing;
-  /** The capabilities of a receiver that can link, and what carries the files to it, once that is settled. */
+  /** The capabilities of a receiver that can link. */
   receiverCan?: string[];
-  way?: 'link' | 'dgdtp';
+  /** What carries the files to it, once that is settled. `early` is a link whose roots are still to come. */
+  way?: 'early' | 'link' | 'dgdtp';
   callers: readonly Caller[];
   /** When the recent connections came. */
   attempts: readonly number[];
@@ -70,9 +73,11 @@ export type SenderEvent =
   /** `sha256` comes with a file's last bytes. */
   | { type: 'read'; channel: number; bytes: Uint8Array; sha256?: string }
   | { type: 'read-failed'; why: Problem }
-  /** With no roots, the store could not take the files. */
-  | { type: 'prepared'; roots?: readonly string[] }
-  | { type: 'streamable' }
+  /** The store has finished with the files. */
+  | { type: 'taken'; ok: boolean }
+  /** The answers to `prepare`. */
+  | { type: 'prepared'; roots: readonly string[] }
+  | { type: 'unprepared'; why: Problem }
   | { type: 'tick'; elapsedMs: number; timestamp: number; prepared?: number }
   | { type: 'expired' }
   | { type: 'suspend' }

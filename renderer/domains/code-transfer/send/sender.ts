@@ -8,7 +8,7 @@ import { farewell } from '../farewell';
 import { totalSize } from '../offer';
 import { onChunkAck, onEndAck, onFileEndAck, onRead, sendEnd, transfer } from './sender-data';
 import { onCallerMessage, onConnected, onHello, onNonce, REFUSALS, refuse, withoutCaller } from './sender-handshake';
-import { onPrepared, onProgress, prepare, whilePreparing } from './sender-link';
+import { awaitsRoots, onPrepared, onProgress, onUnprepared, prepare, whilePreparing } from './sender-link';
 import { abort, after, closeReceiver, end, enter, stay, toReceiver } from './sender-state';
 import type { Sender, SenderEvent, SenderStep } from './sender-state';
 
@@ -99,7 +99,7 @@ function onTick(sender: Sender, timestamp: number, prepared?: number): SenderSte
   if (silent) return refuse(sender, silent.channel, REFUSALS.used);
   const timeout = checkTimeout(sender);
   if (timeout) return timeout;
-  if (sender.phase.status === 'preparing') return whilePreparing(sender, prepared ?? totalSize(sender.files));
+  if (awaitsRoots(sender)) return whilePreparing(sender, prepared ?? totalSize(sender.files));
   if (!isSending(sender) || now - sender.pingedAt < HEARTBEAT_MS) return stay(sender);
   return { next: { ...sender, pingedAt: now }, effects: toReceiver(sender, { t: 'ping', timestamp }) };
 }
@@ -129,8 +129,10 @@ export function stepSender(sender: Sender, event: SenderEvent): SenderStep {
       return abort(sender, failure(event.why));
     case 'tick':
       return onTick({ ...sender, now: sender.now + event.elapsedMs }, event.timestamp, event.prepared);
-    case 'streamable':
-      return stay({ ...sender, streamable: true });
+    case 'taken':
+      return stay({ ...sender, streamable: sender.streamable || event.ok, servesEarly: false });
+    case 'unprepared':
+      return onUnprepared(sender, event.why);
     case 'prepared':
       return onPrepared(sender, event.roots);
     case 'expired':

@@ -29,7 +29,7 @@ export interface SendingOptions extends HandoverOptions {
   locked$: Live<boolean>;
 }
 
-function stageOf({ phase, acked }: Sender, size: number, { online, locked }: Record<string, boolean>): CodeStage {
+function stageOf({ phase, acked, way }: Sender, size: number, { online, locked }: Record<string, boolean>): CodeStage {
   if (isEnding(phase)) return phase;
   switch (phase.status) {
     case 'listening':
@@ -40,7 +40,8 @@ function stageOf({ phase, acked }: Sender, size: number, { online, locked }: Rec
     case 'preparing':
       return { status: 'preparing' };
     case 'linked':
-      return { status: locked ? 'locked' : 'moving' };
+      if (locked) return { status: 'locked' };
+      return { status: way === 'early' && !phase.rate ? 'preparing' : 'moving' };
     case 'interrupted':
       return { status: 'reconnecting' };
     default:
@@ -69,18 +70,21 @@ export class Sending extends RunningTransfer {
     const size = totalSize(files);
     super(identity, { files, size, shape: offer.shape }, timers);
     this.size = size;
-    this.state = { ...newSender(crypto.randomUUID(), files), shape: offer.shape, streamable: sent.areAtHand };
+    const { areAtHand: streamable, servesEarly } = sent;
+    this.state = { ...newSender(crypto.randomUUID(), files), shape: offer.shape, streamable, servesEarly };
     this.reader = new ChunkReader((index) => sent.readable(index));
     listener.channels$.subscribe((channel) => this.admit(channel));
     listener.online$.subscribe((online) => (this.online = online));
     sent.taken.then(
-      () => this.dispatch({ type: 'streamable' }),
-      (error: unknown) => sent.areAtHand || this.onUnreadable(error),
+      () => this.dispatch({ type: 'taken', ok: true }),
+      (error: unknown) => (streamable ? this.dispatch({ type: 'taken', ok: false }) : this.onUnreadable(error)),
     );
     if (!ticket) return;
     const { sessionId, pairing, capabilities: receiverCan } = ticket;
     this.state = { ...this.state, sessionId, pairing, receiverCan, way: 'link', phase: { status: 'interrupted' } };
-    this.handOver(ticket).lose();
+    const handover = this.handOver(ticket);
+    handover.makeLasting();
+    handover.lose();
     this.publish();
   }
 
@@ -89,7 +93,9 @@ export class Sending extends RunningTransfer {
   }
 
   quit(): void {
-    this.dispatch(this.handover ? { type: 'suspend' } : { type: 'cancel', reason: problem('cancelled.app-closed') });
+    this.dispatch(
+      this.handover?.isLasting ? { type: 'suspend' } : { type: 'cancel', reason: problem('cancelled.app-closed') },
+    );
   }
 
   protected tick(elapsedMs: number): void {
@@ -158,7 +164,10 @@ export class Sending extends RunningTransfer {
       case 'refresh-code':
         return this.options.listener.refresh();
       case 'prepare':
-        return void this.options.sent.roots().then((roots) => this.dispatch({ type: 'prepared', roots }));
+        return void this.options.sent.roots().then(
+          (roots) => this.dispatch({ type: 'prepared', roots }),
+          (error: unknown) => this.dispatch({ type: 'unprepared', why: problemOf(error) }),
+        );
       case 'link':
         return this.link();
     }
@@ -169,7 +178,9 @@ export class Sending extends RunningTransfer {
     const [line, { code, servers, hosted }] = [this.lines.get(channel), this.identity];
     if (!line || !pairing) return;
     const ticket = { code, servers, hosted, sessionId, pairing, capabilities, fileCount: files.length };
-    (this.handover ?? this.handOver(ticket)).link(line);
+    const handover = this.handover ?? this.handOver(ticket);
+    if (this.state.way === 'link') handover.makeLasting();
+    handover.link(line);
   }
 
   private handOver(ticket: Ticket): Handover {

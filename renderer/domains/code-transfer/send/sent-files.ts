@@ -1,12 +1,16 @@
 import { filter, map, Subscription, type Observable } from 'rxjs';
 import type { FileAnnounce } from '../../../../shared-kernel/chat/chat-events';
 import { errorKind, FerryError } from '../../../../shared-kernel/errors/ferry-error';
-import { storedFileOf } from '../../../../shared-kernel/files/attachment-path';
+import { storedFileOf, UNKNOWN_ROOT } from '../../../../shared-kernel/files/attachment-path';
 import type { FileStoreApi } from '../../../../shared-kernel/ipc/file-store-contract';
+import { fileIdOf } from '../../../../shared-kernel/ids';
+import { MAX_COPIED_FILE_BYTES } from '../../../../shared-kernel/limits';
+import { MAX_EARLY_FILES } from '../../../../shared-kernel/wire/early-messages';
 import type { Attachment } from '../../../../shared-kernel/records';
 import { attachmentOf, SENT_BY_CODE } from '../../attachment/attachment-row';
 import type { AttachmentService } from '../../attachment/attachment-service';
 import type { FileView } from '../../attachment/file-view';
+import { describeOutgoing } from '../../attachment/outgoing-announce';
 import type { PickedFile } from '../../attachment/picked';
 import type { Timers } from '../../runtime/timers';
 import type { Journal } from '../journal';
@@ -14,16 +18,19 @@ import { totalSize, type FolderShape } from '../offer';
 import type { Readable } from './chunk-reader';
 
 export interface SentFilesOptions {
-  files: Pick<AttachmentService, 'outgoing' | 'adopt' | 'discardMessage' | 'watchMessage'>;
+  files: Pick<
+    AttachmentService,
+    'outgoing' | 'adopt' | 'adoptEarly' | 'discardUnfinished' | 'discardMessage' | 'watchMessage'
+  >;
   store: Pick<FileStoreApi, 'ensure-room' | 'read-file-chunk'>;
   journal: Journal;
   timers: Timers;
 }
 
 /** A picked file can't be read once it has been changed, moved or deleted. */
-async function isAsPicked({ blob }: PickedFile): Promise<boolean> {
+async function expectAsPicked({ name, blob }: PickedFile): Promise<void> {
   const [first] = await Promise.allSettled([blob?.slice(0, 1).arrayBuffer()]);
-  return first.status === 'fulfilled';
+  if (first.status === 'rejected') throw new FerryError('validation.file-changed', { name });
 }
 
 /**
@@ -33,10 +40,12 @@ async function isAsPicked({ blob }: PickedFile): Promise<boolean> {
 export class SentFiles {
   /** Bytes that have been read so far. Absent once the reading is over. */
   prepared?: number;
-  /** Empty until the store has them all. */
+  /** Empty until the store has them all, unless they can be served early. */
   rows: readonly Attachment[] = [];
   /** Whether the page can read them all itself, so that DGDTP need not wait for the store. */
   readonly areAtHand: boolean;
+  /** Whether there is a file that is served from where it is, which can begin before it has been hashed. */
+  readonly servesEarly: boolean;
   /** Rejects if the store could not take them. */
   readonly taken: Promise<void>;
   private readonly life = new Subscription();
@@ -50,16 +59,19 @@ export class SentFiles {
     if ('rows' in from) this.rows = from.rows;
     else this.picked = from.picked;
     this.areAtHand = 'picked' in from && from.picked.every(({ blob }) => blob);
+    this.servesEarly =
+      this.picked.length <= MAX_EARLY_FILES &&
+      this.picked.some(({ grant, size }) => grant && size > MAX_COPIED_FILE_BYTES);
     this.taken = 'rows' in from ? Promise.resolve() : this.take(from.shape).finally(() => (this.prepared = undefined));
   }
 
-  /** Undefined if a link can't carry them. */
-  async roots(): Promise<string[] | undefined> {
-    await Promise.allSettled([this.taken]);
+  /** Rejects if a link can't carry them. */
+  async roots(): Promise<string[]> {
+    await this.taken;
     // The store may have a copy from before a change, which is no longer what the person means to send.
     const loose = this.picked.filter(({ folder }) => this.areAtHand && folder.length === 0);
-    const areAsPicked = (await Promise.all(loose.map(isAsPicked))).every(Boolean);
-    return areAsPicked && this.rows.length > 0 ? this.rows.map(({ root }) => root) : undefined;
+    await Promise.all(loose.map(expectAsPicked));
+    return this.rows.map(({ root }) => root);
   }
 
   views(): Observable<readonly FileView[]> {
@@ -87,6 +99,7 @@ export class SentFiles {
     this.stopTaking();
     await Promise.allSettled([this.taken]);
     try {
+      if (this.servesEarly) await files.discardUnfinished(this.id);
       await files.discardMessage(this.id);
       await journal.setShape(this.id, undefined);
       await journal.note(this.id, undefined);
@@ -105,6 +118,7 @@ export class SentFiles {
     const { id: messageId, picked } = this;
     const { files, store, journal } = this.options;
     this.prepared = 0;
+    if (this.servesEarly) this.listEarly();
     await journal.note(messageId, { role: 'sender' });
     await journal.setShape(messageId, shape);
     // A browser has to copy them, and must not fill its storage to find out that they don't fit.
@@ -119,12 +133,27 @@ export class SentFiles {
     await files.outgoing.prepare(outgoing, (announces) => this.list(announces));
   }
 
+  private listEarly(): void {
+    const { id: messageId, picked } = this;
+    this.rows = this.rowsOf(
+      picked.map((file, position) => ({
+        ...describeOutgoing(file, picked.length),
+        ...{ type: 'file-announce', messageId, fileId: fileIdOf(messageId, position), root: UNKNOWN_ROOT },
+      })),
+    );
+    this.options.files.adoptEarly(this.rows);
+  }
+
+  private rowsOf(announces: readonly FileAnnounce[]): Attachment[] {
+    const createdAt = this.options.timers.now();
+    const arrival = { uploaderPeerId: null, cameBy: 'code', createdAt, state: 'complete' } as const;
+    return announces.map((file, position) => attachmentOf(SENT_BY_CODE, file, { ...arrival, position }));
+  }
+
   private async list(announces: readonly FileAnnounce[]): Promise<void> {
     const changed = announces.find(({ size }, position) => size !== this.picked[position]?.size);
     if (changed) throw new FerryError('validation.file-changed', { name: changed.name });
-    const createdAt = this.options.timers.now();
-    const arrival = { uploaderPeerId: null, cameBy: 'code', createdAt, state: 'complete' } as const;
-    const rows = announces.map((file, position) => attachmentOf(SENT_BY_CODE, file, { ...arrival, position }));
+    const rows = this.rowsOf(announces);
     await this.options.files.adopt(rows);
     this.rows = rows;
   }
