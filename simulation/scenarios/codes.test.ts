@@ -1,10 +1,12 @@
-import { readFileSync, truncateSync, writeFileSync } from 'node:fs';
+import { readFileSync, statSync, truncateSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { temporaryFolder } from '../../node-platform/testing/temporary-folder';
 import { FerryError } from '../../shared-kernel/errors/ferry-error';
 import { KIB, MAX_COPIED_FILE_BYTES, MIB, PIECE_BYTES } from '../../shared-kernel/limits';
 import { CodeEnd, picked } from '../rig/by-code';
+import { chooseDownloadFolder, listing } from '../rig/download-folder';
+import { storedFiles } from '../rig/profile-files';
 import { World } from '../rig/world';
 
 const HOUR = 3_600_000;
@@ -242,6 +244,40 @@ describe('between two ends that can link', () => {
     await receiver.accept();
     await expectDelivered(sender, receiver, files);
     expect([said.includes('chunk'), ben.ferry.codes.shapeOf(receiver.id).name]).toEqual([true, 'Trip']);
+  });
+});
+
+describe.each(['a link', 'DGDTP'])('with a download folder, by %s', (way) => {
+  async function accepted() {
+    const { ana, ben, bytes } = await twoPeople();
+    if (way === 'DGDTP') ana.interceptors['ensure-room'] = () => Promise.reject(new FerryError('disk-full.volume'));
+    const out = await chooseDownloadFolder(ben);
+    const files = { 'run.sh': bytes(10), 'a/film.bin': bytes(3 * MIB) };
+    const inside = picked(files).map((file) => ({ ...file, modifiedAt: 1e12, executable: file.name === 'run.sh' }));
+    await ana.set({ uploadLimit: MIB });
+    const sender = await CodeEnd.send(ana, [], [{ name: 'Trip', files: inside, emptyFolders: [['b']], skipped: [] }]);
+    const receiver = await sender.enterAt(ben);
+    await receiver.accept();
+    await receiver.reaches(MIB);
+    return { out, files, sender, receiver };
+  }
+
+  it('writes a folder straight there, with its times and modes', async () => {
+    const { out, files, sender, receiver } = await accepted();
+    expect([listing(out).includes('Trip'), storedFiles(receiver.peer)]).toEqual([false, []]);
+    await expectDelivered(sender, receiver, files);
+    expect(listing(out)).toEqual(['Trip', 'Trip/a', 'Trip/a/film.bin', 'Trip/b', 'Trip/run.sh']);
+    expect(readFileSync(join(out, 'Trip/a/film.bin')).equals(files['a/film.bin'])).toBe(true);
+    const { mtimeMs, mode } = statSync(join(out, 'Trip/run.sh'));
+    expect([mtimeMs, mode & 0o100]).toEqual([1e12, 0o100]);
+  });
+
+  it('leaves only whole files there when it is cancelled', async () => {
+    const { out, sender, receiver } = await accepted();
+    sender.peer.ferry.codes.cancel(sender.id);
+    await receiver.shows('cancelled');
+    const kept = listing(out).filter((path) => statSync(join(out, path)).isFile());
+    expect(kept).toEqual([expect.stringMatching(/\/run\.sh$/)]);
   });
 });
 

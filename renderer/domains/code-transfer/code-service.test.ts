@@ -91,12 +91,13 @@ class World {
       capabilities: [],
       files: {
         ...{ locked$: { value: false }, discarded$: NEVER, catalog: { all: async () => this.rows } },
-        ...{ discardMessage: async () => {}, discardUnfinished: async () => {} },
+        ...{ discardMessage: async () => {}, discardUnfinished: async () => {}, place: async () => {} },
         outgoing: {
           preparations$: NEVER,
           prepare: () => Promise.reject(new FerryError('disk-full.volume')),
           cancel() {},
         },
+        addFolderShapes() {},
         adopt: async (rows: Attachment[]) => void this.rows.push(...rows),
       },
     } as unknown as CodeOptions);

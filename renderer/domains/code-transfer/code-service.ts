@@ -48,7 +48,7 @@ export interface Codes {
 
 export interface CodeOptions extends Omit<HandoverOptions, 'journal'> {
   records: JournalRecords;
-  store: Pick<FileStore, 'api'>;
+  store: Pick<FileStore, 'api' | 'places'>;
   defaultServer?: string;
   network: CodeNetwork;
   hosts?: SharedHost;
@@ -69,7 +69,8 @@ export class CodeService implements Codes {
   constructor(private readonly options: CodeOptions) {
     const { records, store, files, log } = options;
     const journal = (this.journal = new Journal(records));
-    this.parts = { ...options, journal, store: store.api, locked$: files.locked$ };
+    this.parts = { ...options, journal, store: store.api, places: store.places, locked$: files.locked$ };
+    files.addFolderShapes((id) => journal.shapeOf(id));
     files.discarded$.subscribe(([file]) => {
       if (!file || this.running.has(file.messageId)) return;
       journal.setShape(file.messageId, undefined).catch((error: unknown) => log('Could not forget a folder', error));

@@ -23,7 +23,7 @@ const ticketSchema = z.object({
 });
 export type Ticket = z.infer<typeof ticketSchema>;
 
-/** With no ticket, the next start only removes what the transfer has left. `paths` are downloads that have no rows yet. */
+/** With no ticket, the next start only removes what the transfer has left. `paths` are being written, and have no rows yet. */
 const entrySchema = z.object({
   role: z.enum(['sender', 'receiver']),
   ticket: ticketSchema.optional(),

@@ -1,4 +1,5 @@
 import type { ReactNode } from 'react';
+import { describeProblem } from '../../../shared-kernel/errors/describe';
 import { formatBytes } from '../../../shared-kernel/format-bytes';
 import { displayFileName } from '../../../shared-kernel/files/safe-file-name';
 import { summarize, type FileView } from '../../domains/ferry';
@@ -7,7 +8,10 @@ import { CardFrame } from '../files/card-frame';
 import { FileCard } from '../files/file-card';
 import { FileIcon } from '../files/file-label';
 import { SetCard } from '../files/set-card';
+import { usePlace } from '../saving/use-place';
 import { counted } from '../wording';
+
+const LOST = 'Changed, moved or deleted on this computer. Ask the sender for a new code.';
 
 interface ReceivedCardProps {
   /** The files of one transfer. */
@@ -21,6 +25,11 @@ export function ReceivedCard({ views: all, ...rest }: ReceivedCardProps): ReactN
   const { codes } = useFerry();
   // Nobody can be asked again for a file that came by a code, so a lost one must not get a Download button.
   const views = all.filter(({ status, attachment }) => status !== 'lost' || attachment.cameBy !== 'code');
+  // Looking is also what brings the files back when their disk is.
+  const place = usePlace(
+    all.map(({ attachment }) => attachment),
+    all.length > 0 && views.length === 0 ? 'lost' : 'offered',
+  );
   const [first = all[0]] = views;
   if (!first) return null;
   const { name, size, messageId } = first.attachment;
@@ -31,7 +40,7 @@ export function ReceivedCard({ views: all, ...rest }: ReceivedCardProps): ReactN
         icon={<FileIcon name={name} />}
         status="lost"
         amount={all.length === 1 ? formatBytes(size) : ''}
-        state="Changed, moved or deleted on this computer. Ask the sender for a new code."
+        state={place?.problem ? describeProblem(place.problem) : LOST}
         buttons={rest.children}
       />
     );

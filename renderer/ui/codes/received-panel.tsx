@@ -37,7 +37,7 @@ function Received({ transferId }: { transferId: string }): ReactNode {
       danger
       onSubmit={() => files.discardMessage(transferId)}
     >
-      <p>This deletes Ferry’s copy from this computer. Any copy that you have saved elsewhere stays.</p>
+      <p>This deletes Ferry’s copy from this computer. What is in your download folder, or saved elsewhere, stays.</p>
     </FormDialog>
   );
   return (

@@ -22,17 +22,19 @@ export interface FileWriterOptions {
   store: Pick<FileStoreApi, 'write-file' | 'append-file' | 'seal-file'>;
   limiter: RateLimiter;
   timers: Timers;
+  /** Awaited before anything is written. */
+  onBegin(): Promise<void>;
   onWritten(chunks: number): void;
   onFailure(error: unknown): void;
 }
 
 /** Puts one transfer's files into the store, in order. A file is given its final name only after its check. */
 export class FileWriter {
-  /** Paths that the store has been asked to write. */
-  readonly started = new Set<string>();
   readonly whole: Attachment[] = [];
   /** Set for as long as the disk is full. */
   noRoom?: Problem;
+  /** Paths that the store has been asked to write. */
+  private readonly started = new Set<string>();
   private readonly turns = new SerialQueue();
   private readonly waiting: Uint8Array[] = [];
   private readonly seals: Promise<void>[] = [];
@@ -120,6 +122,7 @@ export class FileWriter {
   }
 
   private async store({ relativePath }: PlannedRow, bytes: Uint8Array): Promise<void> {
+    if (this.started.size === 0) await this.options.onBegin();
     const isFirst = !this.started.has(relativePath);
     this.started.add(relativePath);
     const hasher = (this.hasher ??= await createSHA256());

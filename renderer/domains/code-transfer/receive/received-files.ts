@@ -1,8 +1,11 @@
 import { Subscription } from 'rxjs';
 import { kindOf, problem } from '../../../../shared-kernel/errors/ferry-error';
 import type { Problem } from '../../../../shared-kernel/errors/problem';
+import { UNKNOWN_ROOT } from '../../../../shared-kernel/files/attachment-path';
 import type { FileStoreApi } from '../../../../shared-kernel/ipc/file-store-contract';
+import type { PlacesApi } from '../../../../shared-kernel/ipc/places-contract';
 import type { Attachment } from '../../../../shared-kernel/records';
+import type { PlannedRow } from '../../attachment/attachment-row';
 import type { AttachmentService } from '../../attachment/attachment-service';
 import { summarize, type FileView, type Progress } from '../../attachment/file-view';
 import type { Journal } from '../journal';
@@ -10,9 +13,10 @@ import type { Journal } from '../journal';
 export interface ReceivedFilesOptions {
   files: Pick<
     AttachmentService,
-    'adopt' | 'adoptEarly' | 'catalog' | 'discardUnfinished' | 'download' | 'watchMessage'
+    'adopt' | 'adoptEarly' | 'catalog' | 'discardUnfinished' | 'download' | 'place' | 'watchMessage'
   >;
-  store: Pick<FileStoreApi, 'delete-file'>;
+  store: Pick<FileStoreApi, 'delete-file' | 'describe-files' | 'ensure-room'>;
+  places?: Pick<PlacesApi, 'get-download-folder'>;
   journal: Journal;
 }
 
@@ -41,6 +45,7 @@ export class ReceivedFiles {
   /** Of all the downloads together. */
   progress?: Progress;
   private readonly watching = new Subscription();
+  private written: string[] = [];
   private isWatching = false;
   private adopted: Promise<unknown> = Promise.resolve();
 
@@ -48,6 +53,12 @@ export class ReceivedFiles {
     private readonly id: string,
     private readonly options: ReceivedFilesOptions,
   ) {}
+
+  /** The profile's room says nothing of a download folder's, which each file asks for as it starts. */
+  async ensureRoom(bytes: number): Promise<void> {
+    const { places, store } = this.options;
+    if ((await places?.['get-download-folder']()) === undefined) await store['ensure-room']({ bytes });
+  }
 
   /** The attachment domain takes up an earlier run's downloads by itself, but a crash may have come before they began. */
   goOn(rows: readonly Attachment[]): void {
@@ -94,19 +105,30 @@ export class ReceivedFiles {
     this.watching.unsubscribe();
   }
 
-  /** For what DGDTP has written: lists the files that are whole, and removes the rest of those that were started. */
-  async keepWritten(started: readonly string[], whole: readonly Attachment[]): Promise<void> {
+  /** Call before DGDTP writes its first byte, so that it goes to the download folder as a download would. */
+  async beginWriting(rows: readonly PlannedRow[]): Promise<void> {
+    const { files, journal } = this.options;
+    this.written = rows.map(({ relativePath }) => relativePath);
+    await journal.note(this.id, { role: 'receiver', paths: this.written });
+    await files.place(rows.map((row) => ({ ...row, root: UNKNOWN_ROOT, state: 'offered' })));
+  }
+
+  /** For what DGDTP has written: lists the files that are whole, and removes the rest. */
+  async keepWritten(whole: readonly Attachment[]): Promise<void> {
     const { files, store } = this.options;
     const kept = new Set(whole.map(({ relativePath }) => relativePath));
-    for (const relativePath of started) if (!kept.has(relativePath)) await store['delete-file']({ relativePath });
+    for (const relativePath of this.written) if (!kept.has(relativePath)) await store['delete-file']({ relativePath });
     if (whole.length > 0) await files.adopt(whole);
   }
 
-  /** Leaves only whole files, and closes the transfer in the journal. */
-  async tidy(earlyPaths: readonly string[] = []): Promise<void> {
+  /** Leaves only whole files, and closes the transfer in the journal. A whole one that has no row is listed by Storage. */
+  async tidy(unlisted: readonly string[] = []): Promise<void> {
     const { files, store, journal } = this.options;
     await Promise.allSettled([this.adopted]);
-    for (const relativePath of earlyPaths) await store['delete-file']({ relativePath });
+    for (const relativePath of unlisted) {
+      const whole = await store['describe-files']({ paths: [relativePath] });
+      if (whole.length === 0) await store['delete-file']({ relativePath });
+    }
     await files.discardUnfinished(this.id);
     if ((await files.catalog.all({ messageId: this.id })).length === 0) await journal.setShape(this.id, undefined);
     await journal.note(this.id, undefined);

@@ -41,7 +41,9 @@ it('links only once it has accepted, never beside DGDTP’s data, and with one r
     fc.property(fc.array(says, { maxLength: 5 }), (steps) => {
       const receiver = greeted([]);
       receiver.hear(page(true), page(false));
-      const effects = steps.flatMap((step) => (step === 'accept' ? receiver.on({ type: step }) : receiver.hear(...step)));
+      const effects = steps.flatMap((step) =>
+        step === 'accept' ? receiver.on({ type: step }) : receiver.hear(...step),
+      );
       const [links, writes] = ['link', 'write'].map((wanted) => effects.some(({ type }) => type === wanted));
       const { linked, files, roots: held } = receiver.state;
       expect([links && writes, links && steps[0] !== 'accept', files.length]).toEqual([false, false, 2]);

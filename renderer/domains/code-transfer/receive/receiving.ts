@@ -2,7 +2,6 @@ import { errorKind, kindOf, problem, problemOf } from '../../../../shared-kernel
 import type { Problem } from '../../../../shared-kernel/errors/problem';
 import { UNKNOWN_ROOT } from '../../../../shared-kernel/files/attachment-path';
 import { randomHex } from '../../../../shared-kernel/ids';
-import type { FileStoreApi } from '../../../../shared-kernel/ipc/file-store-contract';
 import type { Attachment } from '../../../../shared-kernel/records';
 import { receivedRow, type PlannedRow } from '../../attachment/attachment-row';
 import type { Live } from '../../runtime/live';
@@ -26,7 +25,7 @@ import {
 } from './receiver-state';
 
 export interface ReceivingOptions extends HandoverOptions, Pick<FileWriterOptions, 'limiter'> {
-  store: FileWriterOptions['store'] & Pick<FileStoreApi, 'ensure-room'>;
+  store: FileWriterOptions['store'];
   dial(): Promise<Channel>;
   received: ReceivedFiles;
   locked$: Live<boolean>;
@@ -85,15 +84,16 @@ export class Receiving extends RunningTransfer {
 
   /** Rejects, and leaves the offer open, if there is no room for the files. */
   async accept(): Promise<void> {
-    const { journal, store, limiter, timers } = this.options;
+    const { received, journal, store, limiter, timers } = this.options;
     const [{ id }, { files, shape }] = [this.identity, this.state];
-    await store['ensure-room']({ bytes: totalSize(files) });
+    await received.ensureRoom(totalSize(files));
     if (this.state.phase.status !== 'deciding' || this.writer) return;
     const arrival = { cameBy: 'code', createdAt: timers.now(), state: 'complete' } as const;
     this.rows = files.map((file, position) => receivedRow(id, file, { ...arrival, position }));
     const onFailure = (error: unknown): void => this.onStoreFailure(problemOf(error), error);
     const onWritten = (chunks: number): void => this.dispatch({ type: 'written', chunks });
-    this.writer = new FileWriter(this.rows, { store, limiter, timers, onWritten, onFailure });
+    const onBegin = (): Promise<void> => received.beginWriting(this.rows);
+    this.writer = new FileWriter(this.rows, { store, limiter, timers, onBegin, onWritten, onFailure });
     const noted = Promise.all([journal.note(id, { role: 'receiver' }), journal.setShape(id, shape)]);
     await noted.then(() => this.dispatch({ type: 'accept' }), onFailure);
   }
@@ -157,7 +157,7 @@ export class Receiving extends RunningTransfer {
     if (!writer) return;
     await writer.stop();
     const whole = writer.whole.toSorted((a, b) => a.position - b.position);
-    await this.options.received.keepWritten([...writer.started], whole);
+    await this.options.received.keepWritten(whole);
   }
 
   private dispatch(event: ReceiverEvent): void {
