@@ -17,6 +17,7 @@ import { AutoDownloads } from './download/auto-downloads';
 import { DownloadControl } from './download/download-control';
 import { DownloadPlaces, type ShapeLookup } from './download/download-places';
 import { Downloads } from './download/downloads';
+import { earlyByCode, type EarlyByCode } from './early/early-by-code';
 import { startEarly, type EarlyMessages } from './early/start-early';
 import { usableSources } from './early/unsigned';
 import { fileReading } from './file-reading';
@@ -51,7 +52,7 @@ export interface AttachmentOptions {
 }
 
 /** The whole of the attachment domain. `startFerry` owns it, and it lives until the peer stops. */
-export interface AttachmentService extends Files, LocalFiles, RowLifecycle {
+export interface AttachmentService extends Files, LocalFiles, RowLifecycle, EarlyByCode {
   readonly catalog: Pick<Catalog, 'find' | 'all' | 'flush'>;
   readonly outgoing: OutgoingFiles;
   readonly early: EarlyMessages;
@@ -188,6 +189,7 @@ export function startAttachments(options: AttachmentOptions): AttachmentService 
 
   return {
     ...lifecycle,
+    ...earlyByCode(parts, lifecycle),
     announced(message, rows) {
       placing.signed(message, rows);
       early.announced(message, rows);

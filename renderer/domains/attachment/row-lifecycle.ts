@@ -13,8 +13,6 @@ import type { FileLists } from './views/file-lists';
 export interface RowLifecycle extends Pick<Files, 'discardMessage'> {
   /** Gives rows to files that came with no message, by a code or a share link, so that they have cards like any other. */
   adopt(rows: readonly Attachment[]): Promise<void>;
-  /** For a code's files while their sender is hashing them. They are kept in memory, until `adopt` replaces them. */
-  adoptEarly(rows: readonly Attachment[]): void;
   /** For a transfer by code that has been given up: removes those of its files that are not whole, with their rows. */
   discardUnfinished(messageId: string): Promise<void>;
   /** For the files of a message that has just been stored. */
@@ -45,21 +43,10 @@ export function rowLifecycle(options: RowLifecycleOptions): RowLifecycle {
     lists.reload();
     discarded$.next(files);
   };
-  const deleteEach = async (files: readonly Attachment[]): Promise<void> => {
-    for (const { relativePath } of files) await api['delete-file']({ relativePath });
-  };
   return {
     async adopt(rows) {
       await catalog.add(rows);
-      for (const early of catalog.early.remove(rows[0]?.messageId ?? '')) {
-        control.takeOver(early.id, downloads.detach(early));
-        uploads.offer(catalog.current(early.id) ?? early);
-      }
       for (const id of new Set(rows.flatMap((row) => [row.conversationId, row.messageId]))) lists.reload(id);
-    },
-    adoptEarly(rows) {
-      catalog.early.set(rows);
-      for (const row of rows) uploads.offer(row);
     },
     announced({ conversationId }, rows) {
       const files = catalog.remember(rows);
@@ -80,15 +67,13 @@ export function rowLifecycle(options: RowLifecycleOptions): RowLifecycle {
       });
     },
     async discardUnfinished(messageId) {
-      const early = catalog.early.remove(messageId);
-      if (early.length > 0) await discard(early, () => deleteEach(early));
       downloads.drop(await catalog.all({ messageId }));
       // Read again, now that no more of them can finish.
       const files = await catalog.all({ messageId });
       const unfinished = files.filter(({ state }) => state !== 'complete');
       if (unfinished.length === 0) return;
       await discard(unfinished, async () => {
-        await deleteEach(unfinished);
+        for (const { relativePath } of unfinished) await api['delete-file']({ relativePath });
         await catalog.deleteOfMessage(messageId, files);
         await catalog.add(files.filter(({ state }) => state === 'complete'));
       });

@@ -91,7 +91,12 @@ class World {
       capabilities: [],
       files: {
         ...{ locked$: { value: false }, discarded$: NEVER, catalog: { all: async () => this.rows } },
-        ...{ discardMessage: async () => {}, discardUnfinished: async () => {}, place: async () => {} },
+        ...{
+          discardMessage: async () => {},
+          discardEarly: async () => {},
+          discardUnfinished: async () => {},
+          place: async () => {},
+        },
         outgoing: {
           preparations$: NEVER,
           prepare: () => Promise.reject(new FerryError('disk-full.volume')),

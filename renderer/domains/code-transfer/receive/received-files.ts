@@ -13,7 +13,7 @@ import type { Journal } from '../journal';
 export interface ReceivedFilesOptions {
   files: Pick<
     AttachmentService,
-    'adopt' | 'adoptEarly' | 'catalog' | 'discardUnfinished' | 'download' | 'place' | 'watchMessage'
+    'adopt' | 'adoptEarly' | 'catalog' | 'discardEarly' | 'discardUnfinished' | 'download' | 'place' | 'watchMessage'
   >;
   store: Pick<FileStoreApi, 'delete-file' | 'describe-files' | 'ensure-room'>;
   places?: Pick<PlacesApi, 'get-download-folder'>;
@@ -129,6 +129,7 @@ export class ReceivedFiles {
       const whole = await store['describe-files']({ paths: [relativePath] });
       if (whole.length === 0) await store['delete-file']({ relativePath });
     }
+    await files.discardEarly(this.id);
     await files.discardUnfinished(this.id);
     if ((await files.catalog.all({ messageId: this.id })).length === 0) await journal.setShape(this.id, undefined);
     await journal.note(this.id, undefined);

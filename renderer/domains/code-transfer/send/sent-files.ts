@@ -20,7 +20,7 @@ import type { Readable } from './chunk-reader';
 export interface SentFilesOptions {
   files: Pick<
     AttachmentService,
-    'outgoing' | 'adopt' | 'adoptEarly' | 'discardUnfinished' | 'discardMessage' | 'watchMessage'
+    'outgoing' | 'adopt' | 'adoptEarly' | 'discardEarly' | 'discardMessage' | 'watchMessage'
   >;
   store: Pick<FileStoreApi, 'ensure-room' | 'read-file-chunk'>;
   journal: Journal;
@@ -99,7 +99,7 @@ export class SentFiles {
     this.stopTaking();
     await Promise.allSettled([this.taken]);
     try {
-      if (this.servesEarly) await files.discardUnfinished(this.id);
+      await files.discardEarly(this.id);
       await files.discardMessage(this.id);
       await journal.setShape(this.id, undefined);
       await journal.note(this.id, undefined);
