@@ -3,7 +3,7 @@ import { card, complete, connect, dialog } from '../support/by-code';
 import { KiB, MiB, sha256, writeRandomFile } from '../support/files';
 import { Native } from '../support/native';
 import { expect, test } from '../support/people';
-import { setVault } from '../support/vault';
+import { PASSPHRASE, setVault } from '../support/vault';
 
 test('a folder goes by code over the direct lane, to a vault that is unlocked in the dialog', async ({
   desktop,
@@ -26,7 +26,7 @@ test('a folder goes by code over the direct lane, to a vault that is unlocked in
   await expect(dialog(ben).getByRole('group', { name: 'Offered files' })).toContainText('Day 1 › film.bin');
   await ben.button('Accept').click();
   await expect(dialog(ben).getByRole('alert')).toContainText('The vault is locked');
-  await ben.textbox('Vault passphrase').fill('correct horse battery');
+  await ben.textbox('Vault passphrase').fill(PASSPHRASE);
   await ben.button('Unlock', dialog(ben)).click();
   await expect(ben.textbox('Vault passphrase')).toBeHidden();
   await ben.button('Accept').click();
