@@ -7,7 +7,8 @@ const CACHED_BYTES = 32 * MIB;
 /** Pieces that follow each other are written together, since each write costs a wait for the disk. */
 const BATCH_BYTES = 2 * MIB;
 const BATCH_WAIT_MS = 5;
-const TRIAL_BYTES = 32 * MIB;
+/** This much must be slow without a break: a busy processor also makes some writes look slow. */
+const TRIAL_BYTES = 64 * MIB;
 /** A disk that is slower than this does better when the system gathers and orders its writes. */
 const MIN_BYTES_PER_MS = (200 * MIB) / 1000;
 const WASM_PAGE_BYTES = 65_536;
@@ -30,7 +31,7 @@ export class UncachedWriter {
   private spare: Uint8Array[] | undefined;
   private batch: Batch | undefined;
   private usable = process.platform === 'linux';
-  private readonly spent = { bytes: 0, ms: 0 };
+  private slowBytes = 0;
 
   /** `inTurn` keeps a write from overlapping another to the same file. */
   constructor(
@@ -81,9 +82,9 @@ export class UncachedWriter {
       ));
       const start = performance.now();
       const { bytesWritten } = await handle.write(buffer, 0, length, offset);
-      this.spent.bytes += bytesWritten;
-      this.spent.ms += performance.now() - start;
-      if (this.spent.bytes >= TRIAL_BYTES && this.spent.bytes / this.spent.ms < MIN_BYTES_PER_MS) this.usable = false;
+      const isSlow = bytesWritten < MIN_BYTES_PER_MS * (performance.now() - start);
+      this.slowBytes = isSlow ? this.slowBytes + bytesWritten : 0;
+      if (this.slowBytes >= TRIAL_BYTES) this.usable = false;
       return bytesWritten === length;
     } catch {
       // Some file systems can't do it. Any other failure will be met again, and reported, by the ordinary write.
