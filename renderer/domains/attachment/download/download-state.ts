@@ -50,6 +50,8 @@ export interface Download {
   nextRequestId: number;
   cursor?: number;
   onDemand: boolean;
+  /** From just before its root became known, so that its sources need not earn their credit again. */
+  earlyMeters?: Receiving['meters'];
   /** The same bytes are here under another name, so it can open with no holder. */
   hasTwin: boolean;
 }

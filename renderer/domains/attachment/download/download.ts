@@ -161,7 +161,8 @@ function react(download: Download, event: DownloadEvent): Step {
         stay({
           ...withHave(download, event.have),
           hasTwin: false,
-          phase: { status: 'receiving', blocks: event.blocks, requests: [], meters: new Map() },
+          earlyMeters: undefined,
+          phase: { status: 'receiving', blocks: event.blocks, requests: [], meters: download.earlyMeters ?? new Map() },
         }),
       );
     case 'finished':

@@ -59,10 +59,10 @@ export class Downloads {
   }
 
   /** Takes up a download that an earlier run left, or that was detached. */
-  restore(file: Attachment, have: PieceSet, { onDemand = false, cursor }: Partial<Download> = {}): void {
+  restore(file: Attachment, have: PieceSet, { onDemand = false, cursor, phase }: Partial<Download> = {}): void {
     if (this.stopped || this.jobs.get(file.id)) return;
     const job = this.jobs.add(file, have);
-    job.state = { ...job.state, onDemand, cursor };
+    job.state = { ...job.state, onDemand, cursor, earlyMeters: phase?.status === 'receiving' ? phase.meters : undefined };
     this.dispatch(job, { type: 'sources-changed' });
     this.changed$.next(file);
   }
