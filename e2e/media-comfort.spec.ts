@@ -94,6 +94,14 @@ test('cards are calm, photos make a grid, audio plays on, and text and pastes ar
     await ana.button('Close').click();
   });
 
+  await test.step('pictures are not painted while the window is hidden', async () => {
+    const picture = ana.timeline.getByRole('img', { name: 'image.png' });
+    await ana.client.app.evaluate(({ BrowserWindow }) => BrowserWindow.getAllWindows()[0]?.hide());
+    await expect(picture).toBeHidden();
+    await ana.client.app.evaluate(({ BrowserWindow }) => BrowserWindow.getAllWindows()[0]?.show());
+    await expect(picture).toBeVisible();
+  });
+
   const player = page.locator('audio');
   const position = () => player.evaluate(({ currentTime, paused }: HTMLAudioElement) => (paused ? -1 : currentTime));
   await ana.send(await generate(scratch.path('talk.wav'), 'sine=duration=120:sample_rate=8000'));

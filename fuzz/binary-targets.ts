@@ -6,7 +6,7 @@ import { loadNative } from '../node-platform/file-engine/lane/udp/native';
 import { RecordOpener, RecordSealer, sealedLength } from '../node-platform/file-engine/lane/udp/records';
 import { mappedPortIn } from '../node-platform/file-engine/lane/udp/stun';
 import wire from '../fixtures/v1/wire.json';
-import { eraseLocation, hasLocation } from '../renderer/ui/media/photo-location';
+import { eraseLocation, hasLocation } from '../renderer/ui/media/location/photo-location';
 import { exifBlock, jpegSegment, withJpegExif } from '../renderer/ui/media/testing/exif';
 import { CHUNK_HEADER_BYTES, readChunkHeader, writeChunkHeader } from '../shared-kernel/wire/chunk-frame';
 import { joinBytes, pack, unpack } from '../shared-kernel/dgdtp/binary-pack';

@@ -14,6 +14,7 @@ export interface WindowOptions {
   log: LogFile;
 }
 
+const STILL_CSS = 'img, video { visibility: hidden !important } * { caret-color: transparent !important }';
 const CRASH_PERIOD_MS = 60_000;
 const MAX_RELOADS_PER_PERIOD = 3;
 
@@ -75,6 +76,25 @@ function reloadAfterCrash(window: BrowserWindow, options: WindowOptions): void {
   });
 }
 
+/**
+ * With background throttling off, Chromium goes on drawing a window that nobody can see. So whatever moves by itself is
+ * left unpainted. It keeps its place in the page, and sound plays on.
+ */
+function keepStillWhileUnseen(window: BrowserWindow, { log }: WindowOptions): void {
+  const { webContents } = window;
+  const turns = new SerialQueue();
+  let key: string | undefined;
+  const update = async (): Promise<void> => {
+    if (window.isDestroyed()) return;
+    if (key !== undefined) await webContents.removeInsertedCSS(key);
+    key = window.isVisible() && !window.isMinimized() ? undefined : await webContents.insertCSS(STILL_CSS);
+  };
+  const changes$ = ['hide', 'show', 'minimize', 'restore'].map((name) => fromEvent(window, name));
+  merge(...changes$, fromEvent(webContents, 'dom-ready')).subscribe(() => {
+    turns.run('css', update).catch((error: unknown) => log.write('Could not still the hidden window', error));
+  });
+}
+
 export function openMainWindow(options: WindowOptions): BrowserWindow {
   // Everywhere but on macOS, Chromium's spell checker downloads its dictionaries from Google.
   const spellcheck = process.platform === 'darwin';
@@ -104,6 +124,7 @@ export function openMainWindow(options: WindowOptions): BrowserWindow {
   });
   if (saved?.maximized) window.maximize();
   reloadAfterCrash(window, options);
+  keepStillWhileUnseen(window, options);
   loadPage(window, options);
   return window;
 }

@@ -14,7 +14,7 @@ import { NewRoomDialog } from '../rooms/new-room-dialog';
 import { SettingsDialog } from '../settings/settings-dialog';
 import { Sidebar } from '../sidebar/sidebar';
 import { TransfersPanel } from '../transfers/transfers-panel';
-import { useFerry } from './ferry-context';
+import { useFerry, useShell } from './ferry-context';
 import { LinkDialog } from './link-dialog';
 import { NavigationContext, type Navigation, type PanelName } from './navigation';
 import { StartPane } from './start-pane';
@@ -29,8 +29,9 @@ const PANEL_COVERS = '(max-width: 1040px)';
 
 export function Workspace({ opened }: { opened?: OpenedLink }): ReactNode {
   const ferry = useFerry();
+  const shell = useShell();
   const { conversations$ } = ferry.chat;
-  const [compositions] = useState(() => new Compositions(ferry));
+  const [compositions] = useState(() => new Compositions(ferry, shell));
   const [playback] = useState(() => new Playback());
   const [visit, setVisit] = useState<Visit | undefined>(() => {
     const [newest] = conversations$.value;

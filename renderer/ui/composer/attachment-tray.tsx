@@ -1,17 +1,17 @@
-import { Files, Folder, MapPin, MapPinOff, X } from 'lucide-react';
+import { Files, Folder, X } from 'lucide-react';
 import { memo, type ReactNode } from 'react';
 import { describeProblem } from '../../../shared-kernel/errors/describe';
 import { formatBytes } from '../../../shared-kernel/format-bytes';
 import { displayFileName } from '../../../shared-kernel/files/safe-file-name';
 import type { PickedFolder } from '../../domains/ferry';
-import { Button, IconButton } from '../controls/button';
+import { IconButton } from '../controls/button';
 import { Notice } from '../controls/notice';
 import { useAttempt } from '../controls/toasts';
 import { FileIcon, FileName } from '../files/file-label';
-import type { ExaminedFile } from '../media/examine';
 import { Thumbnail } from '../media/picture';
 import { counted } from '../wording';
 import type { Composition, CompositionState } from './composition';
+import { LocationNotice } from './location-notice';
 
 const MAX_CHIPS = 20;
 const MAX_LISTED = 200;
@@ -53,21 +53,6 @@ function Skipped({ folder: { name, skipped } }: { folder: PickedFolder }): React
   );
 }
 
-function LocationNotice({ files, remove }: { files: readonly ExaminedFile[]; remove: () => void }): ReactNode {
-  const [first, ...others] = files.filter(({ location }) => location === 'present');
-  if (!first) {
-    if (!files.some(({ location }) => location === 'removed')) return null;
-    return <Notice icon={MapPinOff}>Location removed from what you send. The original is unchanged.</Notice>;
-  }
-  return (
-    <Notice tone="warning" icon={MapPin} action={<Button onClick={remove}>Remove location</Button>}>
-      {others.length === 0
-        ? `“${displayFileName(first.name)}” contains the location where it was taken.`
-        : `${others.length + 1} photos contain the location where they were taken.`}
-    </Notice>
-  );
-}
-
 type TrayProps = Pick<CompositionState, 'files' | 'folders' | 'busy'> & { composition: Composition };
 
 export const AttachmentTray = memo(function AttachmentTray({
@@ -81,7 +66,7 @@ export const AttachmentTray = memo(function AttachmentTray({
   return (
     <>
       {folders.map((folder, index) => folder.skipped.length > 0 && <Skipped key={index} folder={folder} />)}
-      <LocationNotice files={files} remove={() => attempt(composition.removeLocations())} />
+      <LocationNotice files={files} folders={folders} remove={() => attempt(composition.removeLocations())} />
       {files.length + folders.length > 0 && (
         <ul className="tray" aria-label="Attachments">
           {folders.map((folder, index) => (

@@ -3,11 +3,16 @@ import { errorKind, FerryError } from '../../../shared-kernel/errors/ferry-error
 import { MAX_FILES_PER_MESSAGE } from '../../../shared-kernel/limits';
 import type { Conversation, Message } from '../../../shared-kernel/records';
 import type { Chat, Draft, Ferry, Files, PickedFolder } from '../../domains/ferry';
-import type { Picked } from '../../shell/shell';
-import { examine, withoutLocation, type ExaminedFile } from '../media/examine';
+import type { Picked, Shell } from '../../shell/shell';
+import { allFiles, examine, examineFolder, withoutLocations, type ExaminedFile, type ExaminedFolder } from '../media/examine';
+import { isNamedAsMedia } from '../media/location/find-location';
 
-/** Previews take time to make and room in the message, and a large set shows none in the timeline. */
+/** Previews take time to make and room in the message, and the timeline shows only the first of a large set. */
 const MAX_PREVIEWS = 20;
+
+function needsWarning({ location }: ExaminedFile): boolean {
+  return location === 'present' || location === 'kept' || location === 'doubtful';
+}
 
 export interface CompositionState {
   text: string;
@@ -15,7 +20,7 @@ export interface CompositionState {
   /** While a message is edited, the draft waits in `text`. */
   editing?: { message: Message; text: string };
   files: readonly ExaminedFile[];
-  folders: readonly PickedFolder[];
+  folders: readonly ExaminedFolder[];
   /** Files are being listed, examined or cleaned. */
   busy: boolean;
 }
@@ -33,6 +38,7 @@ export class Composition {
     private readonly chat: Pick<Chat, 'send' | 'edit' | 'saveDraft'>,
     private readonly conversation: Pick<Conversation, 'id' | 'draft'>,
     private readonly files?: Pick<Files, 'hashAhead'>,
+    private readonly shell?: Pick<Shell, 'openPicked'>,
   ) {
     this.state$ = new BehaviorSubject<CompositionState>({
       text: conversation.draft,
@@ -86,9 +92,15 @@ export class Composition {
         throw new FerryError('too-many-files.composer', { most: MAX_FILES_PER_MESSAGE });
       }
       const examined: ExaminedFile[] = [];
-      for (const file of picked.files) examined.push(await examine(file, count <= MAX_PREVIEWS));
+      let previews = this.state$.value.files.filter(({ preview }) => preview).length;
+      for (const file of picked.files) {
+        const withPreview = previews < MAX_PREVIEWS && (count <= MAX_PREVIEWS || isNamedAsMedia(file.name));
+        examined.push(await examine(file, withPreview, this.shell));
+        if (examined.at(-1)?.preview) previews++;
+      }
+      const added = await Promise.all(picked.folders.map((folder) => examineFolder(folder, this.shell)));
       const { files, folders } = this.state$.value;
-      this.changeAndFocus({ files: [...files, ...examined], folders: [...folders, ...picked.folders] });
+      this.changeAndFocus({ files: [...files, ...examined], folders: [...folders, ...added] });
     });
   }
 
@@ -103,24 +115,24 @@ export class Composition {
 
   removeLocations(): Promise<void> {
     return this.inTurn(async () => {
-      for (const file of this.state$.value.files.filter(({ location }) => location === 'present')) {
-        const cleaned = await withoutLocation(file);
-        this.changeAndFocus({ files: this.state$.value.files.map((other) => (other === file ? cleaned : other)) });
-      }
+      const cleaned = await withoutLocations(this.state$.value, this.shell);
+      const replace = (all: readonly ExaminedFile[]): ExaminedFile[] => all.map((file) => cleaned.get(file) ?? file);
+      const { files, folders } = this.state$.value;
+      this.changeAndFocus({ files: replace(files), folders: folders.map((folder) => ({ ...folder, files: replace(folder.files) })) });
     });
   }
 
   async submit(): Promise<void> {
-    const { editing, busy, files: shown } = this.state$.value;
+    const { editing, busy, ...before } = this.state$.value;
     if (editing) {
       if (editing.text !== editing.message.text) await this.chat.edit(editing.message, editing.text);
       return this.changeAndFocus({ editing: undefined });
     }
     if (busy) {
       const succeeded = await this.work;
-      // A photo must not leave with a location that the person has had no chance to see.
-      const unseen = (file: ExaminedFile): boolean => file.location === 'present' && !shown.includes(file);
-      if (!succeeded || this.state$.value.files.some(unseen)) return;
+      // A file must not leave with a location that the person has had no chance to see.
+      const shown = new Set(allFiles(before));
+      if (!succeeded || allFiles(this.state$.value).some((file) => needsWarning(file) && !shown.has(file))) return;
     }
     const stopHashing = this.hashAttached();
     await this.send().finally(stopHashing);
@@ -191,8 +203,7 @@ export class Composition {
   }
 
   private hashAttached(): (() => void) | undefined {
-    const { files, folders } = this.state$.value;
-    return this.files?.hashAhead([...files, ...folders.flatMap((folder) => folder.files)]);
+    return this.files?.hashAhead(allFiles(this.state$.value));
   }
 
   private changeAndFocus(change: Partial<CompositionState>): void {
@@ -204,14 +215,14 @@ export class Composition {
 export class Compositions {
   private readonly all = new Map<string, Composition>();
 
-  constructor(private readonly ferry: Pick<Ferry, 'chat' | 'files'>) {
+  constructor(private readonly ferry: Pick<Ferry, 'chat' | 'files'>, private readonly shell: Pick<Shell, 'openPicked'>) {
     ferry.chat.deletions$.subscribe((messageId) => this.all.forEach((composition) => composition.forget(messageId)));
   }
 
   of(conversation: Conversation): Composition {
     // A conversation that is deleted and joined again has a new log, and starts with an empty composer.
     const key = `${conversation.id}:${conversation.log}`;
-    const composition = this.all.get(key) ?? new Composition(this.ferry.chat, conversation, this.ferry.files);
+    const composition = this.all.get(key) ?? new Composition(this.ferry.chat, conversation, this.ferry.files, this.shell);
     this.all.set(key, composition);
     return composition;
   }

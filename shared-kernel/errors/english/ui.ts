@@ -25,6 +25,8 @@ export const uiWording = {
     `One message can hold at most ${most.toLocaleString('en')} files.`,
   'unreadable.attached-file': ({ name }: { name: string }) =>
     `Ferry can’t read “${displayFileName(name)}”. It may have been moved or locked.`,
+  'unreadable.attached-file-changed': ({ name }: { name: string }) =>
+    `“${displayFileName(name)}” has changed since it was attached. Remove it and attach it again.`,
 
   'unreadable.export-history': () => 'The conversation’s history could not be read, so nothing was exported.',
   'not-found.export-conversation': () => 'That conversation is no longer on this computer.',

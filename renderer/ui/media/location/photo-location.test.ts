@@ -3,7 +3,7 @@ import exifr from 'exifr';
 import * as fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { eraseLocation, hasLocation } from './photo-location';
-import { exifBlock, jpegSegment, LOCATION, withJpegExif } from './testing/exif';
+import { exifBlock, jpegSegment, LOCATION, withJpegExif } from '../testing/exif';
 
 const PICTURE = Buffer.concat([Buffer.of(0xff, 0xd8, 0xff, 0xda), Buffer.alloc(200, 'scan'), Buffer.of(0xff, 0xd9)]);
 
