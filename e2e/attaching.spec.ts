@@ -10,7 +10,8 @@ const LOCATED = '-pix_fmt yuv420p -metadata title=Quay -metadata location=+12.34
 
 /** What ffmpeg makes of a video: its tags, and a checksum of each packet. */
 function read(video: string): { tags: string; packets: string } {
-  const as = (...format: string[]): string => execFileSync('ffmpeg', ['-v', 'error', '-i', video, ...format, '-'], { encoding: 'utf8' });
+  const as = (...format: string[]): string =>
+    execFileSync('ffmpeg', ['-v', 'error', '-i', video, ...format, '-'], { encoding: 'utf8' });
   return { tags: as('-f', 'ffmetadata'), packets: as('-c', 'copy', '-f', 'framemd5') };
 }
 
@@ -47,7 +48,9 @@ test('attached files are sent without their location, and as they stood', async 
     writeFileSync(scratch.path('Trip', 'route.gpx'), '<gpx/>');
     await dropPaths(ana.client, [scratch.path('Trip')]);
     await ana.button('Remove location').click();
-    await expect(ana.page.getByRole('status').filter({ hasText: 'may still show a location' })).toContainText('route.gpx');
+    await expect(ana.page.getByRole('status').filter({ hasText: 'may still show a location' })).toContainText(
+      'route.gpx',
+    );
     await expect(ana.page.getByText('Location removed')).toBeHidden();
     await ana.button('Remove').click();
   });

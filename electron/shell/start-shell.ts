@@ -14,6 +14,7 @@ import {
 import { openedLink } from '../../shared-kernel/addresses/opened-link';
 import { readDownloadFolder, setDownloadFolder } from '../../node-platform/downloads/download-folder';
 import { readPicked } from '../../node-platform/picking/folder-walk';
+import { readPickedPart } from '../../node-platform/picking/picked-bytes';
 import type { Grants } from '../../node-platform/picking/grants';
 import { DiskWriter } from '../../node-platform/saving/disk-writer';
 import { Staging } from '../../node-platform/saving/staging';
@@ -121,6 +122,7 @@ export function startShell(options: ShellOptions): DesktopShell {
     },
     'get-file-url': async ({ file }) => fileUrl(ATTACHMENT_URL_BASE, file),
     'read-picked': async ({ grant }) => readFolder(grants.verify(grant)),
+    'read-picked-part': async ({ grant, offset, length }) => readPickedPart(grants.verify(grant), offset, length),
     async 'pick-folder'() {
       const path = await dialogs.folderToSend();
       return path === undefined ? undefined : readFolder(path);

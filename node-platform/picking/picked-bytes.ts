@@ -1,3 +1,4 @@
+import { constants } from 'node:fs';
 import { open } from 'node:fs/promises';
 import { basename } from 'node:path';
 import { diskError } from '../disk-errors';
@@ -9,7 +10,8 @@ export async function readPickedPart(
   length: number,
 ): Promise<{ bytes: Uint8Array; size: number; stamp: string }> {
   try {
-    const file = await open(path, 'r');
+    // If a pipe has taken the file's place, opening it would otherwise wait for a writer.
+    const file = await open(path, constants.O_RDONLY | constants.O_NONBLOCK);
     try {
       const { buffer, bytesRead } = await file.read(new Uint8Array(length), 0, length, offset);
       const { size, mtimeMs, ino } = await file.stat();

@@ -33,6 +33,11 @@ export interface Shell {
   /** Must be called during the drop event, while its data can still be read. */
   takeDrop(data: DataTransfer): Promise<Picked>;
   pickFolder(): Promise<PickedFolder | undefined>;
+  /** Reads a picked file at its present size. For `one` version, reading fails once the file has been written to. */
+  openPicked?: (
+    file: { name: string; grant: Grant },
+    version: 'any' | 'one',
+  ) => Promise<NonNullable<PickedFile['altered']>>;
 
   /** For `src`. It answers ranges, and waits for those that are still downloading. */
   fileUrl(file: StoredFile): Promise<string>;

@@ -7,7 +7,7 @@ import { idSchema } from '../ids';
 import { KIB, MAX_EVENT_CONTENT_LENGTH, MAX_FILE_NAME_LENGTH, MAX_FILES_PER_MESSAGE } from '../limits';
 import { MAX_LOG_TEXT_LENGTH } from '../logging/log-entry';
 import type { OpenedLink } from '../addresses/opened-link';
-import { bytesSchema, grantSchema, type Grant } from './file-store-contract';
+import { bytesSchema, grantSchema, MAX_IPC_BYTES, type Grant } from './file-store-contract';
 import { takes, type Api } from './rpc';
 
 export const ATTACHMENT_URL_BASE = 'ferry-file://attachments/';
@@ -84,6 +84,10 @@ export const shellContract = {
   'choose-download-folder': takes(nothing).returns<string | undefined>(),
   'pick-download-place': takes(nothing).returns<Grant | undefined>(),
 
+  /** The `stamp` of a picked file changes with any write to it. */
+  'read-picked-part': takes(
+    z.object({ grant: grantSchema, offset: z.int().nonnegative(), length: z.int().min(0).max(MAX_IPC_BYTES) }),
+  ).returns<{ bytes: Uint8Array; size: number; stamp: string }>(),
   'open-file': takes(z.object({ file: namedFileSchema })).returns(),
   'show-in-folder': takes(z.object({ file: namedFileSchema })).returns(),
   /** Shows the folder that this file was downloaded with. */

@@ -12,6 +12,7 @@ import type { Log } from '../runtime/log';
 import type { Timers } from '../runtime/timers';
 import type { Preparation } from './file-view';
 import { describeOutgoing } from './outgoing-announce';
+import type { PickedBytes } from './picked';
 import type { FileStore } from './ports';
 
 const FILES_AT_ONCE = 8;
@@ -157,12 +158,12 @@ export class OutgoingFiles {
     const { grant, blob, stored, continues } = file;
     if (grant && importGranted) return importGranted({ relativePath, grant, follow });
     if (continues && importUpdate && !blob) return importUpdate({ relativePath, from: storedFileOf(continues) });
-    if (!stored) return this.copy(job, relativePath, blob);
+    if (!stored) return this.copy(job, relativePath, file.altered ?? blob);
     await api['copy-file']({ file: { ...stored, relativePath }, from: stored, inPlace: true });
     return { size: stored.size, root: stored.root };
   }
 
-  private async copy(job: Job, relativePath: string, blob: Blob | undefined): Promise<FileDigest> {
+  private async copy(job: Job, relativePath: string, blob: PickedBytes | undefined): Promise<FileDigest> {
     if (!blob) throw new FerryError('unreadable.no-bytes');
     const { api } = this.store;
     for (let at = 0; at === 0 || at < blob.size; at += SLICE_BYTES) {

@@ -8,6 +8,7 @@ import { MAX_FILES_PER_MESSAGE } from '../../../shared-kernel/limits';
 import { loggedError, MAX_LOG_TEXT_LENGTH } from '../../../shared-kernel/logging/log-entry';
 import type { Picked, Shell, ShellEvent } from '../../shell/shell';
 import { desktopSaving } from './desktop-saving';
+import { pickedOpener } from './picked-opener';
 
 type GrantFiles = (files: readonly File[]) => Promise<(Grant | undefined)[]>;
 
@@ -53,6 +54,7 @@ export async function openDesktopShell(port: RpcPort, grantFiles: GrantFiles): P
     },
     takeDrop: (data) => take(api, grantFiles, [...data.files]),
     pickFolder: () => api['pick-folder']({}),
+    openPicked: pickedOpener(api),
 
     fileUrl: (file) => api['get-file-url']({ file: storedFileOf(file) }),
     ...desktopSaving(api),

@@ -4,7 +4,14 @@ import { MAX_FILES_PER_MESSAGE } from '../../../shared-kernel/limits';
 import type { Conversation, Message } from '../../../shared-kernel/records';
 import type { Chat, Draft, Ferry, Files, PickedFolder } from '../../domains/ferry';
 import type { Picked, Shell } from '../../shell/shell';
-import { allFiles, examine, examineFolder, withoutLocations, type ExaminedFile, type ExaminedFolder } from '../media/examine';
+import {
+  allFiles,
+  examine,
+  examineFolder,
+  withoutLocations,
+  type ExaminedFile,
+  type ExaminedFolder,
+} from '../media/examine';
 import { isNamedAsMedia } from '../media/location/find-location';
 
 /** Previews take time to make and room in the message, and the timeline shows only the first of a large set. */
@@ -118,7 +125,10 @@ export class Composition {
       const cleaned = await withoutLocations(this.state$.value, this.shell);
       const replace = (all: readonly ExaminedFile[]): ExaminedFile[] => all.map((file) => cleaned.get(file) ?? file);
       const { files, folders } = this.state$.value;
-      this.changeAndFocus({ files: replace(files), folders: folders.map((folder) => ({ ...folder, files: replace(folder.files) })) });
+      this.changeAndFocus({
+        files: replace(files),
+        folders: folders.map((folder) => ({ ...folder, files: replace(folder.files) })),
+      });
     });
   }
 
@@ -215,14 +225,18 @@ export class Composition {
 export class Compositions {
   private readonly all = new Map<string, Composition>();
 
-  constructor(private readonly ferry: Pick<Ferry, 'chat' | 'files'>, private readonly shell: Pick<Shell, 'openPicked'>) {
+  constructor(
+    private readonly ferry: Pick<Ferry, 'chat' | 'files'>,
+    private readonly shell: Pick<Shell, 'openPicked'>,
+  ) {
     ferry.chat.deletions$.subscribe((messageId) => this.all.forEach((composition) => composition.forget(messageId)));
   }
 
   of(conversation: Conversation): Composition {
     // A conversation that is deleted and joined again has a new log, and starts with an empty composer.
     const key = `${conversation.id}:${conversation.log}`;
-    const composition = this.all.get(key) ?? new Composition(this.ferry.chat, conversation, this.ferry.files, this.shell);
+    const composition =
+      this.all.get(key) ?? new Composition(this.ferry.chat, conversation, this.ferry.files, this.shell);
     this.all.set(key, composition);
     return composition;
   }

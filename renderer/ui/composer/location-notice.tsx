@@ -24,7 +24,9 @@ export function LocationNotice({ files, folders, remove }: Attached & { remove: 
               <strong>{displayFileName(path)}</strong>: {reason}
             </li>
           ))}
-          {named.length > MAX_LISTED && <li>The list goes on for {counted(named.length - MAX_LISTED, 'more file')}.</li>}
+          {named.length > MAX_LISTED && (
+            <li>The list goes on for {counted(named.length - MAX_LISTED, 'more file')}.</li>
+          )}
         </ul>
       )}
     </Notice>

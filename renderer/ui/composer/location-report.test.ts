@@ -29,7 +29,9 @@ describe('what the composer says about locations', () => {
   });
 
   it('warns of a video in a folder, and removes it from every file, whatever its name', async () => {
-    const { chat, composition, report } = await setUp(trip(picked('a.mp4', mp4(LOCATED)), picked('b.dat', mp4(LOCATED))));
+    const { chat, composition, report } = await setUp(
+      trip(picked('a.mp4', mp4(LOCATED)), picked('b.dat', mp4(LOCATED))),
+    );
     expect(report()?.text).toBe('“Trip/a.mp4” contains the location where it was taken. Other files may too.');
     await composition.removeLocations();
     expect(report()).toMatchObject({ isClean: true, text: expect.stringContaining('Location removed') as string });

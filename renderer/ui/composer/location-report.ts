@@ -28,13 +28,16 @@ function warning(attached: Attached, [first = '', ...others]: string[]): string 
   const one = `“${name}” contains the location where it was taken.`;
   // The look into a folder ends at its first find.
   if (attached.folders.length > 0) return `${one} Other files may too.`;
-  return others.length === 0 ? one : `${counted(others.length + 1, 'file')} contain the location where they were taken.`;
+  return others.length === 0
+    ? one
+    : `${counted(others.length + 1, 'file')} contain the location where they were taken.`;
 }
 
 /** What the composer says about locations. It says "Location removed" only if that holds for all that is attached. */
 export function locationReport(attached: Attached): LocationReport | undefined {
   const files = allFiles(attached);
-  const has = (...states: LocationState[]): boolean => files.some(({ location }) => location && states.includes(location));
+  const has = (...states: LocationState[]): boolean =>
+    files.some(({ location }) => location && states.includes(location));
   if (has('present')) {
     return { isClean: false, text: warning(attached, pathsOf(attached, 'present')), named: [], offersRemoval: true };
   }

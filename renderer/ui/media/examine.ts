@@ -95,11 +95,23 @@ async function withoutLocation(file: ExaminedFile, shell: Reader): Promise<Exami
   const found = bytes && (await findLocation(bytes).catch(() => undefined));
   if (!bytes || !found) return { ...file, location: file.location ? 'kept' : 'unchecked' };
   const isAltered = found.patches.length > 0;
-  const location = ({ nothing: isAltered ? 'removed' : 'none', unknown: 'doubtful', location: 'kept' } as const)[found.remains];
+  const location = ({ nothing: isAltered ? 'removed' : 'none', unknown: 'doubtful', location: 'kept' } as const)[
+    found.remains
+  ];
   if (!isAltered) return { ...file, location };
   const altered = patched(bytes, found.patches);
+  const modifiedAt = file.modifiedAt ?? (file.blob instanceof File ? file.blob.lastModified : undefined);
   // With its grant or its blob, the original could be sent in place of this copy.
-  return { ...file, size: altered.size, altered, blob: undefined, grant: undefined, original: file, location };
+  return {
+    ...file,
+    size: altered.size,
+    modifiedAt,
+    altered,
+    blob: undefined,
+    grant: undefined,
+    original: file,
+    location,
+  };
 }
 
 /** Reads every file that is attached, whatever its name, and gives what is to be sent in place of each. */

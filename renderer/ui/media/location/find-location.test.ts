@@ -26,14 +26,17 @@ function damaged(file: Buffer): fc.Arbitrary<Buffer> {
 }
 
 describe('an MP4’s location', () => {
-  it.each(Object.entries(MP4_LOCATIONS))('goes from %s, and the pictures stay where they were', async (_, [located, secret]) => {
-    const video = mp4(located);
-    expect(video.includes(secret)).toBe(true);
-    const { bytes, remains } = await cleaned(video);
-    expect([bytes.includes(secret), bytes.includes(PLACE), remains]).toEqual([false, false, 'nothing']);
-    expect(bytes.length).toBe(video.length);
-    expect(bytes.subarray(0, -located.length)).toEqual(video.subarray(0, -located.length));
-  });
+  it.each(Object.entries(MP4_LOCATIONS))(
+    'goes from %s, and the pictures stay where they were',
+    async (_, [located, secret]) => {
+      const video = mp4(located);
+      expect(video.includes(secret)).toBe(true);
+      const { bytes, remains } = await cleaned(video);
+      expect([bytes.includes(secret), bytes.includes(PLACE), remains]).toEqual([false, false, 'nothing']);
+      expect(bytes.length).toBe(video.length);
+      expect(bytes.subarray(0, -located.length)).toEqual(video.subarray(0, -located.length));
+    },
+  );
 
   it('leaves the other items in a list that is closed up', async () => {
     const [title, place] = [box('©nam', 'Quay'), box('©xyz', PLACE)];
@@ -62,7 +65,11 @@ describe('an MP4’s location', () => {
     ['a maker’s own box', mp4(box('udta', box('GPMF', 'GPS5'))), 'unknown'],
     ['what follows the last box', Buffer.concat([mp4(ANDROID), Buffer.from('a trailer of its own')]), 'unknown'],
     ['a dashcam’s route', mp4(box('gps ', uint32(1))), 'location'],
-    ['an iPhone’s track of places', mp4(track('meta', box('mebx', 'com.apple.quicktime.location.ISO6709'))), 'location'],
+    [
+      'an iPhone’s track of places',
+      mp4(track('meta', box('mebx', 'com.apple.quicktime.location.ISO6709'))),
+      'location',
+    ],
     ['an iPhone’s usual track', mp4(track('meta', box('mebx', 'com.apple.quicktime.video-orientation'))), 'nothing'],
   ])('is judged rightly with %s', async (_, video, remains) => {
     expect((await cleaned(video)).remains).toBe(remains);
@@ -78,7 +85,14 @@ describe('an MP4’s location', () => {
       slice(from, to) {
         const part = new Uint8Array(to - from);
         read += part.length;
-        applyPatches(part, [{ at: 0, bytes: start }, { at: movieAt, bytes: end }], from);
+        applyPatches(
+          part,
+          [
+            { at: 0, bytes: start },
+            { at: movieAt, bytes: end },
+          ],
+          from,
+        );
         return inMemory(part).slice(0, part.length);
       },
     };
@@ -154,11 +168,17 @@ describe('any file', () => {
   it('is read with its patches, wherever it is cut', async () => {
     const bytes = fc.uint8Array({ minLength: 300, maxLength: 300 });
     await fc.assert(
-      fc.asyncProperty(bytes, fc.array(fc.nat(299)), fc.nat(300), fc.nat(300), async (before, changes, from, length) => {
-        const after = before.map((byte, at) => (changes.includes(at) ? ~byte : byte));
-        const file = patched(inMemory(before), patchesBetween(before, after, 0));
-        expect(await readPart(file, from, from + length)).toEqual(after.subarray(from, from + length));
-      }),
+      fc.asyncProperty(
+        bytes,
+        fc.array(fc.nat(299)),
+        fc.nat(300),
+        fc.nat(300),
+        async (before, changes, from, length) => {
+          const after = before.map((byte, at) => (changes.includes(at) ? ~byte : byte));
+          const file = patched(inMemory(before), patchesBetween(before, after, 0));
+          expect(await readPart(file, from, from + length)).toEqual(after.subarray(from, from + length));
+        },
+      ),
       { seed: 1, numRuns: 200 },
     );
   });

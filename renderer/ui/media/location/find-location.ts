@@ -1,6 +1,15 @@
 import { sniff, SNIFF_BYTES } from '../../../../shared-kernel/files/inline-type';
 import { KIB, MAX_COPIED_FILE_BYTES } from '../../../../shared-kernel/limits';
-import { applyPatches, inMemory, patchesBetween, readPart, textOf, worst, type Finding, type PickedBytes } from './bytes';
+import {
+  applyPatches,
+  inMemory,
+  patchesBetween,
+  readPart,
+  textOf,
+  worst,
+  type Finding,
+  type PickedBytes,
+} from './bytes';
 import { findInMatroska } from './matroska-location';
 import { findInMp4 } from './mp4-location';
 import { eraseLocation, mayKeepLocation } from './photo-location';
@@ -41,7 +50,8 @@ async function findInPhoto(before: Uint8Array, offset: number): Promise<Finding>
 
 async function findInPhotoFile(file: PickedBytes, quick: boolean): Promise<Finding> {
   const { size } = file;
-  if (size <= (quick ? QUICK.start + QUICK.end : MAX_COPIED_FILE_BYTES)) return findInPhoto(await readPart(file, 0, size), 0);
+  if (size <= (quick ? QUICK.start + QUICK.end : MAX_COPIED_FILE_BYTES))
+    return findInPhoto(await readPart(file, 0, size), 0);
   const start = await findInPhoto(await readPart(file, 0, QUICK.start), 0);
   const end = await findInPhoto(await readPart(file, size - QUICK.end, size), size - QUICK.end);
   return { patches: [...start.patches, ...end.patches], remains: worst('unknown', worst(start.remains, end.remains)) };

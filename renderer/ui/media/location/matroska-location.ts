@@ -59,7 +59,7 @@ interface Element {
 /** Undefined unless they fill `bytes` exactly. */
 function elementsIn(bytes: Uint8Array): Element[] | undefined {
   const elements: Element[] = [];
-  for (let rest = bytes; rest.length > 0; ) {
+  for (let rest = bytes; rest.length > 0;) {
     const header = headerOf(rest);
     if (!header || header.size > rest.length) return undefined;
     const { id, headerBytes, size } = header;
@@ -89,7 +89,8 @@ function removeTags(content: Uint8Array, depth: number): boolean {
   let understood = true;
   for (const child of children) {
     if (isLocationTag(child)) makeVoid(child.whole);
-    else if (child.id === ID.tag || child.id === ID.simpleTag) understood = removeTags(child.content, depth + 1) && understood;
+    else if (child.id === ID.tag || child.id === ID.simpleTag)
+      understood = removeTags(child.content, depth + 1) && understood;
   }
   // A checksum is optional, and would no longer match.
   const [first] = children;
@@ -101,7 +102,9 @@ function removeTags(content: Uint8Array, depth: number): boolean {
 function hasOnlyPlainTracks(tracks: Uint8Array): boolean {
   const isPlain = ({ id, content }: Element): boolean =>
     id !== ID.trackEntry ||
-    !!elementsIn(content)?.some((part) => part.id === ID.trackType && VIDEO_AND_AUDIO.includes(part.content.at(-1) ?? 0));
+    !!elementsIn(content)?.some(
+      (part) => part.id === ID.trackType && VIDEO_AND_AUDIO.includes(part.content.at(-1) ?? 0),
+    );
   return !!elementsIn(tracks)?.every(isPlain);
 }
 

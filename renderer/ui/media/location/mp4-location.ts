@@ -3,7 +3,16 @@
  * the size of the file hardly matters.
  */
 import { MIB } from '../../../../shared-kernel/limits';
-import { headerReader, patchesBetween, readPart, textOf, worst, type Finding, type PickedBytes, type Remains } from './bytes';
+import {
+  headerReader,
+  patchesBetween,
+  readPart,
+  textOf,
+  worst,
+  type Finding,
+  type PickedBytes,
+  type Remains,
+} from './bytes';
 import { boxHeader, cleanMetadata, LOCATION_KEY, type BoxHeader } from './mp4-metadata';
 
 const CONTAINERS = new Set(['moov', 'trak', 'mdia', 'moof', 'traf']);
@@ -32,10 +41,11 @@ export async function findInMp4(file: PickedBytes, quick = false): Promise<Findi
   let boxCount = 0;
 
   async function* boxesIn(start: number, end: number): AsyncGenerator<BoxHeader & { at: number }> {
-    for (let at = start; at < end; ) {
+    for (let at = start; at < end;) {
       const first = await peek(at, Math.min(16, end - at));
       const box = boxHeader(first, end - at);
-      if (!box || ++boxCount > MAX_BOXES) return note(first.length <= 8 && !first.some(Boolean) ? 'nothing' : 'unknown');
+      if (!box || ++boxCount > MAX_BOXES)
+        return note(first.length <= 8 && !first.some(Boolean) ? 'nothing' : 'unknown');
       yield { ...box, at };
       at += box.size;
     }

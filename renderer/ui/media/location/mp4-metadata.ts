@@ -41,8 +41,16 @@ const MAX_DEPTH = 8;
 function boxesIn(bytes: Uint8Array): { boxes: Box[]; isWhole: boolean } {
   const boxes: Box[] = [];
   let rest = bytes;
-  for (let box; (box = boxHeader(rest, rest.length)) && rest.subarray(0, 8).some(Boolean); rest = rest.subarray(box.size)) {
-    boxes.push({ type: box.type, whole: rest.subarray(0, box.size), content: rest.subarray(box.headerBytes, box.size) });
+  for (
+    let box;
+    (box = boxHeader(rest, rest.length)) && rest.subarray(0, 8).some(Boolean);
+    rest = rest.subarray(box.size)
+  ) {
+    boxes.push({
+      type: box.type,
+      whole: rest.subarray(0, box.size),
+      content: rest.subarray(box.headerBytes, box.size),
+    });
   }
   return { boxes, isWhole: !rest.some(Boolean) };
 }
@@ -73,7 +81,8 @@ function removeItems(list: Box, keys: ReadonlySet<number>): boolean {
   const isLocation = ({ type, whole, content }: Box): boolean =>
     LOCATION_BOXES.has(type) ||
     keys.has(viewOf(whole).getUint32(4)) ||
-    (type === '----' && boxesIn(content).boxes.some((part) => part.type === 'name' && LOCATION_KEY.test(textOf(part.content))));
+    (type === '----' &&
+      boxesIn(content).boxes.some((part) => part.type === 'name' && LOCATION_KEY.test(textOf(part.content))));
   const kept = items.filter((item) => !isLocation(item));
   if (kept.length === items.length) return isWhole;
   let size = 8;
@@ -109,6 +118,7 @@ export function cleanMetadata(whole: Uint8Array, { type, headerBytes }: BoxHeade
   const understood = removeBoxes({ type, whole, content }, 0);
   // XMP, the EXIF of a cover picture, and a place that is written out in a comment or left behind in free space.
   eraseLocation(content);
-  for (const { index, 0: place } of textOf(content).matchAll(COORDINATES)) content.fill(0x20, index, index + place.length);
+  for (const { index, 0: place } of textOf(content).matchAll(COORDINATES))
+    content.fill(0x20, index, index + place.length);
   return understood && !mayKeepLocation(content) && !/latitude|longitude|©xyz|loci\0/i.test(textOf(content));
 }

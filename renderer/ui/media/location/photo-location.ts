@@ -100,7 +100,9 @@ export function mayKeepLocation(photo: Uint8Array, hadFix = false): boolean {
   // Three bytes turn up by chance in any picture, so they count only inside the block.
   const iptcBytes = iptcAt < 0 || iptcAt + 12 > photo.length ? 0 : 12 + viewOf(photo).getUint32(iptcAt + 8);
   const iptc = text.slice(iptcAt, iptcAt + iptcBytes);
-  return OTHER_PLACES.test(text) || IPTC_PLACES.some((tag) => iptc.includes(tag)) || (hadFix && LANDMARK_NOTES.test(text));
+  return (
+    OTHER_PLACES.test(text) || IPTC_PLACES.some((tag) => iptc.includes(tag)) || (hadFix && LANDMARK_NOTES.test(text))
+  );
 }
 
 export function eraseLocation(photo: Uint8Array): void {

@@ -38,17 +38,28 @@ const XMP_UUID = Buffer.from('be7acfcb97a942e89c71999491e3afac', 'hex');
 /** Each way in which a movie holds a location, with the bytes that give it away. */
 export const MP4_LOCATIONS: Record<string, [Buffer, Part]> = {
   'Android’s ©xyz': [box('udta', XYZ, box('©nam', 'Quay')), PLACE],
-  '3GPP’s loci': [box('udta', box('loci', VERSION, '\x15\xc7Home\0\0', uint32(0x416e9e), uint32(0xc5879))), uint32(0x416e9e)],
+  '3GPP’s loci': [
+    box('udta', box('loci', VERSION, '\x15\xc7Home\0\0', uint32(0x416e9e), uint32(0xc5879))),
+    uint32(0x416e9e),
+  ],
   'Apple’s keys': [
     box(
       'meta',
       handler('mdta'),
-      box('keys', VERSION, uint32(3), ...['location.name', 'location.ISO6709', 'make'].map((key) => box('mdta', `com.apple.quicktime.${key}`))),
+      box(
+        'keys',
+        VERSION,
+        uint32(3),
+        ...['location.name', 'location.ISO6709', 'make'].map((key) => box('mdta', `com.apple.quicktime.${key}`)),
+      ),
       box('ilst', item(uint32(1), 'Home'), item(uint32(2), PLACE), item(uint32(3), 'Apple')),
     ),
     'Home',
   ],
-  'an iTunes item': [box('udta', box('meta', VERSION, handler('mdir'), box('ilst', item('©xyz', PLACE), item('©nam', 'Quay')))), PLACE],
+  'an iTunes item': [
+    box('udta', box('meta', VERSION, handler('mdir'), box('ilst', item('©xyz', PLACE), item('©nam', 'Quay')))),
+    PLACE,
+  ],
   'a named item': [
     box('udta', box('meta', VERSION, box('ilst', box('----', box('name', VERSION, 'Location'), box('data', 'Home'))))),
     'Home',
@@ -64,7 +75,9 @@ export function element(id: string, ...parts: Part[]): Buffer {
 }
 
 export function matroska(tags: Record<string, string>, trackType = 1): Buffer {
-  const simple = Object.entries(tags).map(([name, text]) => element('67c8', element('45a3', name), element('4487', text)));
+  const simple = Object.entries(tags).map(([name, text]) =>
+    element('67c8', element('45a3', name), element('4487', text)),
+  );
   return join([
     Buffer.from('1a45dfa38b4282886d6174726f736b61', 'hex'),
     element(
