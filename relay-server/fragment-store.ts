@@ -16,6 +16,8 @@ function boxName(owner: string, bundle: string): string {
 export class FragmentStore {
   readonly shelf: Shelf;
   private readonly holders = new Map<string, Box[]>();
+  /** By bundle and TTL: the fragments whose turn to be written has not come. */
+  private readonly waiting = new Map<string, { files: Map<string, Uint8Array>; written: Promise<number> }>();
 
   constructor(
     options: ShelfOptions,
@@ -25,25 +27,29 @@ export class FragmentStore {
     for (const box of this.shelf.all()) this.index(box, box.files.keys());
   }
 
-  /** Renews the bundle and adds these encoded fragments to it. */
-  put(
-    { owner, bundle, ttlSeconds }: BundleLease,
+  /**
+   * Renews the bundle and adds these encoded fragments to it. Batches that arrive while the bundle is being written are
+   * written together next, and so share their waits for the disk, and their failure.
+   */
+  async put(
+    lease: BundleLease,
     fragments: readonly Uint8Array[],
     slackMs = 0,
   ): Promise<{ ids: string[]; expiresAt: number }> {
+    const name = boxName(lease.owner, lease.bundle);
+    const key = `${name} ${lease.ttlSeconds}`;
     const entries = fragments.map((bytes) => [this.idOf(bytes), bytes] as const);
-    const name = boxName(owner, bundle);
-    return this.shelf.turns.run(name, async () => {
-      const box = await this.shelf.keep(name, owner, ttlSeconds, slackMs);
-      const ids = entries.map(([id]) => id);
-      try {
-        await this.shelf.write(box, new Map(entries));
-      } finally {
-        this.index(box, ids);
-        if (box.files.size === 0) await this.shelf.remove(name);
-      }
-      return { ids, expiresAt: box.lease.expiresAt };
-    });
+    let group = this.waiting.get(key);
+    if (group) for (const entry of entries) group.files.set(...entry);
+    else {
+      const files = new Map(entries);
+      const written = this.shelf.turns.run(name, async () => {
+        const keeping = this.shelf.keep(name, lease.owner, lease.ttlSeconds, slackMs);
+        return this.write(await keeping.finally(() => this.waiting.delete(key)), files);
+      });
+      this.waiting.set(key, (group = { files, written }));
+    }
+    return { ids: entries.map(([id]) => id), expiresAt: await group.written };
   }
 
   /** A bundle that lacks some of them is about to be written to, and is renewed then. */
@@ -74,6 +80,17 @@ export class FragmentStore {
   delete(owner: string, bundle: string): Promise<boolean> {
     const name = boxName(owner, bundle);
     return this.shelf.turns.run(name, () => this.shelf.remove(name));
+  }
+
+  /** Gives the bundle's expiry. */
+  private async write(box: Box, files: ReadonlyMap<string, Uint8Array>): Promise<number> {
+    try {
+      await this.shelf.write(box, files);
+    } finally {
+      this.index(box, files.keys());
+      if (box.files.size === 0) await this.shelf.remove(box.name);
+    }
+    return box.lease.expiresAt;
   }
 
   private holderOf(id: string): Box | undefined {

@@ -103,6 +103,30 @@ describe('the binary route', () => {
     await upload('one');
   });
 
+  it('keeps every batch that is sent to one bundle at once, and answers each with its own ids', async () => {
+    const { client, restart } = await testRelay();
+    const leaves = Array.from({ length: 12 }, (_, index) => leafOf(1000 + index));
+    const answers = await Promise.all(
+      leaves.map((one) => client.upload({ token: 'one', bundle, ttlSeconds: 60 }, [one])),
+    );
+    const { used } = await client.call('v1_account', 'one');
+    await restart();
+    expect((await client.call('v1_account', 'one')).used).toBe(used);
+    const served = [];
+    for await (const bytes of client.download(answers.flatMap(({ ids }) => ids))) served.push(bytes.slice());
+    expect(served).toEqual(leaves);
+  });
+
+  it('renews a bundle with a later batch, unless that would add next to nothing', async () => {
+    const { client, clock } = await testRelay();
+    const upload = async () => (await client.upload({ token: 'one', bundle, ttlSeconds: 3600 }, [leafOf(1)])).expiresAt;
+    const first = await upload();
+    clock.now += 3000;
+    expect(await upload()).toBe(first);
+    clock.now += 1000;
+    expect(await upload()).toBe(first + 4000);
+  });
+
   it('refuses a wrong token, what is no fragment, and too much at once', async () => {
     const { client } = await testRelay();
     const upload = (token: string, fragments: Uint8Array[]) =>

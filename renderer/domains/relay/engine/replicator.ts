@@ -6,7 +6,7 @@ import { MAX_BATCH_FRAGMENTS } from '../../../../shared-kernel/relay/relay-limit
 import type { Destination, Placement } from './engine-contract';
 
 const BATCH_BYTES = 2 * MIB;
-const BATCHES_IN_FLIGHT = 2;
+const BATCHES_IN_FLIGHT = 3;
 /** Stops the reading and sealing once there is nowhere left to send to. */
 export const NO_RELAY_LEFT = 'no-relay-left';
 
