@@ -13,7 +13,9 @@ import {
 } from '../../shared-kernel/ipc/shell-contract';
 import { openedLink } from '../../shared-kernel/addresses/opened-link';
 import { readDownloadFolder, setDownloadFolder } from '../../node-platform/downloads/download-folder';
+import { draftGrants } from '../../node-platform/picking/draft-grants';
 import { readPicked } from '../../node-platform/picking/folder-walk';
+import { draftGrants } from '../../node-platform/picking/draft-grants';
 import { readPickedPart } from '../../node-platform/picking/picked-bytes';
 import type { Grants } from '../../node-platform/picking/grants';
 import { DiskWriter } from '../../node-platform/saving/disk-writer';
@@ -76,7 +78,10 @@ export function startShell(options: ShellOptions): DesktopShell {
     show({ type: 'command', command });
   };
   const copyDiagnostics = async (): Promise<void> => clipboard.writeText(await diagnostics(profileDir, log));
-  const readFolder = (path: string): ReturnType<typeof readPicked> => readPicked(path, (file) => grants.issue(file));
+  const readFolder = async (path: string): ReturnType<typeof readPicked> => {
+    const folder = await readPicked(path, (file) => grants.issue(file));
+    return folder && { ...folder, grant: grants.issue(path) };
+  };
   const chosenFolder = async (): Promise<string | undefined> => (await readDownloadFolder(profileDir))?.path;
 
   claimInviteLinks();
@@ -123,6 +128,7 @@ export function startShell(options: ShellOptions): DesktopShell {
     'get-file-url': async ({ file }) => fileUrl(ATTACHMENT_URL_BASE, file),
     'read-picked': async ({ grant }) => readFolder(grants.verify(grant)),
     'read-picked-part': async ({ grant, offset, length }) => readPickedPart(grants.verify(grant), offset, length),
+    ...draftGrants(profileDir, grants),
     async 'pick-folder'() {
       const path = await dialogs.folderToSend();
       return path === undefined ? undefined : readFolder(path);

@@ -3,6 +3,7 @@ import type { StoredFile } from '../../shared-kernel/files/attachment-path';
 import type { OpenedLink } from '../../shared-kernel/addresses/opened-link';
 import type { Grant } from '../../shared-kernel/ipc/file-store-contract';
 import type { AppStatus, FileTree, Live, Log, NamedFile, PickedFile, PickedFolder } from '../domains/ferry';
+import type { DraftShelf } from './draft-shelf';
 import type { SaveView } from './saves';
 
 export interface Picked {
@@ -33,6 +34,7 @@ export interface Shell {
   /** Must be called during the drop event, while its data can still be read. */
   takeDrop(data: DataTransfer): Promise<Picked>;
   pickFolder(): Promise<PickedFolder | undefined>;
+  readonly drafts: DraftShelf;
   /** Reads a picked file at its present size. For `one` version, reading fails once the file has been written to. */
   openPicked?: (
     file: { name: string; grant: Grant },

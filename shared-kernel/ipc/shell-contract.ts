@@ -7,6 +7,7 @@ import { idSchema } from '../ids';
 import { KIB, MAX_EVENT_CONTENT_LENGTH, MAX_FILE_NAME_LENGTH, MAX_FILES_PER_MESSAGE } from '../limits';
 import { MAX_LOG_TEXT_LENGTH } from '../logging/log-entry';
 import type { OpenedLink } from '../addresses/opened-link';
+import { draftsContract } from './drafts-contract';
 import { bytesSchema, grantSchema, MAX_IPC_BYTES, type Grant } from './file-store-contract';
 import { takes, type Api } from './rpc';
 
@@ -42,6 +43,8 @@ const notificationSchema = z.object({ conversationId: idSchema, title: z.string(
 
 export interface WalkedFolder {
   name: string;
+  /** For the folder itself. */
+  grant?: Grant;
   files: (FileTraits & { name: string; size: number; folder: string[]; grant: Grant })[];
   emptyFolders: string[][];
   links?: FolderLink[];
@@ -67,6 +70,7 @@ export const shellContract = {
   /** Gives the contents of a folder, or undefined for a plain file. */
   'read-picked': takes(z.object({ grant: grantSchema })).returns<WalkedFolder | undefined>(),
   'pick-folder': takes(nothing).returns<WalkedFolder | undefined>(),
+  ...draftsContract,
 
   /** These ask where to save, and give false if the person backs out. */
   'save-file': takes(z.object({ save, file: namedFileSchema })).returns<boolean>(),

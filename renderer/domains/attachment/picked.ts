@@ -24,6 +24,8 @@ export interface PickedFile extends FileTraits {
 
 export interface PickedFolder {
   name: string;
+  /** Lets Electron's side list it again. */
+  grant?: Grant;
   files: PickedFile[];
   emptyFolders: string[][];
   /** The symbolic links that stay inside it. */

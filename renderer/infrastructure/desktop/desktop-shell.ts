@@ -7,6 +7,7 @@ import { shellContract, type DesktopEvent, type ShellApi } from '../../../shared
 import { MAX_FILES_PER_MESSAGE } from '../../../shared-kernel/limits';
 import { loggedError, MAX_LOG_TEXT_LENGTH } from '../../../shared-kernel/logging/log-entry';
 import type { Picked, Shell, ShellEvent } from '../../shell/shell';
+import { indexedDbShelf } from '../drafts/indexed-db-shelf';
 import { desktopSaving } from './desktop-saving';
 import { pickedOpener } from './picked-opener';
 
@@ -53,6 +54,7 @@ export async function openDesktopShell(port: RpcPort, grantFiles: GrantFiles): P
       throw new FerryError('is-folder', { name: folders[0].name });
     },
     takeDrop: (data) => take(api, grantFiles, [...data.files]),
+    drafts: indexedDbShelf(api),
     pickFolder: () => api['pick-folder']({}),
     openPicked: pickedOpener(api),
 

@@ -18,6 +18,7 @@ import { describeMessage } from '../timeline/describe-message';
 import { AttachmentTray } from './attachment-tray';
 import './composer.css';
 import type { Composition } from './composition';
+import { DraftNotice } from './draft-notice';
 import { pastedFiles } from './pasted-files';
 
 /** Safari ends a composition before the Enter that confirms it, and marks that key only with this code. */
@@ -84,6 +85,9 @@ export function Composer(props: { composition: Composition; fileInputRef: Ref<HT
 
   return (
     <div className="composer">
+      {state.losses && !editing && (
+        <DraftNotice losses={state.losses} dismiss={() => composition.showLosses(undefined)} />
+      )}
       {!editing && (
         <AttachmentTray composition={composition} files={state.files} folders={state.folders} busy={state.busy} />
       )}

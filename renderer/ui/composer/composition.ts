@@ -3,6 +3,7 @@ import { errorKind, FerryError } from '../../../shared-kernel/errors/ferry-error
 import { MAX_FILES_PER_MESSAGE } from '../../../shared-kernel/limits';
 import type { Conversation, Message } from '../../../shared-kernel/records';
 import type { Chat, Draft, Ferry, Files, PickedFolder } from '../../domains/ferry';
+import type { DraftLosses } from '../../shell/draft-shelf';
 import type { Picked, Shell } from '../../shell/shell';
 import {
   allFiles,
@@ -13,6 +14,7 @@ import {
   type ExaminedFolder,
 } from '../media/examine';
 import { isNamedAsMedia } from '../media/location/find-location';
+import { DraftKeeper, draftIdOf } from './draft-keeper';
 
 /** Previews take time to make and room in the message, and the timeline shows only the first of a large set. */
 const MAX_PREVIEWS = 20;
@@ -30,6 +32,8 @@ export interface CompositionState {
   folders: readonly ExaminedFolder[];
   /** Files are being listed, examined or cleaned. */
   busy: boolean;
+  /** What did not come back with the draft after a restart. */
+  losses?: DraftLosses;
 }
 
 /** What one conversation's composer holds. It outlives the composer, which goes when another conversation opens. */
@@ -120,6 +124,10 @@ export class Composition {
     });
   }
 
+  showLosses(losses: DraftLosses | undefined): void {
+    this.change({ losses });
+  }
+
   removeLocations(): Promise<void> {
     return this.inTurn(async () => {
       const cleaned = await withoutLocations(this.state$.value, this.shell);
@@ -141,6 +149,7 @@ export class Composition {
     if (busy) {
       const succeeded = await this.work;
       // A file must not leave with a location that the person has had no chance to see.
+      if (this.state$.value.losses !== before.losses) return;
       const shown = new Set(allFiles(before));
       if (!succeeded || allFiles(this.state$.value).some((file) => needsWarning(file) && !shown.has(file))) return;
     }
@@ -155,7 +164,7 @@ export class Composition {
     const parts: (PickedFolder | undefined)[] =
       files.length > 0 || folders.length === 0 ? [undefined, ...folders] : [...folders];
     if (!text.trim() && files.length + folders.length === 0) return;
-    this.changeAndFocus({ replyTo: undefined, files: [], folders: [] });
+    this.changeAndFocus({ replyTo: undefined, files: [], folders: [], losses: undefined });
     this.type('');
     this.sent$.next();
 
@@ -224,20 +233,23 @@ export class Composition {
 
 export class Compositions {
   private readonly all = new Map<string, Composition>();
+  private readonly drafts: DraftKeeper;
 
   constructor(
-    private readonly ferry: Pick<Ferry, 'chat' | 'files'>,
-    private readonly shell: Pick<Shell, 'openPicked'>,
+    private readonly ferry: Pick<Ferry, 'chat' | 'files' | 'storage'>,
+    private readonly shell: Pick<Shell, 'openPicked' | 'drafts' | 'log'>,
   ) {
+    this.drafts = new DraftKeeper(ferry, shell);
     ferry.chat.deletions$.subscribe((messageId) => this.all.forEach((composition) => composition.forget(messageId)));
   }
 
   of(conversation: Conversation): Composition {
-    // A conversation that is deleted and joined again has a new log, and starts with an empty composer.
-    const key = `${conversation.id}:${conversation.log}`;
-    const composition =
-      this.all.get(key) ?? new Composition(this.ferry.chat, conversation, this.ferry.files, this.shell);
-    this.all.set(key, composition);
+    const id = draftIdOf(conversation);
+    const known = this.all.get(id);
+    if (known) return known;
+    const composition = new Composition(this.ferry.chat, conversation, this.ferry.files, this.shell);
+    this.all.set(id, composition);
+    void this.drafts.follow(id, composition);
     return composition;
   }
 }

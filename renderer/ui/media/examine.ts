@@ -48,21 +48,23 @@ async function bytesOf(file: PickedFile, shell: Reader, version: 'any' | 'one'):
 }
 
 /** Adds what the composer knows of a file before it is sent: its preview, and whether it gives away a location. */
-export async function examine(file: PickedFile, withPreview: boolean, shell: Reader): Promise<ExaminedFile> {
+export async function examine(file: OutgoingFile, withPreview: boolean, shell: Reader): Promise<ExaminedFile> {
   const { blob } = file;
-  if (!blob || !(withPreview || isNamedAsMedia(file.name))) return file;
+  // A draft's file that has come back from the disk has no blob, and keeps the preview that it had.
+  if (!(blob ?? file.grant) || !(withPreview || isNamedAsMedia(file.name))) return file;
   const unreadable = (): never => {
     throw new FerryError('unreadable.attached-file', { name: file.name });
   };
   const bytes = await bytesOf(file, shell, 'any').catch(unreadable);
   const { inlineType = '' } = await sniff(await readPart(bytes, 0, SNIFF_BYTES).catch(unreadable));
   const [kind] = inlineType.split('/');
-  const previewable = withPreview && (kind === 'video' || (kind === 'image' && blob.size <= MAX_COPIED_FILE_BYTES));
+  const previewable =
+    blob && withPreview && (kind === 'video' || (kind === 'image' && blob.size <= MAX_COPIED_FILE_BYTES));
   // A long video can have thousands of headers, and its location is among the first.
   const located = showsLocation(await findLocation(bytes, kind === 'video').catch(unreadable));
   return {
     ...file,
-    preview: previewable ? await makePreview(blob, kind) : undefined,
+    preview: previewable ? await makePreview(blob, kind) : file.preview,
     location: located ? 'present' : undefined,
   };
 }

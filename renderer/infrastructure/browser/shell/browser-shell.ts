@@ -10,6 +10,7 @@ import type { FileStore } from '../../../domains/attachment/ports';
 import type { FileTree } from '../../../domains/export/file-tree';
 import { Saves, writeCounted, type SaveControl } from '../../../shell/saves';
 import type { Shell, ShellEvent } from '../../../shell/shell';
+import { indexedDbShelf } from '../../drafts/indexed-db-shelf';
 import { BlobOutlet } from '../streaming/blob-outlet';
 import type { FileOutlet } from '../streaming/file-outlet';
 import type { SaveHead } from '../streaming/page-contract';
@@ -88,6 +89,7 @@ export function browserShell({ store, registration, notices }: Surroundings): Sh
     takeFiles,
     takeDrop,
     pickFolder,
+    drafts: indexedDbShelf(),
     fileUrl: (file) => outlet.fileUrl(file),
     saves$: saves.saves$,
     saveFile: (file) =>
