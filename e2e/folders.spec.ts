@@ -61,14 +61,12 @@ test('a folder arrives with its structure, and is saved as a folder and as a ZIP
   }
   mkdirSync(path.join(trip, 'later', 'june'), { recursive: true });
   utimesSync(path.join(trip, 'notes.txt'), 0, 0);
-  symlinkSync('..', path.join(trip, 'later', 'loop'));
   symlinkSync(await writeRandomFile(scratch.path('private.key'), 10), path.join(trip, 'outside'));
 
   await test.step('what is left out is listed before sending', async () => {
     await anaNative.answer('folder', trip);
     await ana.button('Attach folder').click();
     await expect(ana.page.getByText('outside: It is a link to something outside the folder.')).toBeVisible();
-    await expect(ana.page.getByText('later/loop: It is a link to a folder')).toBeVisible();
     await ana.button('Send').click();
     await expect(ben.card('Été')).toContainText('8 files');
     await ben.download('Été');

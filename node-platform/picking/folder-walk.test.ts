@@ -56,12 +56,13 @@ it('takes folders 64 deep, and refuses 65 by naming the limit', async () => {
 });
 
 describe.runIf(process.platform === 'linux')('what cannot be sent', () => {
-  it('follows a link only to a file inside the folder, and lists the others', async () => {
+  it('keeps the links that stay inside, with a copy of each that is to a file, and lists the others', async () => {
     const root = makeFolder(['a.txt', 'sub/']);
     mkdirSync(`${root}-private`);
     writeFileSync(`${root}-private/key`, 'secret');
     const links = {
       alias: 'a.txt',
+      chain: 'sub/loop/alias',
       dangling: 'nowhere',
       'outside-file': '../Trip-private/key',
       'outside-folder': '..',
@@ -74,8 +75,13 @@ describe.runIf(process.platform === 'linux')('what cannot be sent', () => {
     symlinkSync(root, `${root}-shortcut`);
 
     const folder = await read(`${root}-shortcut`);
-    expect(pathsOf(folder)).toEqual(['a.txt', 'alias']);
-    expect(folder.files.map(({ grant }) => grant.path)).toEqual([join(root, 'a.txt'), join(root, 'a.txt')]);
+    expect(pathsOf(folder)).toEqual(['a.txt', 'alias', 'chain']);
+    expect(folder.links).toEqual([
+      { folder: [], name: 'alias', target: ['a.txt'] },
+      { folder: [], name: 'chain', target: ['alias'] },
+      { folder: ['sub'], name: 'loop', target: [] },
+    ]);
+    expect(folder.files.map(({ grant }) => grant.path)).toEqual(Array(3).fill(join(root, 'a.txt')));
     expect(folder.emptyFolders).toEqual([['sub']]);
     expect(folder.skipped.map(({ path, reason }) => `${path}: ${describeProblem(reason)}`)).toEqual([
       'dangling: It is a link to something that is not there.',
@@ -83,9 +89,15 @@ describe.runIf(process.platform === 'linux')('what cannot be sent', () => {
       'outside-folder: It is a link to something outside the folder.',
       'pipe: It is a device, a pipe or a socket.',
       'self: It is a link that leads back to itself.',
-      'sub/loop: It is a link to a folder that is already included.',
       'z\ufffd: Its name is not valid Unicode.',
     ]);
+  });
+
+  it('notes that a file is executable, and no more of its mode', async () => {
+    const root = makeFolder(['plain', 'script']);
+    chmodSync(join(root, 'script'), 0o4755);
+    const [plain, script] = (await read(root)).files;
+    expect([plain.executable, script.executable]).toEqual([undefined, true]);
   });
 
   it('lists a file and a folder that it may not read, and sends the rest', async () => {

@@ -1,20 +1,25 @@
-import type { Dirent } from 'node:fs';
-import { open, opendir, realpath, stat } from 'node:fs/promises';
-import { basename, join, sep } from 'node:path';
-import { from, lastValueFrom, mergeMap, toArray } from 'rxjs';
+import { close, open, type Dirent } from 'node:fs';
+import { opendir, readlink, realpath, stat } from 'node:fs/promises';
+import { basename, dirname, isAbsolute, join, relative, sep } from 'node:path';
+import { promisify } from 'node:util';
+import type { FolderLink } from '../../shared-kernel/chat/chat-events';
 import { FerryError, problem, problemOf } from '../../shared-kernel/errors/ferry-error';
 import type { Problem } from '../../shared-kernel/errors/problem';
 import { systemCodeOf } from '../../shared-kernel/errors/system-code';
-import { traitsFromStats, type FileTraits } from '../../shared-kernel/files/file-traits';
+import { traitsFromStats } from '../../shared-kernel/files/file-traits';
 import type { Grant } from '../../shared-kernel/ipc/file-store-contract';
 import type { WalkedFolder } from '../../shared-kernel/ipc/shell-contract';
 import { MAX_FILES_PER_MESSAGE, MAX_FOLDER_DEPTH } from '../../shared-kernel/limits';
 import { diskError } from '../disk-errors';
+import { sortInTurns } from './sort-in-turns';
 
-const FILES_OPEN_AT_ONCE = 16;
+const FILES_AT_ONCE = 64;
+// These cost half of what a FileHandle does.
+const [openDescriptor, closeDescriptor] = [promisify(open), promisify(close)];
 
 interface Entry {
-  path: string;
+  /** The path of the folder that it is in. */
+  parent: string;
   folder: string[];
   name: string;
   isLink: boolean;
@@ -23,14 +28,15 @@ interface Entry {
 /** Lists names only, so that a folder past a limit is refused before any file is looked at. */
 class Listing {
   readonly files: Entry[] = [];
-  readonly folders: string[][] = [];
+  /** The folders that no deeper folder would bring into being. Whoever finds a file in one takes it out. */
+  readonly bare = new Set<string[]>();
   readonly skipped: WalkedFolder['skipped'] = [];
   private readonly counts = { files: 0, bareFolders: 0 };
   private readonly byName = new Intl.Collator('en', { numeric: true });
 
   constructor(private readonly rootName: string) {}
 
-  async add(path: string, folder: string[]): Promise<void> {
+  async add(path: string, folder: string[], parent?: string[]): Promise<void> {
     if (folder.length > MAX_FOLDER_DEPTH) {
       throw new FerryError('too-deep.picked-folder', { name: this.rootName, limit: MAX_FOLDER_DEPTH });
     }
@@ -40,13 +46,14 @@ class Listing {
       children.push(child);
     }
     if (children.length === 0) this.count('bareFolders');
-    this.folders.push(folder);
+    this.bare.add(folder);
+    if (parent) this.bare.delete(parent);
 
-    for (const child of children.sort((a, b) => this.byName.compare(a.name, b.name))) {
-      const entry = { path: join(path, child.name), folder, name: child.name, isLink: child.isSymbolicLink() };
+    for (const child of await sortInTurns(children, (a, b) => this.byName.compare(a.name, b.name))) {
+      const entry = { parent: path, folder, name: child.name, isLink: child.isSymbolicLink() };
       if (!child.isDirectory()) this.files.push(entry);
       else {
-        await this.add(entry.path, [...folder, entry.name]).catch((error: unknown) => {
+        await this.add(join(path, entry.name), [...folder, entry.name], folder).catch((error: unknown) => {
           if (error instanceof FerryError) throw error;
           this.count('bareFolders');
           this.skip(entry, reasonFor(entry, error));
@@ -75,55 +82,67 @@ function reasonFor({ name, isLink }: Entry, error: unknown): Problem {
   return systemCode ? problem('skipped.refused', { systemCode }) : problemOf(error);
 }
 
-/** Where its bytes are, or why it is left out. A link is followed only to a file inside the folder. */
-async function examine(
-  root: string,
-  entry: Entry,
-): Promise<{ path: string; size: number; traits: FileTraits } | Problem> {
-  try {
-    const path = entry.isLink ? await realpath(entry.path) : entry.path;
-    if (!join(path, sep).startsWith(join(root, sep))) return problem('skipped.link-outside');
-    const stats = await stat(path);
-    if (stats.isDirectory()) return problem('skipped.link-to-folder');
-    if (!stats.isFile()) return problem('skipped.special-file');
-    // Only opening it tells for sure that it can be read.
-    await (await open(path)).close();
-    return { path, size: stats.size, traits: traitsFromStats(stats) };
-  } catch (error) {
-    return reasonFor(entry, error);
-  }
+/** The names that lead from the top to this path, if it is inside. */
+function namesIn(root: string, path: string): string[] | undefined {
+  return join(path, sep).startsWith(join(root, sep)) ? relative(root, path).split(sep).filter(Boolean) : undefined;
 }
 
-/** Those that no file and no deeper folder would bring into being. */
-function emptyAmong(folders: string[][], files: WalkedFolder['files']): string[][] {
-  const parents = [...files.map((file) => file.folder), ...folders.map((folder) => folder.slice(0, -1))];
-  const occupied = new Set(parents.map((folder) => folder.join('/')));
-  return folders.filter((folder) => !occupied.has(folder.join('/')));
+/** What a link names, which may be another link, so that a chain of them arrives as it was. */
+async function nextStop(link: string): Promise<string> {
+  const text = await readlink(link);
+  // Not `join`: it would cancel a `..` against a link before it, where the system goes up from that link's target.
+  const aim = isAbsolute(text) ? text : dirname(link) + sep + text;
+  return join(await realpath(dirname(aim)), basename(aim));
+}
+
+interface Found {
+  /** A link to a file is both: a copy goes to those who can't make links. */
+  file?: WalkedFolder['files'][number];
+  link?: FolderLink;
+  skipped?: Problem;
+}
+
+async function examine(root: string, entry: Entry, grant: (path: string) => Grant): Promise<Found> {
+  const { name, folder } = entry;
+  const own = join(entry.parent, name);
+  try {
+    const path = entry.isLink ? await realpath(own) : own;
+    let link: FolderLink | undefined;
+    if (entry.isLink) {
+      const end = namesIn(root, path);
+      if (!end) return { skipped: problem('skipped.link-outside') };
+      link = { folder, name, target: namesIn(root, await nextStop(own)) ?? end };
+    }
+    const stats = await stat(path);
+    if (link && stats.isDirectory()) return { link };
+    if (!stats.isFile()) return { skipped: problem('skipped.special-file') };
+    // Only opening it tells for sure that it can be read.
+    await closeDescriptor(await openDescriptor(path, 'r'));
+    return { link, file: { name, folder, size: stats.size, ...traitsFromStats(stats), grant: grant(path) } };
+  } catch (error) {
+    return { skipped: reasonFor(entry, error) };
+  }
 }
 
 async function walk(name: string, root: string, grant: (path: string) => Grant): Promise<WalkedFolder> {
   const listing = new Listing(name);
   await listing.add(root, []);
 
-  const examined = await lastValueFrom(
-    from(listing.files).pipe(
-      mergeMap(async (entry, index) => ({ entry, index, found: await examine(root, entry) }), FILES_OPEN_AT_ONCE),
-      toArray(),
-    ),
-  );
   const files: WalkedFolder['files'] = [];
-  for (const { entry, found } of examined.sort((a, b) => a.index - b.index)) {
-    if ('code' in found) listing.skip(entry, found);
-    else
-      files.push({
-        name: entry.name,
-        folder: entry.folder,
-        size: found.size,
-        ...found.traits,
-        grant: grant(found.path),
-      });
+  const links: FolderLink[] = [];
+  for (let at = 0; at < listing.files.length; at += FILES_AT_ONCE) {
+    const entries = listing.files.slice(at, at + FILES_AT_ONCE);
+    const found = await Promise.all(entries.map(async (entry) => ({ entry, ...(await examine(root, entry, grant)) })));
+    for (const { entry, file, link, skipped } of found) {
+      if (skipped) listing.skip(entry, skipped);
+      if (link) links.push(link);
+      if (!file) continue;
+      files.push(file);
+      listing.bare.delete(file.folder);
+    }
   }
-  return { name, files, emptyFolders: emptyAmong(listing.folders, files), skipped: listing.skipped };
+  const emptyFolders = [...listing.bare].filter((folder) => folder.length > 0);
+  return { name, files, emptyFolders, ...(links.length > 0 && { links }), skipped: listing.skipped };
 }
 
 /** The contents of a picked folder, with a grant for each file; undefined if what was picked is a plain file. */

@@ -81,7 +81,6 @@ export const platformWording = {
   'skipped.bad-name': () => 'Its name is not valid Unicode.',
   'skipped.dangling-link': () => 'It is a link to something that is not there.',
   'skipped.link-outside': () => 'It is a link to something outside the folder.',
-  'skipped.link-to-folder': () => 'It is a link to a folder that is already included.',
 
   'cannot-save.destination': couldNot('save'),
   'disk-full.destination': couldNot('save'),

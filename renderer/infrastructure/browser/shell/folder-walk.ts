@@ -11,7 +11,7 @@ export interface FolderNode {
 }
 
 export function pickedFile(file: File, folder: string[] = []): PickedFile {
-  return { name: file.name, size: file.size, folder, blob: file };
+  return { name: file.name, size: file.size, folder, modifiedAt: file.lastModified, blob: file };
 }
 
 export function refuseTooMany(count: number, what: 'files' | 'empty folders'): void {
