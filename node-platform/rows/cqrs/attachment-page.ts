@@ -1,23 +1,27 @@
 import type { EntityManager } from 'typeorm';
 import type { AttachmentPageQuery } from '../../../shared-kernel/ipc/records-contract';
 import { AttachmentEntity } from '../entities/attachment-entity';
+import { selectRows } from './bulk-rows';
 
-const ORDER = ['row.createdAt', 'row.messageId', 'row.position'];
-const PREVIEW_COLUMNS = ['preview', 'sealed'];
+const ORDER = ['createdAt', 'messageId', 'position'] as const;
+const SCOPES = ['conversationId', 'bucket', 'messageId', 'state'] as const;
+export const PREVIEW_COLUMNS = ['preview', 'sealed'];
 
 /** Each scope has an index in this order, so a page costs the same wherever it starts. */
 export function attachmentPage(
   rows: EntityManager,
   { of, after, newestFirst, lean, limit }: AttachmentPageQuery,
 ): Promise<AttachmentEntity[]> {
-  const columns = rows.connection.getMetadata(AttachmentEntity).columns.map(({ propertyName }) => propertyName);
-  const query = rows
-    .createQueryBuilder(AttachmentEntity, 'row')
-    .select(columns.filter((name) => !lean || !PREVIEW_COLUMNS.includes(name)).map((name) => `row.${name}`))
-    .where(Object.fromEntries(Object.entries(of).filter(([, value]) => value !== undefined)))
-    .limit(limit);
-  for (const column of ORDER) query.addOrderBy(column, newestFirst ? 'DESC' : 'ASC');
-  if (after)
-    query.andWhere(`(${ORDER.join(', ')}) ${newestFirst ? '<' : '>'} (:createdAt, :messageId, :position)`, after);
-  return query.getMany();
+  const scope: Partial<Record<(typeof SCOPES)[number], string>> = of;
+  const fixed = SCOPES.filter((column) => scope[column] !== undefined);
+  // SQLite seeks to the start of a page only if the comparison names just the index's remaining columns.
+  const order = ORDER.filter((column) => column !== 'messageId' || !fixed.includes(column));
+  const conditions = fixed.map((column) => `${column} = ?`);
+  if (after) conditions.push(`(${order.join()}) ${newestFirst ? '<' : '>'} (${order.map(() => '?').join()})`);
+  const sorting = order.map((column) => `${column} ${newestFirst ? 'DESC' : 'ASC'}`);
+  return selectRows(rows, AttachmentEntity, {
+    where: `${conditions.join(' AND ')} ORDER BY ${sorting.join()} LIMIT ?`,
+    values: [...fixed.map((column) => scope[column]), ...(after ? order.map((column) => after[column]) : []), limit],
+    without: lean ? PREVIEW_COLUMNS : [],
+  });
 }

@@ -9,6 +9,7 @@ import { MessageEntity } from '../entities/message-entity';
 import { SettingEntity } from '../entities/setting-entity';
 import { emptyLog, eraseConversation } from '../erasing';
 import { eachBatch } from './batches';
+import { updateRow, upsertRows } from './bulk-rows';
 import type { SealedPreviews } from './sealed-previews';
 
 async function saveConversation(rows: EntityManager, record: Conversation): Promise<void> {
@@ -24,7 +25,7 @@ async function saveAttachments(
     const all = batch.map((row) => previews.attachmentRow(row));
     // A row that was read while the vault was locked has no thumbnail, and must not overwrite the sealed one.
     for (const group of [all.filter((row) => 'sealed' in row), all.filter((row) => !('sealed' in row))])
-      if (group.length > 0) await rows.upsert(AttachmentEntity, group, ['id']);
+      await upsertRows(rows, AttachmentEntity, group);
   });
 }
 
@@ -77,7 +78,7 @@ export function commands(database: DataSource, previews: SealedPreviews): Api<ty
     'update-attachments': ({ changes }) =>
       database.transaction(async (rows) => {
         await eachBatch(changes, async (batch) => {
-          for (const { id, change } of batch) await rows.update(AttachmentEntity, { id }, change);
+          for (const { id, change } of batch) await updateRow(rows, AttachmentEntity, id, change);
         });
       }),
     async 'delete-attachments-for-message'({ messageId }) {

@@ -7,8 +7,9 @@ import { ConversationEntity } from '../entities/conversation-entity';
 import { EventEntity } from '../entities/event-entity';
 import { MessageEntity } from '../entities/message-entity';
 import { SettingEntity } from '../entities/setting-entity';
-import { attachmentPage } from './attachment-page';
+import { attachmentPage, PREVIEW_COLUMNS } from './attachment-page';
 import { eachBatch } from './batches';
+import { among, selectRows } from './bulk-rows';
 import type { SealedPreviews } from './sealed-previews';
 
 function eventRecord({ subject, sealed: _, ...row }: EventEntity, content = row.event.content): EventRecord {
@@ -99,14 +100,16 @@ export function queries(database: DataSource, previews: SealedPreviews): Api<typ
     'search-messages': ({ terms, conversationId, limit }) => search(database, terms, conversationId, limit),
     'get-attachment': async ({ id }) => attachments(await rows.findBy(AttachmentEntity, { id }))[0],
     async 'get-all-attachments'({ conversationId, state, roots, lean }) {
-      const where = { ...(conversationId && { conversationId }), ...(state && { state }) };
-      const columns = database.getMetadata(AttachmentEntity).columns.map(({ propertyName }) => propertyName);
-      const select = Object.fromEntries(columns.map((name) => [name, !lean || !['preview', 'sealed'].includes(name)]));
-      const found = await (roots
-        ? inBatches([...new Set(roots)], (batch) =>
-            rows.find(AttachmentEntity, { select, where: { ...where, root: In(batch) } }),
-          )
-        : rows.find(AttachmentEntity, { select, where }));
+      const conditions = [
+        ...(conversationId ? [{ where: 'conversationId = ?', values: [conversationId] }] : []),
+        ...(state ? [{ where: 'state = ?', values: [state] }] : []),
+        ...(roots ? [among('root', roots)] : []),
+      ];
+      const found = await selectRows(rows, AttachmentEntity, {
+        where: conditions.map(({ where }) => where).join(' AND ') || 'TRUE',
+        values: conditions.flatMap(({ values }) => values),
+        without: lean ? PREVIEW_COLUMNS : [],
+      });
       return attachments(found).sort((a, b) => a.createdAt - b.createdAt || a.position - b.position);
     },
     'get-attachment-page': async (query) => attachments(await attachmentPage(rows, query)),
