@@ -1,10 +1,12 @@
-import { constants } from 'node:fs';
-import { chmod, mkdir, open, readdir, rename, rm, stat, statfs, type FileHandle } from 'node:fs/promises';
+import { constants, type StatsFs } from 'node:fs';
+import { chmod, mkdir, readdir, rm, stat, statfs } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { FerryError } from '../../shared-kernel/errors/ferry-error';
 import { DISK_RESERVE_BYTES } from '../../shared-kernel/limits';
 import { SerialQueue } from '../../shared-kernel/scheduling/serial-queue';
+import { partPath } from '../../shared-kernel/store/store-paths';
 import type { ListedFile, Volume, VolumeFile } from '../../shared-kernel/store/volume';
+import { copyIfBatched, isFile, openFile, renameFile, statIfThere, type CopiedFile, type OpenFile } from './disk-calls';
 import { DiskLinks, isShared, PRIVATE_MODE, SHARED_MODE } from './disk-links';
 import { UncachedWriter } from './uncached-writer';
 import { leaveHole, zeroRuns } from './zero-runs';
@@ -22,13 +24,13 @@ export function unlessMissing(error: unknown): undefined {
   return ['ENOENT', 'ENOTDIR'].includes(codeOf(error)) ? undefined : explained(error);
 }
 
-async function writeAll(handle: FileHandle, bytes: Uint8Array, offset: number): Promise<void> {
+async function writeAll(handle: OpenFile, bytes: Uint8Array, offset: number): Promise<void> {
   for (let done = 0; done < bytes.length;) {
     done += (await handle.write(bytes, done, bytes.length - done, offset + done).catch(explained)).bytesWritten;
   }
 }
 
-export function volumeFile(handle: FileHandle): VolumeFile {
+export function volumeFile(handle: OpenFile): VolumeFile {
   // The system takes one write to a file at a time, and threads that wait for its lock spin.
   const turns = new SerialQueue();
   const inTurn = <T>(task: () => Promise<T>): Promise<T> => turns.run('', task);
@@ -53,43 +55,53 @@ export function volumeFile(handle: FileHandle): VolumeFile {
   };
 }
 
-async function openOrCreate(path: string): Promise<FileHandle> {
+async function openOrCreate(path: string): Promise<OpenFile> {
   try {
-    return await open(path, constants.O_RDWR | constants.O_CREAT, PRIVATE_MODE);
+    return await openFile(path, constants.O_RDWR | constants.O_CREAT, PRIVATE_MODE);
   } catch (error) {
     if (!['EACCES', 'EPERM'].includes(codeOf(error)) || !(await stat(path).then(isShared, () => false))) throw error;
     // A revision is added to the end of a shared file, which is read-only to everyone else.
     await chmod(path, PRIVATE_MODE);
-    return open(path, 'r+').finally(() => chmod(path, SHARED_MODE));
+    return openFile(path, 'r+').finally(() => chmod(path, SHARED_MODE));
   }
 }
 
 async function describe(root: string, path: string): Promise<ListedFile | undefined> {
-  const stats = await stat(join(root, path), { bigint: true }).catch(unlessMissing);
-  if (!stats?.isFile()) return undefined;
-  return { path, size: Number(stats.size), family: isShared(stats) ? `${stats.ino}` : undefined };
+  const stats = await statIfThere(join(root, path));
+  if (!stats || !isFile(stats)) return undefined;
+  // An inode's number may be more than a double holds.
+  const exact = isShared(stats) ? await stat(join(root, path), { bigint: true }).catch(unlessMissing) : undefined;
+  return { path, size: stats.size, family: exact && `${exact.ino}` };
 }
 
 export interface DiskVolume extends Required<Volume> {
   /** Readies a whole file for another program, which may write to it, and gives its absolute path. */
   handOut(path: string, size: number): Promise<string>;
+  /** Makes a whole file from a small one outside the profile, if `copyIfBatched` does. */
+  copyIn(path: string, source: string): Promise<CopiedFile | undefined>;
 }
 
 /** Plain files under the profile. */
 export function diskVolume(root: string): DiskVolume {
-  const create = (path: string): Promise<FileHandle> => openOrCreate(join(root, path));
+  const create = (path: string): Promise<OpenFile> => openOrCreate(join(root, path));
   const links = new DiskLinks();
+  /** Files that start together share one look at the free space. */
+  let measuring: Promise<StatsFs> | undefined;
   return {
-    openToRead: (path) => open(join(root, path), 'r').then(volumeFile, unlessMissing),
+    openToRead: (path) => openFile(join(root, path), 'r').then(volumeFile, unlessMissing),
     async openToWrite(path) {
       const handle = await create(path).catch(unlessMissing);
       if (handle) return volumeFile(handle);
       await mkdir(dirname(join(root, path)), { recursive: true }).catch(explained);
       return create(path).then(volumeFile, explained);
     },
-    size: (path) => stat(join(root, path)).then(({ size }) => size, unlessMissing),
-    rename: (from, to) => rename(join(root, from), join(root, to)).catch(explained),
-    remove: (path) => rm(join(root, path), { recursive: true, force: true, maxRetries: 3 }),
+    size: (path) => statIfThere(join(root, path)).then((stats) => stats?.size),
+    rename: (from, to) => renameFile(join(root, from), join(root, to)).catch(explained),
+    async remove(path) {
+      // Most of what is removed was never there, and `rm` is slow to find that out.
+      if (await statIfThere(join(root, path), 'lstat'))
+        await rm(join(root, path), { recursive: true, force: true, maxRetries: 3 });
+    },
     names: async (folder) => (await readdir(join(root, folder)).catch(unlessMissing)) ?? [],
     describe: (path) => describe(root, path),
     link: (from, to) => links.link(join(root, from), join(root, to)),
@@ -100,12 +112,13 @@ export function diskVolume(root: string): DiskVolume {
       const handle = await create(path);
       await handle.truncate(size).finally(() => handle.close());
     },
+    copyIn: (path, source) => copyIfBatched(source, join(root, partPath(path)), join(root, path), PRIVATE_MODE),
     async handOut(path, size) {
       await links.makePrivate(join(root, path), size).catch(explained);
       return join(root, path);
     },
     async ensureRoom(bytes) {
-      const { bavail, bsize } = await statfs(root);
+      const { bavail, bsize } = await (measuring ??= statfs(root).finally(() => (measuring = undefined)));
       const free = Math.max(0, bavail * bsize - DISK_RESERVE_BYTES);
       if (bytes > free) throw new FerryError('disk-full.needs', { bytes, free });
     },

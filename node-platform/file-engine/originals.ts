@@ -1,8 +1,8 @@
-import type { Stats } from 'node:fs';
 import { open, stat } from 'node:fs/promises';
 import * as z from 'zod';
 import type { StoredFile } from '../../shared-kernel/files/attachment-path';
 import { FerryError } from '../../shared-kernel/errors/ferry-error';
+import { traitsFromStats, type FileTraits } from '../../shared-kernel/files/file-traits';
 import type { FileDigest } from '../../shared-kernel/ipc/file-store-contract';
 import { parseJson } from '../../shared-kernel/json';
 import { KIB, MAX_COPIED_FILE_BYTES } from '../../shared-kernel/limits';
@@ -10,6 +10,7 @@ import type { OpenOriginal, PieceStore } from '../../shared-kernel/store/piece-s
 import { notePath } from '../../shared-kernel/store/store-paths';
 import type { Volume, VolumeFile } from '../../shared-kernel/store/volume';
 import { closing, readFrom, writeDurably } from '../../shared-kernel/store/volume-io';
+import { isFile, openFile, statIfThere, type BriefStats } from './disk-calls';
 import { volumeFile } from './disk-volume';
 import { OriginalHasher, unreadableOriginal, type Original } from './original-hasher';
 
@@ -17,7 +18,7 @@ const originSchema = z.object({ v: z.literal(1), path: z.string(), stamp: z.stri
 const MAX_ORIGIN_BYTES = 128 * KIB;
 
 /** Any write to a file changes this. */
-function stampOf({ size, mtimeMs, ctimeMs, ino }: Stats): string {
+function stampOf({ size, mtimeMs, ctimeMs, ino }: BriefStats): string {
   return [size, mtimeMs, ctimeMs, ino].join(':');
 }
 
@@ -56,14 +57,16 @@ export async function sourceOf(volume: Volume, file: StoredFile): Promise<string
 }
 
 /** The file as it stands now. What is added to it later is not sent. */
-export async function originalAt(path: string): Promise<Original> {
-  const stats = await stat(path).catch(unreadable);
-  if (!stats.isFile()) throw new FerryError('unreadable.irregular');
-  return { path, size: stats.size, stamp: stampOf(stats) };
+export async function originalAt(path: string): Promise<Original & { traits: FileTraits }> {
+  const stats = await statIfThere(path).catch(unreadable);
+  if (!stats) throw unreadableOriginal('ENOENT');
+  if (!isFile(stats)) throw new FerryError('unreadable.irregular');
+  return { path, size: stats.size, stamp: stampOf(stats), traits: traitsFromStats(stats) };
 }
 
 /**
- * Takes in a picked file: a copy if it is small, and otherwise its hashes and its place.
+ * Takes in a picked file: a copy if it is small, and otherwise its hashes and its place. Its traits come with its
+ * digest, since a page can't see whether a file is executable.
  * With `follow`, the place of a small one is noted too, so that an update can be sent when it has grown.
  */
 export function importFile(
@@ -71,9 +74,9 @@ export function importFile(
   relativePath: string,
   path: string,
   { follow = false, hasher = new OriginalHasher() } = {},
-): Promise<FileDigest> {
+): Promise<FileDigest & FileTraits> {
   const { intake } = store;
-  const openOriginal = (): Promise<VolumeFile> => open(path, 'r').then(volumeFile, unreadable);
+  const openOriginal = (): Promise<VolumeFile> => openFile(path, 'r').then(volumeFile, unreadable);
   return store.turns.run(relativePath, async () => {
     const original = await originalAt(path);
     const { size, stamp } = original;
@@ -86,6 +89,6 @@ export function importFile(
       const origin = Buffer.from(JSON.stringify({ v: 1, path, stamp }));
       await writeDurably(store.volume, notePath(relativePath, inPlace ? 'origin' : 'source'), origin);
     }
-    return digest;
+    return { ...digest, ...original.traits };
   });
 }

@@ -35,7 +35,7 @@ export class UncachedWriter {
 
   /** `inTurn` keeps a write from overlapping another to the same file. */
   constructor(
-    private readonly file: FileHandle,
+    private readonly file: Pick<FileHandle, 'fd'>,
     private readonly inTurn: <T>(write: () => Promise<T>) => Promise<T>,
   ) {}
 

@@ -1,5 +1,5 @@
-import type { FileHandle } from 'node:fs/promises';
 import { KIB } from '../../shared-kernel/limits';
+import type { OpenFile } from './disk-calls';
 
 const BLOCK_BYTES = 4 * KIB;
 /** A shorter hole saves less than the calls and the fragments that it costs. */
@@ -39,11 +39,12 @@ export function zeroRuns(bytes: Uint8Array): Run[] {
  * Makes a stretch of a file read as `zeros` without writing them, so that it takes no room. Gives false if other bytes
  * lie there, as a crash may leave. No write to the file may run meanwhile.
  */
-export async function leaveHole(handle: FileHandle, zeros: Uint8Array, offset: number): Promise<boolean> {
+export async function leaveHole(handle: OpenFile, zeros: Uint8Array, offset: number): Promise<boolean> {
   const { size } = await handle.stat();
   const present = Math.min(size - offset, zeros.length);
   if (present > 0) {
-    const { buffer, bytesRead } = await handle.read(Buffer.allocUnsafe(present), 0, present, offset);
+    const buffer = Buffer.allocUnsafe(present);
+    const { bytesRead } = await handle.read(buffer, 0, present, offset);
     if (bytesRead < present || !buffer.equals(zeros.subarray(0, present))) return false;
   }
   if (present < zeros.length) await handle.truncate(offset + zeros.length);

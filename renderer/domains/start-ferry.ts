@@ -51,8 +51,8 @@ export async function startFerry(
   const me = identity.id;
   const isBlocked = (peerId: PeerId): boolean => settings$.value.blocked.includes(peerId);
   const capabilities: Capability[] = platform.lanes
-    ? ['parallel', 'shared-connection', 'direct-lane', 'udp-lane']
-    : ['parallel', 'shared-connection'];
+    ? ['parallel', 'shared-connection', 'batch', 'direct-lane', 'udp-lane']
+    : ['parallel', 'shared-connection', 'batch'];
 
   const common = {
     me,

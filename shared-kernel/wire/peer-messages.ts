@@ -11,7 +11,7 @@ export const SEQS_PER_COMPARISON = 200;
 /** Characters of a peer id that stand for it in `reached`. */
 export const REACHED_ID_LENGTH = 8;
 
-export type Capability = 'parallel' | 'direct-lane' | 'udp-lane' | 'shared-connection';
+export type Capability = 'batch' | 'parallel' | 'direct-lane' | 'udp-lane' | 'shared-connection';
 
 export const helloSchema = z.object({
   type: z.literal('hello'),

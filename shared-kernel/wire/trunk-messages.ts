@@ -7,6 +7,15 @@ export const FIRST_LINK = 0;
 /** Any message after `hello`, with the number of the link that it belongs to. */
 export const labelledSchema = z.looseObject({ link: z.uint32().default(FIRST_LINK) });
 
+export const MAX_BATCHED_MESSAGES = 256;
+export const BATCHED_TYPES = ['file-request', 'file-cancel', 'file-not-found', 'file-have'];
+
+/** Several messages as one, each with its own label. Sent only to a peer with `batch`. */
+export const batchSchema = z.object({
+  type: z.literal('batch'),
+  messages: z.array(labelledSchema).max(MAX_BATCHED_MESSAGES),
+});
+
 /** Adds a room to a connection. Sent only to a peer with `shared-connection`, which refuses with `bye`. */
 export const linkMessageSchema = z.discriminatedUnion('type', [
   /** `from` and `to` are the two ends' sessions in that room, which name it to its members only. */

@@ -64,7 +64,8 @@ it.each([
   const world = new World();
   const { room, people } = await world.roomOf('Ana', 'Ben');
   const [ana, ben] = people;
-  const bytes = world.random.bytes(100);
+  // Files of one piece have more places.
+  const bytes = world.random.bytes(256 * 1024 + 1);
   await ben.download((await ana.send(room, 'One', { 'one.bin': bytes })).id);
   const copies = await ana.send(
     room,
@@ -80,7 +81,7 @@ it.each([
     await new Promise((resolve) => world.time.after(100, resolve));
     return real().finally(() => running.now--);
   };
-  expect(await ben.download(copies.id)).toEqual(Array(40).fill(Buffer.from(bytes)));
+  expect((await ben.download(copies.id)).map((copy) => copy.equals(bytes))).toEqual(Array(40).fill(true));
   expect(running.most).toBe(16);
 });
 

@@ -1,7 +1,7 @@
 import type { StoredFile } from '../../../shared-kernel/files/attachment-path';
 import { problemOf } from '../../../shared-kernel/errors/ferry-error';
 import type { LaneEvent } from '../../../shared-kernel/ipc/lane-contract';
-import { MIB } from '../../../shared-kernel/limits';
+import { MIB, PIECE_BYTES } from '../../../shared-kernel/limits';
 import { PieceAssembler } from '../../../shared-kernel/pieces/piece-assembler';
 import { PieceBuffers } from '../../../shared-kernel/pieces/piece-buffers';
 import { count, NO_PIECES, span, union, type PieceRange, type PieceSet } from '../../../shared-kernel/pieces/piece-set';
@@ -42,7 +42,7 @@ export class LaneReceiver {
     if (file.size >= WORTH_A_THREAD_BYTES) this.thread ??= new HashThread();
     const assembler = new PieceAssembler(
       bytesIn(file.size, [range]),
-      (length) => this.buffers.take(length),
+      (length) => this.buffers.take(PIECE_BYTES).subarray(0, length),
       (index, bytes) => void this.write(requestId, file, range[0] + index, bytes),
     );
     this.expected.set(requestId, { assembler, unstored: count([range]), bytes: 0, stored: NO_PIECES });
@@ -96,7 +96,8 @@ export class LaneReceiver {
     } catch (error) {
       this.fail(requestId, error);
     } finally {
-      this.buffers.giveBack(bytes);
+      // One that the thread took, and did not give back, is empty.
+      if (bytes.length > 0) this.buffers.giveBack(new Uint8Array(bytes.buffer));
       if (this.writes-- === MAX_WRITES) this.setPaused(false);
     }
   }

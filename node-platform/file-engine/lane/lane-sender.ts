@@ -2,18 +2,21 @@ import type { Writable } from 'node:stream';
 import { CHUNK_HEADER_BYTES, encodeChunk, writeChunkHeader } from '../../../shared-kernel/wire/chunk-frame';
 import { FerryError } from '../../../shared-kernel/errors/ferry-error';
 import type { LaneApi } from '../../../shared-kernel/ipc/lane-contract';
-import { MAX_LANE_CHUNK_BYTES, PIECE_BYTES, PIECES_PER_RUN } from '../../../shared-kernel/limits';
+import { CHUNK_BYTES, MAX_LANE_CHUNK_BYTES, PIECE_BYTES, PIECES_PER_RUN } from '../../../shared-kernel/limits';
 import type { PieceRange } from '../../../shared-kernel/pieces/piece-set';
 import { SendQueue } from '../../../shared-kernel/scheduling/send-queue';
-import type { PieceStore } from '../../../shared-kernel/store/piece-store';
+import type { PieceReader, PieceStore } from '../../../shared-kernel/store/piece-store';
 
 const KEEP_ALIVE = encodeChunk(0, 0, new Uint8Array());
+/** Kept for the next small files: a fresh buffer costs a page fault for each 4 KiB. */
+const MAX_SMALL_FRAMES = 192;
 
 /** Sends each run of pieces as one chunk, from two buffers in turn: one is read into while the other is written out. */
 export class LaneSender {
   private readonly queue = new SendQueue();
   private readonly stops = new Map<number, AbortController>();
   private frames: [Buffer, Buffer] | undefined;
+  private readonly smallFrames: Buffer[] = [];
   private written: Promise<unknown> = Promise.resolve();
 
   constructor(
@@ -41,7 +44,16 @@ export class LaneSender {
       this.frames = [other, frame];
     };
     try {
-      await this.queue.add({ range, fileSize: file.size, urgent, signal: stop.signal, perTurn: PIECES_PER_RUN, send });
+      if (file.size <= CHUNK_BYTES) await this.sendWhole(requestId, reader, stop.signal);
+      else
+        await this.queue.add({
+          range,
+          fileSize: file.size,
+          urgent,
+          signal: stop.signal,
+          perTurn: PIECES_PER_RUN,
+          send,
+        });
     } finally {
       this.stops.delete(requestId);
       await reader.close();
@@ -54,5 +66,19 @@ export class LaneSender {
 
   keepAlive(): void {
     if (this.socket.writableLength === 0) this.socket.write(KEEP_ALIVE);
+  }
+
+  /** The smallest files pass the queue, which reads one at a time: these are read together, and written together. */
+  private async sendWhole(requestId: number, reader: PieceReader, signal: AbortSignal): Promise<void> {
+    const frame = this.smallFrames.pop() ?? Buffer.allocUnsafeSlow(CHUNK_HEADER_BYTES + CHUNK_BYTES);
+    const { length } = await reader.read(0, frame.subarray(CHUNK_HEADER_BYTES));
+    writeChunkHeader(frame, { requestId, offset: 0, length });
+    await this.written;
+    if (signal.aborted) return;
+    if (this.socket.destroyed) throw new FerryError('closed.lane');
+    this.socket.cork();
+    setImmediate(() => this.socket.uncork());
+    this.written = new Promise((resolve) => this.socket.write(frame.subarray(0, CHUNK_HEADER_BYTES + length), resolve));
+    void this.written.then(() => this.smallFrames.length < MAX_SMALL_FRAMES && this.smallFrames.push(frame));
   }
 }

@@ -82,25 +82,34 @@ const STATUS_PRECEDENCE: readonly FileStatus[] = [
   'offered',
 ];
 
-/** The progress of several files as one. */
+/** The progress of several files as one. It makes one pass, since a folder's card needs it four times a second. */
 export function summarize(files: readonly Progress[]): Progress {
-  const sum = (of: (file: Progress) => number): number => files.reduce((total, file) => total + of(file), 0);
-  const statuses = new Set(files.map((file) => file.status));
-  const status = STATUS_PRECEDENCE.find((candidate) => statuses.has(candidate)) ?? 'complete';
+  const totals = { size: 0, received: 0, rate: 0 };
+  const firstWith: Partial<Record<FileStatus, Progress>> = {};
+  const [routes, sources] = [new Set<Route>(), new Set<PeerId>()];
   const uploads = new Map<PeerId, Progress['uploads'][number]>();
-  for (const upload of files.flatMap((file) => file.uploads)) {
-    const { sent = 0, rate = 0 } = uploads.get(upload.peerId) ?? {};
-    uploads.set(upload.peerId, { ...upload, sent: sent + upload.sent, rate: rate + upload.rate });
+  let together: Flow | undefined;
+  for (const file of files) {
+    totals.size += file.size;
+    totals.received += file.received;
+    totals.rate += file.rate;
+    firstWith[file.status] ??= file;
+    together ??= file.together;
+    for (const route of file.routes) routes.add(route);
+    for (const source of file.sources) sources.add(source);
+    for (const upload of file.uploads) {
+      const { sent = 0, rate = 0 } = uploads.get(upload.peerId) ?? {};
+      uploads.set(upload.peerId, { ...upload, sent: sent + upload.sent, rate: rate + upload.rate });
+    }
   }
+  const status = STATUS_PRECEDENCE.find((candidate) => firstWith[candidate]) ?? 'complete';
   return {
     status,
-    size: sum((file) => file.size),
-    received: sum((file) => file.received),
-    rate: sum((file) => file.rate),
-    routes: [...new Set(files.flatMap((file) => file.routes))],
-    sources: [...new Set(files.flatMap((file) => file.sources))],
-    ...(files.length > 1 && files.find((file) => file.together)?.together),
-    problem: files.find((file) => file.status === status)?.problem,
+    ...totals,
+    routes: [...routes],
+    sources: [...sources],
+    ...(files.length > 1 && together),
+    problem: firstWith[status]?.problem,
     uploads: [...uploads.values()],
   };
 }

@@ -7,6 +7,7 @@ import type { FileDigest } from '../../../shared-kernel/ipc/file-store-contract'
 import { MAX_FILE_BYTES, MAX_FILES_PER_MESSAGE, MIB } from '../../../shared-kernel/limits';
 import type { Conversation } from '../../../shared-kernel/records';
 import type { OutgoingFile } from './files';
+import { intakeGroups } from './intake-groups';
 import { live, type Live } from '../runtime/live';
 import type { Log } from '../runtime/log';
 import type { Timers } from '../runtime/timers';
@@ -15,7 +16,7 @@ import { describeOutgoing } from './outgoing-announce';
 import type { PickedBytes } from './picked';
 import type { FileStore } from './ports';
 
-const FILES_AT_ONCE = 8;
+const GROUPS_AT_ONCE = 8;
 const SLICE_BYTES = 2 * MIB;
 const REFRESH_MS = 100;
 /** Past this many, files have no card each on which to offer an update. */
@@ -122,7 +123,9 @@ export class OutgoingFiles {
       onTaken?.(announces[index]);
     };
     try {
-      await lastValueFrom(from(files).pipe(mergeMap(announce, FILES_AT_ONCE)));
+      const announceAll = (group: [OutgoingFile, number][]): Promise<unknown> =>
+        Promise.all(group.map((one) => announce(...one)));
+      await lastValueFrom(from(intakeGroups(files)).pipe(mergeMap(announceAll, GROUPS_AT_ONCE)));
       if (job.failure) throw job.failure;
       this.jobs.delete(messageId);
       await publish(announces);

@@ -5,8 +5,15 @@ import { peerMessageSchema } from '../../../shared-kernel/wire/peer-messages';
 import type { Capability, Hello, PeerMessage } from '../../../shared-kernel/wire/peer-messages';
 import type { RoomKeys } from '../../../shared-kernel/wire/room-keys';
 import { TextJoiner, toTextFrames } from '../../../shared-kernel/wire/text-frames';
-import { FIRST_LINK, labelChunk, labelledSchema, linkMessageSchema } from '../../../shared-kernel/wire/trunk-messages';
+import {
+  batchSchema,
+  FIRST_LINK,
+  labelChunk,
+  labelledSchema,
+  linkMessageSchema,
+} from '../../../shared-kernel/wire/trunk-messages';
 import { readChunkLabel, type LinkMessage, type LinkOpen } from '../../../shared-kernel/wire/trunk-messages';
+import { MessageBatcher } from './message-batcher';
 import { PeerLink, type LinkRoom } from './peer-link';
 import type { Connection } from './ports';
 
@@ -52,6 +59,7 @@ export class Trunk {
   private readonly links = new Map<number, PeerLink>();
   private readonly requests = new Map<number, Request>();
   private readonly life = new Subscription();
+  private readonly batcher = new MessageBatcher((message) => this.sendNow(message));
   private lastNumber = FIRST_LINK;
   private silentPings = 0;
   private pingsInDoubt = 0;
@@ -68,7 +76,8 @@ export class Trunk {
         this.silentPings = 0;
         const text = joiner.push(frame);
         const labelled = text === undefined ? undefined : parseJson(labelledSchema, text);
-        if (labelled) this.onMessage(labelled.link, labelled);
+        const batch = labelled?.type === 'batch' ? batchSchema.safeParse(labelled).data : undefined;
+        for (const message of batch?.messages ?? [labelled]) if (message) this.onMessage(message.link, message);
       }),
     );
     this.life.add(
@@ -106,8 +115,9 @@ export class Trunk {
   }
 
   send(link: number, message: PeerMessage | LinkMessage): void {
-    const text = JSON.stringify(link === FIRST_LINK ? message : { ...message, link });
-    for (const frame of toTextFrames(text)) this.connection.sendText(frame);
+    const labelled = link === FIRST_LINK ? message : { ...message, link };
+    if (this.can('batch')) this.batcher.send(labelled);
+    else this.sendNow(labelled);
   }
 
   sendChunk(link: number, frame: Uint8Array<ArrayBuffer>): Promise<void> {
@@ -133,6 +143,10 @@ export class Trunk {
     for (const number of this.requests.keys()) this.fail(number, 'closed');
     for (const link of this.links.values()) link.close();
     this.connection.close();
+  }
+
+  private sendNow(message: object): void {
+    for (const frame of toTextFrames(JSON.stringify(message))) this.connection.sendText(frame);
   }
 
   private onMessage(number: number, value: unknown): void {

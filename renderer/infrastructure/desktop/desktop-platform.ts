@@ -1,3 +1,4 @@
+import { batchingPort } from '../../../shared-kernel/ipc/batching-port';
 import { PORTS_CHANNEL, type DesktopBridge } from '../../../shared-kernel/ipc/desktop-bridge';
 import { engineContract, mainContract, type EngineEvent } from '../../../shared-kernel/ipc/desktop-contract';
 import { connect } from '../../../shared-kernel/ipc/rpc';
@@ -19,7 +20,8 @@ function requestPorts(bridge: DesktopBridge): Promise<Record<'main' | 'engine' |
 export async function openDesktopPlatform(bridge: DesktopBridge): Promise<Surroundings> {
   const ports = await requestPorts(bridge);
   const main = connect(rpcPort(ports.main), mainContract).api;
-  const engine = connect<typeof engineContract, EngineEvent>(rpcPort(ports.engine), engineContract);
+  const enginePort = batchingPort(rpcPort(ports.engine), (send) => queueMicrotask(send));
+  const engine = connect<typeof engineContract, EngineEvent>(enginePort, engineContract);
   const [shell, { server }] = await Promise.all([
     openDesktopShell(rpcPort(ports.shell), (files) => bridge.grantFiles(files)),
     main['get-launch-options'](),

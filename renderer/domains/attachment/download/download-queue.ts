@@ -1,11 +1,15 @@
-import { SMALL_FILE_BYTES } from '../../../../shared-kernel/limits';
+import { PIECE_BYTES, SMALL_FILE_BYTES } from '../../../../shared-kernel/limits';
 
-/** Small files have places of their own, so they never wait for a large one, and enough to hide their round trips. */
-const PLACES = { small: 16, large: 3 };
+/**
+ * Small files have places of their own, so they never wait for a large one, and enough to hide their round trips.
+ * Those of one piece have so many that they share their requests, their flushes and the saving of their rows.
+ */
+const PLACES = { tiny: 192, small: 16, large: 3 };
 
 /** Decides which downloads run, first come first served. Downloads owns it. */
 export class DownloadQueue<Job extends { size: number }> {
   private readonly lines = {
+    tiny: { places: PLACES.tiny, ready: new Set<Job>(), running: new Set<Job>() },
     small: { places: PLACES.small, ready: new Set<Job>(), running: new Set<Job>() },
     large: { places: PLACES.large, ready: new Set<Job>(), running: new Set<Job>() },
   };
@@ -38,6 +42,6 @@ export class DownloadQueue<Job extends { size: number }> {
   }
 
   private lineOf({ size }: Job): { ready: Set<Job>; running: Set<Job> } {
-    return this.lines[size <= SMALL_FILE_BYTES ? 'small' : 'large'];
+    return this.lines[size <= PIECE_BYTES ? 'tiny' : size <= SMALL_FILE_BYTES ? 'small' : 'large'];
   }
 }

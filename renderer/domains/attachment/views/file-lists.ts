@@ -4,6 +4,7 @@ import {
   filter,
   map,
   merge,
+  of,
   startWith,
   Subject,
   switchMap,
@@ -18,6 +19,7 @@ import type { FilePages } from '../files';
 import { retried, type RetryOptions } from '../retries';
 import { REFRESH_MS, type FileViews } from './file-views';
 
+const READ_FAILED = 'Could not read a list of files';
 const PAGE_ROWS = 50;
 /** Of a larger set, a missing file is noticed when it is read. */
 const MAX_CHECKED_ON_SIGHT = 100;
@@ -40,15 +42,22 @@ export class FileLists {
   }
 
   ofMessage(messageId: string): Observable<readonly FileView[]> {
-    return this.watch(messageId, async () => {
-      const files = await this.options.catalog.all({ messageId }, { lean: false });
-      if (files.length <= MAX_CHECKED_ON_SIGHT) for (const file of files) void this.options.checkPresence(file);
+    const check = (files: readonly Attachment[], page: number): readonly Attachment[] => {
+      if (page === 0 && files.length <= MAX_CHECKED_ON_SIGHT)
+        for (const file of files) void this.options.checkPresence(file);
       return files;
-    });
+    };
+    return this.watch(
+      messageId,
+      defer(() => this.options.catalog.pages({ messageId }, { lean: false })).pipe(map(check)),
+    );
   }
 
   ofConversation(conversationId: string): Observable<readonly FileView[]> {
-    return this.watch(conversationId, () => this.options.catalog.all({ conversationId }));
+    return this.watch(
+      conversationId,
+      defer(() => this.options.catalog.pages({ conversationId })),
+    );
   }
 
   browse(conversationId: string, bucket?: Bucket): FilePages {
@@ -72,17 +81,15 @@ export class FileLists {
       let shown: Attachment[] = [];
       return merge(this.changesOf(conversationId).pipe(map(() => reread)), more$.pipe(map(() => extend))).pipe(
         concatMap((step) => this.read(async () => (shown = await step(shown)))),
-        switchMap((files) => views.follow(conversationId, files)),
+        switchMap((files) => views.follow(conversationId, of(files))),
       );
     });
     return { views$, loadMore: () => more$.next() };
   }
 
-  private watch(id: string, load: () => Promise<Attachment[]>): Observable<readonly FileView[]> {
-    return this.changesOf(id).pipe(
-      switchMap(() => this.read(load)),
-      switchMap((files) => this.options.views.follow(id, files)),
-    );
+  private watch(id: string, pages$: Observable<readonly Attachment[]>): Observable<readonly FileView[]> {
+    const views$ = this.options.views.follow(id, pages$).pipe(retried(READ_FAILED, this.options));
+    return this.changesOf(id).pipe(switchMap(() => views$));
   }
 
   /** Emits at once, and then for changes, which a history that is being synced brings by the thousand. */
@@ -95,6 +102,6 @@ export class FileLists {
   }
 
   private read(load: () => Promise<Attachment[]>): Observable<Attachment[]> {
-    return defer(load).pipe(retried('Could not read a list of files', this.options));
+    return defer(load).pipe(retried(READ_FAILED, this.options));
   }
 }

@@ -1,19 +1,9 @@
-import {
-  defer,
-  filter,
-  finalize,
-  map,
-  share,
-  startWith,
-  Subject,
-  switchMap,
-  throttleTime,
-  type Observable,
-} from 'rxjs';
+import { filter, map, Observable, share, Subject, switchMap, throttleTime } from 'rxjs';
 import type { Attachment } from '../../../../shared-kernel/records';
 import type { Timers } from '../../runtime/timers';
 import type { Catalog } from '../catalog';
 import type { FileView, Progress } from '../file-view';
+import { ViewList } from './view-list';
 
 /** However many files change, the interface hears of it no oftener than this. */
 export const REFRESH_MS = 250;
@@ -29,7 +19,7 @@ export interface FileViewsOptions {
  * changes, so that only that card is drawn again.
  */
 export class FileViews {
-  /** The ids of the messages and conversations with a file that has changed since the last time. */
+  /** The ids of the files that have changed since the last time, and of their messages and conversations. */
   readonly refreshes$: Observable<ReadonlySet<string>>;
   /** By row, so that a view goes when the catalog replaces or evicts its row. */
   private readonly views = new WeakMap<Attachment, FileView>();
@@ -53,30 +43,42 @@ export class FileViews {
   redraw({ id, messageId, conversationId }: Attachment): void {
     const row = this.options.catalog.current(id);
     if (row) this.views.delete(row);
-    this.dirty.add(messageId).add(conversationId);
+    this.dirty.add(id).add(messageId).add(conversationId);
     this.redraws$.next();
   }
 
-  /** For files that are held. Those that have been deleted are left out. */
-  viewsOf(files: readonly Attachment[]): FileView[] {
-    return files.flatMap(({ id }) => {
-      const attachment = this.options.catalog.current(id);
-      if (!attachment) return [];
-      const view = this.views.get(attachment) ?? { attachment, ...this.options.progress(attachment) };
-      this.views.set(attachment, view);
-      return [view];
+  /** An empty list, which its caller must keep up with `refreshes$`, and release. */
+  newList(): ViewList {
+    return new ViewList(this.options.catalog, (id) => this.viewOf(id));
+  }
+
+  /** For files of the message or conversation `id`, as they are read. It emits once it has them all, and holds their rows. */
+  follow(id: string, pages$: Observable<readonly Attachment[]>): Observable<readonly FileView[]> {
+    return new Observable((subscriber) => {
+      const list = this.newList();
+      let isWhole = false;
+      const show = (changed: ReadonlySet<string>): void => {
+        list.update(changed);
+        if (isWhole) subscriber.next(list.current());
+      };
+      subscriber.add(() => list.release());
+      subscriber.add(this.refreshes$.pipe(filter((dirty) => dirty.has(id))).subscribe(show));
+      return pages$.subscribe({
+        next: (files) => list.add(files),
+        error: (error: unknown) => subscriber.error(error),
+        complete: () => {
+          isWhole = true;
+          show(this.dirty);
+        },
+      });
     });
   }
 
-  /** For files that have just been read, all of the message or conversation `id`. It holds their rows meanwhile. */
-  follow(id: string, files: readonly Attachment[]): Observable<readonly FileView[]> {
-    return defer(() =>
-      this.refreshes$.pipe(
-        filter((dirty) => dirty.has(id)),
-        startWith(undefined),
-        map(() => this.viewsOf(files)),
-        finalize(this.options.catalog.hold(files)),
-      ),
-    );
+  private viewOf(id: string): FileView | undefined {
+    const attachment = this.options.catalog.current(id);
+    if (!attachment) return undefined;
+    const view = this.views.get(attachment) ?? { attachment, ...this.options.progress(attachment) };
+    this.views.set(attachment, view);
+    return view;
   }
 }

@@ -1,4 +1,4 @@
-import { BehaviorSubject, Subscription } from 'rxjs';
+import { BehaviorSubject } from 'rxjs';
 import type { Records } from '../../../../shared-kernel/ipc/records-contract';
 import { MAX_FILES_PER_MESSAGE } from '../../../../shared-kernel/limits';
 import type { Attachment, Message } from '../../../../shared-kernel/records';
@@ -7,6 +7,7 @@ import { isMoving, summarize, type Progress, type TransferView } from '../file-v
 import { RetriedTask, type RetryOptions } from '../retries';
 import { slicesOf } from '../slices';
 import type { FileViews } from './file-views';
+import type { ViewList } from './view-list';
 
 /** How much of what has finished stays listed. */
 const KEPT = { messages: 100, files: 2 * MAX_FILES_PER_MESSAGE };
@@ -22,9 +23,8 @@ export interface TransferListOptions extends RetryOptions {
 interface Tracked {
   /** A set is one row, with all its files. Otherwise each file that has moved is a row. */
   setName?: string;
-  files: Map<string, Attachment>;
+  files: ViewList;
   rows: TransferView[];
-  holds: Subscription;
 }
 
 function isOver(transfer: Progress): boolean {
@@ -49,21 +49,18 @@ export class TransferList {
   /** Its progress has changed. */
   moved(file: Attachment): void {
     const tracked = this.tracked.get(file.messageId) ?? this.track(file.messageId);
-    if (!tracked.files.has(file.id)) {
-      tracked.files.set(file.id, file);
-      tracked.holds.add(this.options.catalog.hold([file]));
-    }
+    tracked.files.add([file]);
     this.options.views.redraw(file);
   }
 
   /** For files that have been deleted. */
   remove(files: readonly Attachment[]): void {
-    for (const { messageId } of files) this.forget(messageId);
+    for (const messageId of new Set(files.map((file) => file.messageId))) this.forget(messageId);
     this.publish();
   }
 
   private track(messageId: string): Tracked {
-    const tracked: Tracked = { files: new Map(), rows: [], holds: new Subscription() };
+    const tracked: Tracked = { files: this.options.views.newList(), rows: [] };
     this.tracked.set(messageId, tracked);
     this.unread.add(messageId);
     this.reading.request();
@@ -71,7 +68,7 @@ export class TransferList {
   }
 
   private forget(messageId: string): void {
-    this.tracked.get(messageId)?.holds.unsubscribe();
+    this.tracked.get(messageId)?.files.release();
     for (const known of [this.tracked, this.unread, this.finished]) known.delete(messageId);
   }
 
@@ -79,25 +76,27 @@ export class TransferList {
     for (const ids of slicesOf([...this.unread], MESSAGES_AT_ONCE)) {
       for (const message of await this.options.records['get-messages-by-id']({ ids })) await this.readSet(message);
       for (const id of ids) {
-        const [file] = this.tracked.get(id)?.files.values() ?? [];
+        const [view] = this.tracked.get(id)?.files.current() ?? [];
         this.unread.delete(id);
-        if (file) this.options.views.redraw(file);
+        if (view) this.options.views.redraw(view.attachment);
       }
     }
   }
 
   private async readSet({ id: messageId, set }: Message): Promise<void> {
-    if (!set) return;
-    const files = await this.options.catalog.all({ messageId });
     const tracked = this.tracked.get(messageId);
-    if (!tracked) return;
+    if (!set || !tracked) return;
+    if (tracked.files.size < set.count) {
+      for await (const files of this.options.catalog.pages({ messageId })) {
+        if (this.tracked.get(messageId) !== tracked) return;
+        tracked.files.add(files);
+      }
+    }
     tracked.setName = set.name ?? `${set.count} files`;
-    tracked.files = new Map(files.map((file) => [file.id, file]));
-    tracked.holds.add(this.options.catalog.hold(files));
   }
 
   private rowsOf({ setName, files }: Tracked): TransferView[] {
-    const views = this.options.views.viewsOf([...files.values()]);
+    const views = files.current().sort((a, b) => a.attachment.position - b.attachment.position);
     const rowOf = (progress: Progress, group: Attachment[], first: Attachment): TransferView => {
       const { id: key, messageId, conversationId, name } = first;
       return { ...progress, key, messageId, conversationId, name: setName ?? name, files: group };
@@ -106,15 +105,14 @@ export class TransferList {
       const group = views.map(({ attachment }) => attachment);
       return group[0] ? [rowOf(summarize(views), group, group[0])] : [];
     }
-    return views
-      .sort((a, b) => a.attachment.position - b.attachment.position)
-      .map(({ attachment, together: _, ...progress }) => rowOf(progress, [attachment], attachment));
+    return views.map(({ attachment, together: _, ...progress }) => rowOf(progress, [attachment], attachment));
   }
 
   private refresh(dirty: ReadonlySet<string>): void {
     let changed = false;
     for (const id of dirty) {
       const tracked = this.tracked.get(id);
+      tracked?.files.update(dirty);
       if (!tracked || this.unread.has(id)) continue;
       changed = true;
       tracked.rows = this.rowsOf(tracked);

@@ -1,0 +1,28 @@
+import type { RpcPort } from './rpc';
+
+/** A batch of this many messages means that a folder is on the move, and that more are to come. */
+const CROWD = 16;
+const CROWD_LINGER_MS = 100;
+
+/**
+ * Sends all that is posted before `later` calls back as one message, in order: a message between processes costs more
+ * than a small file's share of the disk. While `isCrowded`, a few milliseconds' wait is worth it. Both ends must use
+ * it, and what is posted must not be changed until it is sent.
+ */
+export function batchingPort(port: RpcPort, later: (send: () => void, isCrowded: boolean) => void): RpcPort {
+  const waiting: unknown[] = [];
+  let crowdedAt = -Infinity;
+  return {
+    post(message) {
+      if (waiting.push(message) > 1) return;
+      later(() => port.post(waiting.splice(0)), Math.abs(Date.now() - crowdedAt) < CROWD_LINGER_MS);
+    },
+    listen(onMessage, onClose) {
+      port.listen((batch) => {
+        if (!Array.isArray(batch)) return;
+        if (batch.length >= CROWD) crowdedAt = Date.now();
+        for (const message of batch) onMessage(message);
+      }, onClose);
+    },
+  };
+}
