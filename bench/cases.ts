@@ -7,6 +7,7 @@ import { benchFullRoom } from './full-room';
 import { benchHeavyProfile } from './heavy-profile';
 import { benchHistory } from './history';
 import { benchReceiverMemory, benchTotalMemory } from './memory';
+import { benchLargeFolder } from './large-folder';
 import { benchRelay } from './relay';
 import type { Row } from './report';
 import { benchSaveAs } from './save-as';
@@ -42,6 +43,7 @@ export const CASES: Record<string, () => Promise<Row[]>> = {
   'full-room': benchFullRoom,
   video: benchVideo,
   'small-files': benchSmallFiles,
+  'large-folder': benchLargeFolder,
   'save-as': benchSaveAs,
   storage: benchStorage,
   relay: benchRelay,

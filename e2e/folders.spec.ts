@@ -1,5 +1,14 @@
 import { execFileSync } from 'node:child_process';
-import { mkdirSync, readdirSync, symlinkSync, utimesSync, writeFileSync } from 'node:fs';
+import {
+  chmodSync,
+  mkdirSync,
+  readdirSync,
+  readlinkSync,
+  statSync,
+  symlinkSync,
+  utimesSync,
+  writeFileSync,
+} from 'node:fs';
 import path from 'node:path';
 import { MiB, sha256, writeRandomFile } from './support/files';
 import { expect, test } from './support/fixtures';
@@ -106,10 +115,47 @@ test('a folder arrives with its structure, and is saved as a folder and as a ZIP
     expect(await contentsOf(scratch.path('out', 'Многие'))).toEqual(await contentsOf(many));
   });
 
+  await test.step('times, the executable bit and links are kept, in a folder, in a ZIP and on a single file', async () => {
+    const [tools, dated] = [scratch.path('Tools'), new Date('2019-03-04T05:06:08Z')];
+    const [old, script, loose] = ['Tools/v1/old.txt', 'Tools/run.sh', 'loose.sh'].map((name) => scratch.path(name));
+    for (const file of [old, script, loose]) utimesSync(await writeRandomFile(file, 20), dated, dated);
+    for (const file of [script, loose]) chmodSync(file, 0o4755);
+    const links = { current: 'v1', alias: 'v1/old.txt', chain: 'alias', 'v1/top': '..' };
+    for (const [name, target] of Object.entries(links)) symlinkSync(target, path.join(tools, name));
+    const traitsOf = (file: string) => {
+      const { mtime, mode } = statSync(file);
+      return { mtime, executable: (mode & 0o100) !== 0, setuid: (mode & 0o7000) !== 0 };
+    };
+    await dropPaths(ana.client, [tools, loose]);
+    await expect(ana.page.getByRole('list', { name: 'Attachments' })).toContainText('Tools');
+    await ana.button('Send').click();
+    await ben.download('loose.sh');
+    await ben.download('Tools');
+    for (const [button, card, dialog, answer, saved] of [
+      ['Save as', 'loose.sh', 'save', 'loose.sh', 'loose.sh'],
+      ['Save as folder', 'Tools', 'folder', '', 'Tools'],
+      ['Save as ZIP', 'Tools', 'save', 'tools.zip', 'tools.zip'],
+    ] as const) {
+      await native.answer(dialog, scratch.path('out', answer));
+      await ben.press(button, card);
+      await expect.poll(() => readdirSync(scratch.path('out'))).toContain(saved);
+    }
+    execFileSync('unzip', ['-q', scratch.path('out', 'tools.zip'), '-d', scratch.path('unzipped')]);
+
+    expect(traitsOf(scratch.path('out', 'loose.sh'))).toEqual({ mtime: dated, executable: true, setuid: false });
+    for (const root of [scratch.path('out', 'Tools'), scratch.path('unzipped', 'Tools')]) {
+      expect(traitsOf(path.join(root, 'v1/old.txt'))).toEqual({ mtime: dated, executable: false, setuid: false });
+      expect(traitsOf(path.join(root, 'run.sh'))).toEqual({ mtime: dated, executable: true, setuid: false });
+      expect(Object.keys(links).map((name) => readlinkSync(path.join(root, name)))).toEqual(Object.values(links));
+    }
+  });
+
   await test.step('a folder past the limit is refused by name', async () => {
-    await anaNative.answer('folder', writeNumberedFiles(scratch.path('Huge'), 10_001));
+    const huge = writeNumberedFiles(scratch.path('Huge'), 1);
+    for (let index = 0; index <= 10_000; index++) symlinkSync('part 0', path.join(huge, `${index}`));
+    await anaNative.answer('folder', huge);
     await ana.button('Attach folder').click();
-    await expect(ana.page.getByRole('alert')).toContainText('“Huge” has more than 10,000 files');
+    await expect(ana.page.getByRole('alert')).toContainText('“Huge” has more than 10,000 links');
     await expect(ana.button('Send')).toBeDisabled();
   });
 });

@@ -8,6 +8,7 @@ import { openLogFile } from '../node-platform/log-file';
 import { openProfile } from '../node-platform/open-profile';
 import { makeProfileFolder } from '../node-platform/profile-lock';
 import { EngineProcess } from './engine/engine-process';
+import { slicingPort } from '../shared-kernel/ipc/slicing-port';
 import { mainPort } from './ipc/main-port';
 import { servePage } from './ipc/page-ports';
 import { PageStop } from './ipc/page-stop';
@@ -91,7 +92,7 @@ async function run(): Promise<void> {
       serve(mainPort(port), mainContract, api, { onClose: () => page.close() });
     },
     engine: (port) => engine.connectPage(port),
-    shell: (port) => shell.serve(mainPort(port)),
+    shell: (port) => shell.serve(slicingPort(mainPort(port), setImmediate)),
   });
 
   shell.openedWith(process.argv);

@@ -5,7 +5,9 @@ export const GIB = 1024 * MIB;
 export const MAX_FILE_BYTES = 1024 * GIB;
 /** Left free by files, so that messages can still be stored. */
 export const DISK_RESERVE_BYTES = 16 * MIB;
+/** Version 1 refuses a message that lists more. A larger folder goes as several. */
 export const MAX_FILES_PER_MESSAGE = 10_000;
+export const MAX_FILES_PER_FOLDER = 100_000;
 export const MAX_MESSAGE_TEXT_BYTES = 64 * KIB;
 export const MAX_MEMBERS_ONLINE = 32;
 export const MAX_SIGNALING_FRAME_BYTES = 64 * KIB;

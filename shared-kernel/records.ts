@@ -7,6 +7,7 @@ import {
   folderPathSchema,
   headsSchema,
   logIdSchema,
+  partIdsSchema,
   previewSchema,
   signedEventSchema,
   storedLogIdSchema,
@@ -79,6 +80,8 @@ export const conversationSchema = z.object({
   earlierReceipts: z.record(hexSchema(4), count).optional(),
   /** How far our log has been read back from each member who gives no checksum for it. */
   readBack: z.record(peerIdSchema, count).optional(),
+  /** The parts of each large folder that we are publishing, by the id that its last message is to have. */
+  openFolders: z.record(idSchema, partIdsSchema).optional(),
   unread: count,
   draft: z.string(),
   /** For those of its files that have no rule of their own. */
@@ -134,6 +137,8 @@ export const messageSchema = z.object({
       size: count,
       emptyFolders: z.array(folderPathSchema),
       links: folderLinksSchema.optional(),
+      /** The earlier messages that list the rest of a large folder's files. */
+      parts: partIdsSchema.optional(),
     })
     .optional(),
 });

@@ -12,6 +12,7 @@ import type { Grants } from '../picking/grants';
 import type { NamedLinks } from './named-links';
 import type { OriginalHasher } from './original-hasher';
 import { importFile, originalAt, readOrigin, sourceOf } from './originals';
+import { importSmall } from './small-intake';
 import type { EngineVault } from './vault/engine-vault';
 import type { ExportedCopies } from './vault/exported-copies';
 
@@ -58,6 +59,7 @@ export function desktopFiles({
       vault.emptyLog();
     },
     'import-file': async ({ relativePath, grant, follow }) =>
+      (follow ? undefined : await importSmall(store, vault, relativePath, grants.verify(grant))) ??
       importFile(store, relativePath, grants.verify(grant), { follow, hasher }),
     'hash-ahead': ({ grant }) =>
       store.turns.run(grant.path, async () => hasher.begin(await originalAt(grants.verify(grant)))),

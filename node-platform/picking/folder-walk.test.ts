@@ -43,13 +43,6 @@ it('tells a plain file, an empty folder and a missing one apart', async () => {
   );
 });
 
-it('takes 10,000 files, and refuses one more by naming the limit', async () => {
-  const root = makeFolder(Array.from({ length: 10_000 }, (_, index) => `${index % 10}/${index}`));
-  expect((await read(root)).files).toHaveLength(10_000);
-  writeFileSync(join(root, 'one more'), '');
-  await expect(read(root)).rejects.toFailSaying('“Trip” has more than 10,000 files');
-});
-
 it('takes folders 64 deep, and refuses 65 by naming the limit', async () => {
   expect((await read(makeFolder([`${'d/'.repeat(64)}file`]))).files[0].folder).toHaveLength(64);
   await expect(read(makeFolder(['d/'.repeat(65)]))).rejects.toFailSaying('“Trip” has folders nested more than 64 deep');

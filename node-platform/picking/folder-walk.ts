@@ -9,13 +9,20 @@ import { systemCodeOf } from '../../shared-kernel/errors/system-code';
 import { traitsFromStats } from '../../shared-kernel/files/file-traits';
 import type { Grant } from '../../shared-kernel/ipc/file-store-contract';
 import type { WalkedFolder } from '../../shared-kernel/ipc/shell-contract';
-import { MAX_FILES_PER_MESSAGE, MAX_FOLDER_DEPTH } from '../../shared-kernel/limits';
+import { MAX_FILES_PER_FOLDER, MAX_FILES_PER_MESSAGE, MAX_FOLDER_DEPTH } from '../../shared-kernel/limits';
 import { diskError } from '../disk-errors';
 import { sortInTurns } from './sort-in-turns';
 
 const FILES_AT_ONCE = 64;
 // These cost half of what a FileHandle does.
 const [openDescriptor, closeDescriptor] = [promisify(open), promisify(close)];
+
+/** Only files are shared out among several messages. */
+const LIMITS = {
+  files: { code: 'too-many-files.in-folder', limit: MAX_FILES_PER_FOLDER },
+  bareFolders: { code: 'too-many-files.bare-folders', limit: MAX_FILES_PER_MESSAGE },
+  links: { code: 'too-many-files.links', limit: MAX_FILES_PER_MESSAGE },
+} as const;
 
 interface Entry {
   /** The path of the folder that it is in. */
@@ -31,7 +38,7 @@ class Listing {
   /** The folders that no deeper folder would bring into being. Whoever finds a file in one takes it out. */
   readonly bare = new Set<string[]>();
   readonly skipped: WalkedFolder['skipped'] = [];
-  private readonly counts = { files: 0, bareFolders: 0 };
+  private readonly counts = { files: 0, bareFolders: 0, links: 0 };
   private readonly byName = new Intl.Collator('en', { numeric: true });
 
   constructor(private readonly rootName: string) {}
@@ -43,6 +50,7 @@ class Listing {
     const children: Dirent[] = [];
     for await (const child of await opendir(path, { bufferSize: 256 })) {
       if (!child.isDirectory()) this.count('files');
+      if (child.isSymbolicLink()) this.count('links');
       children.push(child);
     }
     if (children.length === 0) this.count('bareFolders');
@@ -67,11 +75,8 @@ class Listing {
   }
 
   private count(kind: keyof Listing['counts']): void {
-    if (++this.counts[kind] <= MAX_FILES_PER_MESSAGE) return;
-    const limit = { name: this.rootName, limit: MAX_FILES_PER_MESSAGE };
-    throw kind === 'files'
-      ? new FerryError('too-many-files.in-folder', limit)
-      : new FerryError('too-many-files.bare-folders', limit);
+    const { code, limit } = LIMITS[kind];
+    if (++this.counts[kind] > limit) throw new FerryError(code, { name: this.rootName, limit });
   }
 }
 

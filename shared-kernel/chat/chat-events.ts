@@ -53,6 +53,16 @@ export function fitsMessageText(text: string): boolean {
 const text = z.string().max(limits.MAX_MESSAGE_TEXT_BYTES).refine(fitsMessageText);
 export const displayNameSchema = z.string().trim().min(1).max(limits.MAX_DISPLAY_NAME_LENGTH);
 
+const position = z.int().min(0).max(limits.MAX_FILES_PER_FOLDER);
+export const partIdsSchema = z.array(idSchema).max(limits.MAX_FILES_PER_MESSAGE);
+/** On the last message of a folder that takes several. `from` counts the files that its `parts` list. */
+const wholeFolderSchema = z.object({
+  name: fileName,
+  from: position,
+  size: z.int().nonnegative(),
+  parts: partIdsSchema,
+});
+
 /** The content of each event type. One of any other type is stored and passed on, but not shown. */
 export const contentSchemas = {
   message: z.object({
@@ -67,6 +77,7 @@ export const contentSchemas = {
         emptyFolders: z.array(folderPathSchema).max(limits.MAX_FILES_PER_MESSAGE),
         /** A link to a file is also among `files`, as a copy, for those who can't make links. */
         links: folderLinksSchema.optional().catch(undefined),
+        whole: wholeFolderSchema.optional().catch(undefined),
       })
       .optional(),
   }),
@@ -99,6 +110,14 @@ export const eventHeadSchema = z.object({
   type: z.string().max(64),
   /** On a message: the source of its id. */
   nonce: hexSchema(16).optional(),
+  /**
+   * On a message that lists part of a folder: the nonce of the folder's last message, which can only be the same
+   * author's, and the position of the part's first file. It is in the head so that it outlasts a deletion.
+   */
+  part: z
+    .object({ nonce: hexSchema(16), from: position })
+    .optional()
+    .catch(undefined),
   /** On an event about a message: that message's id. */
   target: idSchema.optional(),
   contentHash: hexSchema(32),

@@ -4,7 +4,13 @@ import { folderLinksSchema, folderPathSchema, type FolderLink } from '../chat/ch
 import { fileTraitsSchema, type FileTraits } from '../files/file-traits';
 import type { Problem } from '../errors/problem';
 import { idSchema } from '../ids';
-import { KIB, MAX_EVENT_CONTENT_LENGTH, MAX_FILE_NAME_LENGTH, MAX_FILES_PER_MESSAGE } from '../limits';
+import {
+  KIB,
+  MAX_EVENT_CONTENT_LENGTH,
+  MAX_FILE_NAME_LENGTH,
+  MAX_FILES_PER_FOLDER,
+  MAX_FILES_PER_MESSAGE,
+} from '../limits';
 import { MAX_LOG_TEXT_LENGTH } from '../logging/log-entry';
 import type { OpenedLink } from '../addresses/opened-link';
 import { draftsContract } from './drafts-contract';
@@ -24,7 +30,7 @@ export type FileToSave = z.infer<typeof namedFileSchema>;
 
 export const treeSchema = z.object({
   name,
-  files: z.array(namedFileSchema.extend({ folder: folderPathSchema })).max(MAX_FILES_PER_MESSAGE),
+  files: z.array(namedFileSchema.extend({ folder: folderPathSchema })).max(MAX_FILES_PER_FOLDER),
   emptyFolders: z.array(folderPathSchema).max(MAX_FILES_PER_MESSAGE),
   links: folderLinksSchema.optional(),
 });

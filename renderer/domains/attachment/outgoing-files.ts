@@ -4,7 +4,7 @@ import type { FileAnnounce } from '../../../shared-kernel/chat/chat-events';
 import { errorKind, FerryError, problemOf } from '../../../shared-kernel/errors/ferry-error';
 import { fileIdOf } from '../../../shared-kernel/ids';
 import type { FileDigest } from '../../../shared-kernel/ipc/file-store-contract';
-import { MAX_FILE_BYTES, MAX_FILES_PER_MESSAGE, MIB } from '../../../shared-kernel/limits';
+import { MAX_FILE_BYTES, MAX_FILES_PER_FOLDER, MAX_FILES_PER_MESSAGE, MIB } from '../../../shared-kernel/limits';
 import type { Conversation } from '../../../shared-kernel/records';
 import type { OutgoingFile } from './files';
 import { intakeGroups } from './intake-groups';
@@ -15,6 +15,7 @@ import type { Preparation } from './file-view';
 import { describeOutgoing } from './outgoing-announce';
 import type { PickedBytes } from './picked';
 import type { FileStore } from './ports';
+import { DELETED_AT_ONCE, slicesOf } from './slices';
 
 const GROUPS_AT_ONCE = 8;
 const SLICE_BYTES = 2 * MIB;
@@ -27,6 +28,8 @@ interface Outgoing {
   conversation: Pick<Conversation, 'kind' | 'id'>;
   messageId: string;
   files: readonly OutgoingFile[];
+  /** For a folder that may take several messages: the one that lists a file, and the file's id. */
+  idsAt?: (position: number) => Pick<FileAnnounce, 'messageId' | 'fileId'>;
   /** Told of each file as soon as it is in the store. */
   onTaken?: (file: FileAnnounce) => void;
 }
@@ -38,9 +41,9 @@ interface Job {
   failure?: FerryError;
 }
 
-function checkLimits(files: readonly OutgoingFile[]): void {
-  if (files.length > MAX_FILES_PER_MESSAGE)
-    throw new FerryError('too-many-files.message', { most: MAX_FILES_PER_MESSAGE });
+function checkLimits({ files, folder }: Outgoing): void {
+  const most = folder ? MAX_FILES_PER_FOLDER : MAX_FILES_PER_MESSAGE;
+  if (files.length > most) throw new FerryError('too-many-files.message', { most });
   const huge = files.find(({ size }) => size > MAX_FILE_BYTES);
   if (huge) throw new FerryError('too-large.attachment', { name: huge.name, most: MAX_FILE_BYTES });
 }
@@ -94,11 +97,9 @@ export class OutgoingFiles {
     await Promise.allSettled(this.running);
   }
 
-  private async send(
-    { conversation, messageId, files, folder, onTaken }: Outgoing,
-    publish: (files: FileAnnounce[]) => Promise<void>,
-  ): Promise<void> {
-    checkLimits(files);
+  private async send(outgoing: Outgoing, publish: (files: FileAnnounce[]) => Promise<void>): Promise<void> {
+    const { conversation, messageId, files, folder, idsAt, onTaken } = outgoing;
+    checkLimits(outgoing);
     if (files.length === 0) return publish([]);
     const name = folder?.name ?? (files.length === 1 && files[0] ? files[0].name : `${files.length} files`);
     const size = files.reduce((sum, file) => sum + file.size, 0);
@@ -111,7 +112,8 @@ export class OutgoingFiles {
     const announces: FileAnnounce[] = [];
     const announce = async (file: OutgoingFile, index: number): Promise<void> => {
       if (job.failure) return;
-      const named = { ...describeOutgoing(file, files.length), fileId: fileIdOf(messageId, index) };
+      const ids = idsAt?.(index) ?? { messageId, fileId: fileIdOf(messageId, index) };
+      const named = { ...describeOutgoing(file, files.length), ...ids };
       const digest = await this.take(
         job,
         attachmentPath(conversationFolder(conversation), named),
@@ -119,7 +121,7 @@ export class OutgoingFiles {
         !folder && files.length <= MAX_FOLLOWED,
       );
       if (!digest) return;
-      announces[index] = { type: 'file-announce', messageId, ...named, ...digest };
+      announces[index] = { type: 'file-announce', ...named, ...digest };
       onTaken?.(announces[index]);
     };
     try {
@@ -193,10 +195,14 @@ export class OutgoingFiles {
   }
 
   private async discard(job: Job): Promise<void> {
-    const outcomes = await Promise.allSettled(
-      [...job.done.keys()].map((relativePath) => this.store.api['delete-file']({ relativePath })),
-    );
-    const failed = outcomes.find((outcome) => outcome.status === 'rejected');
+    let failed: PromiseRejectedResult | undefined;
+    // The latest first, since those may still be being read.
+    for (const paths of slicesOf([...job.done.keys()].reverse(), DELETED_AT_ONCE)) {
+      const outcomes = await Promise.allSettled(
+        paths.map((relativePath) => this.store.api['delete-file']({ relativePath })),
+      );
+      failed ??= outcomes.find((outcome) => outcome.status === 'rejected');
+    }
     if (failed) this.log('Could not remove the files of a message that was not sent', failed.reason);
   }
 }

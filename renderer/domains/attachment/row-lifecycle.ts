@@ -6,6 +6,7 @@ import type { Catalog } from './catalog';
 import type { DownloadControl } from './download/download-control';
 import type { Downloads } from './download/downloads';
 import type { Files } from './files';
+import { DELETED_AT_ONCE, slicesOf } from './slices';
 import type { Uploads } from './upload/uploads';
 import type { FileLists } from './views/file-lists';
 
@@ -62,7 +63,8 @@ export function rowLifecycle(options: RowLifecycleOptions): RowLifecycle {
       const files = await catalog.all({ messageId });
       if (files.length === 0) return;
       await discard(files, async () => {
-        await Promise.all(files.map(({ relativePath }) => api['delete-file']({ relativePath })));
+        for (const slice of slicesOf(files, DELETED_AT_ONCE))
+          await Promise.all(slice.map(({ relativePath }) => api['delete-file']({ relativePath })));
         await catalog.deleteOfMessage(messageId, files);
       });
     },

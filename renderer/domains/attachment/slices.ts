@@ -2,3 +2,6 @@
 export function* slicesOf<T>(items: readonly T[], size: number): Generator<T[]> {
   for (let at = 0; at < items.length; at += size) yield items.slice(at, at + size);
 }
+
+/** Files that the store is asked to delete in one go. */
+export const DELETED_AT_ONCE = 500;

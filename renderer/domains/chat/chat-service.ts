@@ -12,6 +12,7 @@ import type { Settings } from '../settings/settings';
 import type { Log } from '../runtime/log';
 import type { ClockWatch } from './clock-watch';
 import { conversationViews, type ViewSources } from './conversation-views';
+import { deleteParts, Shares } from './folder-parts';
 import { placeMisdated, type MisdatedOptions } from './history/misdated';
 import { MessageTimeline } from './message-timeline';
 import { matchingFile, searchTermsOf } from './search';
@@ -77,7 +78,7 @@ export class ChatService implements Chat {
   }
 
   async send(conversationId: string, { text, replyTo, files = [], folder }: Draft): Promise<void> {
-    const { me, events, outgoing, early } = this.options;
+    const { me, outgoing, early } = this.options;
     const conversation = this.writable(conversationId);
     checkText(text);
     if (!text.trim() && files.length === 0 && !folder) throw new FerryError('empty.message');
@@ -85,15 +86,16 @@ export class ChatService implements Chat {
     const messageId = messageIdOf(conversationId, me, nonce);
     const introduce = (): Promise<void> => this.introduce(this.writable(conversationId));
     const offer = early.offer({ conversation, nonce, text, replyTo, files, folderName: folder?.name, introduce });
+    const shares = new Shares(this.options, conversationId, nonce, folder ? files : []);
     const publish = async (announces: FileAnnounce[]): Promise<void> => {
       await introduce();
       await placeMisdated(this.options, conversationId);
       const shape = folder && { name: folder.name, emptyFolders: folder.emptyFolders, links: folder.links };
       const content = { text, sentAt: this.options.present().now, replyTo, files: announces, folder: shape };
-      await events.publish(conversationId, { type: 'message', content }, { nonce });
+      await shares.publish(content);
     };
     await outgoing
-      .prepare({ conversation, messageId, files, folder, onTaken: offer.taken }, publish)
+      .prepare({ conversation, messageId, files, folder, idsAt: shares.idsAt, onTaken: offer.taken }, publish)
       .finally(offer.end);
   }
 
@@ -106,6 +108,7 @@ export class ChatService implements Chat {
   }
 
   async deleteForEveryone(message: Message): Promise<void> {
+    await deleteParts(this.options.events, this.own(message), message.set?.parts ?? []);
     await this.options.events.publish(this.own(message), { type: 'delete', content: {} }, { target: message.id });
   }
 

@@ -14,6 +14,7 @@ import { clockIn, nextClocks, type Present } from './history/event-order';
 import { computeChecksums } from './history/held-events';
 import { LogTable } from './history/log-table';
 import { projectEvents, type Outcome } from './history/project-events';
+import type { Projection } from './message-projection';
 import { readEvent, readRecord, recordOf, signAgain, signEvent } from './signed-events';
 import type { ChatEvent, EventBody } from './signed-events';
 
@@ -33,6 +34,7 @@ export interface LogChange {
   push?: Push;
   added: readonly Message[];
   changed: readonly Message[];
+  /** Those of a large folder's parts come before their message is added. */
   attachments: readonly Attachment[];
 }
 
@@ -58,7 +60,11 @@ export class EventLog {
 
   constructor(private readonly options: EventLogOptions) {}
 
-  publish(conversationId: string, body: EventBody, about: Pick<EventHead, 'nonce' | 'target'> = {}): Promise<void> {
+  publish(
+    conversationId: string,
+    body: EventBody,
+    about: Pick<EventHead, 'nonce' | 'part' | 'target'> = {},
+  ): Promise<void> {
     const { identity } = this.options;
     return this.inTurn(conversationId, async (conversation) => {
       const seq = ownSeq(conversation, identity.id) + 1;
@@ -141,11 +147,14 @@ export class EventLog {
   private async commit(conversationId: string, { published, push, ...batch }: Batch): Promise<void> {
     const { identity, records, conversations } = this.options;
     const present = this.options.present();
-    const { writes, projections } = await projectEvents(records, conversationId, batch, present);
+    const { writes, projections, parts } = await projectEvents(records, conversationId, batch, present);
     // Files go first: if this is cut short, the deletion comes again with the next sync.
     for (const { message, before } of projections) {
       if (message.deleted && !before?.deleted) await this.options.discardFiles(message.id);
     }
+    // A folder goes as a whole, with the first of its parts to be deleted.
+    const broken = new Set(parts.flatMap(({ message, messageId }) => (message.deleted ? messageId : [])));
+    for (const messageId of broken) await this.options.discardFiles(messageId);
     const fresh = projections.filter(({ before }) => !before);
     const unread = fresh.filter(
       ({ message }) => this.isShown(message) && !message.deleted && message.author !== identity.id,
@@ -158,11 +167,14 @@ export class EventLog {
     };
     const next = advance();
     const state = published ? 'complete' : 'offered';
-    const attachments = fresh.flatMap(({ message, files }) => {
+    const rowsOf = ({ message, files, from = 0 }: Projection, messageId = message.id): Attachment[] => {
       const origin = { uploaderPeerId: message.author, createdAt: message.time, state } as const;
-      const rows = files.map((file, position) => attachmentOf(next, file, { ...origin, position }));
-      return this.options.chooseDownloads?.(message, rows) ?? rows;
-    });
+      return files.map((file, at) => attachmentOf(next, { ...file, messageId }, { ...origin, position: from + at }));
+    };
+    const attachments = [
+      ...parts.flatMap((part) => (broken.has(part.messageId) ? [] : rowsOf(part, part.messageId))),
+      ...fresh.flatMap((one) => this.options.chooseDownloads?.(one.message, rowsOf(one)) ?? rowsOf(one)),
+    ];
     await records['commit-events']({
       conversation: next,
       events: writes.map(({ event }) => recordOf(event)),

@@ -1,5 +1,5 @@
 import type { FileAnnounce } from '../../../shared-kernel/chat/chat-events';
-import type { PeerId } from '../../../shared-kernel/ids';
+import { messageIdOf, type PeerId } from '../../../shared-kernel/ids';
 import type { Message } from '../../../shared-kernel/records';
 import { believedClock, clockIn, inOrder, movedOrder, orderOf } from './history/event-order';
 import { isErasable, type ChatEvent } from './signed-events';
@@ -16,6 +16,8 @@ export interface Projection {
   files: readonly FileAnnounce[];
   /** Events that must be stored again, without their content. */
   erased: ChatEvent[];
+  /** The position of the first of `files`, which is not 0 in a folder of several messages. */
+  from?: number;
 }
 
 function reactionsIn(events: readonly ChatEvent[]): Message['reactions'] {
@@ -30,7 +32,14 @@ export interface Placing {
   /** The latest clock that can be believed. */
   horizon?: number;
   /** The message as it was stored, if it was. */
-  before?: Pick<Message, 'order' | 'time'>;
+  before?: Pick<Message, 'order' | 'time' | 'set'>;
+}
+
+/** For a message that lists part of a folder: the id of that folder's last message, and where its own files start. */
+export function partOf({ head }: ChatEvent): { messageId: string; from: number } | undefined {
+  const { type, part, conversationId, author } = head;
+  if (type !== 'message' || !part) return undefined;
+  return { messageId: messageIdOf(conversationId, author, part.nonce), from: part.from };
 }
 
 /** By its clock. If it has none that can be believed, by the earliest date that a member has given it. */
@@ -96,6 +105,8 @@ export function projectMessage(
   const edit = own.flatMap(({ body }) => (body?.type === 'edit' ? [body.content] : [])).at(-1);
   // The most files of the greatest size add up to more than a row takes.
   const size = files.reduce((sum, file) => Math.min(sum + file.size, Number.MAX_SAFE_INTEGER), 0);
+  // What version 1 stored as folders of their own stays so.
+  const whole = placing.before?.set && !placing.before.set.parts ? undefined : folder?.whole;
   const set = isSet(folder?.name, files.length)
     ? {
         name: folder?.name,
@@ -103,6 +114,7 @@ export function projectMessage(
         size,
         emptyFolders: folder?.emptyFolders ?? [],
         links: folder?.links,
+        ...(whole && { name: whole.name, count: whole.from + files.length, size: whole.size, parts: whole.parts }),
       }
     : undefined;
   const state = {
@@ -111,7 +123,12 @@ export function projectMessage(
     deleted: false,
     reactions: reactionsIn(events),
   };
-  return { message: { ...base, time, replyTo, ...state, files: set ? [] : files, set }, files, erased: [] };
+  return {
+    message: { ...base, time, replyTo, ...state, files: set ? [] : files, set },
+    files,
+    erased: [],
+    from: whole?.from,
+  };
 }
 
 /** One line for the conversation list. Empty for a deleted message, and for many files with no folder or text. */

@@ -82,7 +82,10 @@ export async function verifyEvent(received: SignedEvent, head: EventHead): Promi
   return hashText(content) === head.contentHash && (event?.body || mayBeUnreadable) ? event : undefined;
 }
 
-export type Position = Pick<EventHead, 'conversationId' | 'log' | 'seq' | 'clock' | 'time' | 'nonce' | 'target'>;
+export type Position = Pick<
+  EventHead,
+  'conversationId' | 'log' | 'seq' | 'clock' | 'time' | 'nonce' | 'part' | 'target'
+>;
 
 export function signEvent(
   identity: Identity,

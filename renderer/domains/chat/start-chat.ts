@@ -15,6 +15,7 @@ import { ChatService } from './chat-service';
 import { ClockWatch } from './clock-watch';
 import type { Conversations } from './conversations';
 import { EventLog } from './event-log';
+import { closeFolder } from './folder-parts';
 import type { Present } from './history/event-order';
 import { Upkeep } from './history/upkeep';
 import { RoomService } from './room-service';
@@ -104,6 +105,9 @@ export function startChat(options: StartChatOptions): RunningChat {
       );
       for (const { id, checksums, kind } of conversations.all())
         if (!checksums && kind === 'direct') await events.upgrade(id);
+      for (const { id, openFolders = {} } of conversations.all())
+        for (const folder of Object.keys(openFolders))
+          await closeFolder(parts, id, folder).catch((error: unknown) => log('Could not take a folder back', error));
       await rooms.enterAll();
       await upkeep.announce();
     },

@@ -4,6 +4,7 @@ import * as z from 'zod';
 import type { Problem } from '../../../shared-kernel/errors/problem';
 import { storedFileOf } from '../../../shared-kernel/files/attachment-path';
 import { parseJson } from '../../../shared-kernel/json';
+import { traitsOf } from '../../../shared-kernel/files/file-traits';
 import type { Attachment, Keep } from '../../../shared-kernel/records';
 import { partsOf } from '../../../shared-kernel/store/listed-paths';
 import type { FileStatus } from '../attachment/file-view';
@@ -121,7 +122,11 @@ export class StorageService {
   }
 
   async forward(file: Attachment, conversationId: string): Promise<void> {
-    await this.send(conversationId, file, { stored: storedFileOf(file), preview: file.preview ?? undefined });
+    await this.send(conversationId, file, {
+      stored: storedFileOf(file),
+      ...traitsOf(file),
+      preview: file.preview ?? undefined,
+    });
   }
 
   /** With no `picked`, the file is read again from where it was first picked. */

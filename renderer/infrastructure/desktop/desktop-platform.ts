@@ -2,6 +2,7 @@ import { batchingPort } from '../../../shared-kernel/ipc/batching-port';
 import { PORTS_CHANNEL, type DesktopBridge } from '../../../shared-kernel/ipc/desktop-bridge';
 import { engineContract, mainContract, type EngineEvent } from '../../../shared-kernel/ipc/desktop-contract';
 import { connect } from '../../../shared-kernel/ipc/rpc';
+import { slicingPort } from '../../../shared-kernel/ipc/slicing-port';
 import type { Surroundings } from '../surroundings';
 import { rpcPort } from '../rpc-port';
 import { openDesktopShell } from './desktop-shell';
@@ -23,7 +24,10 @@ export async function openDesktopPlatform(bridge: DesktopBridge): Promise<Surrou
   const enginePort = batchingPort(rpcPort(ports.engine), (send) => queueMicrotask(send));
   const engine = connect<typeof engineContract, EngineEvent>(enginePort, engineContract);
   const [shell, { server }] = await Promise.all([
-    openDesktopShell(rpcPort(ports.shell), (files) => bridge.grantFiles(files)),
+    openDesktopShell(
+      slicingPort(rpcPort(ports.shell), (then) => setTimeout(then)),
+      (files) => bridge.grantFiles(files),
+    ),
     main['get-launch-options'](),
   ]);
   return {

@@ -6,6 +6,8 @@ export const filesWording = {
   // Sending
   'too-many-files.message': ({ most }: { most: number }) =>
     `A message holds at most ${most.toLocaleString('en')} files.`,
+  'too-many-files.relay': ({ most }: { most: number }) =>
+    `A folder of more than ${most.toLocaleString('en')} files can’t be stored on a relay. It goes directly, while you are online.`,
   'too-large.attachment': ({ name, most }: { name: string; most: number }) =>
     `${displayFileName(name)} is over the limit of ${formatBytes(most)} for one file.`,
   'cancelled.message': () => 'The message was not sent.',

@@ -75,6 +75,7 @@ export const platformWording = {
     `${quoted(name)} has folders nested more than ${limit} deep, which is the limit.`,
   'too-many-files.picked': ({ limit }: Limited) => `One message can hold at most ${count(limit)} files.`,
   'too-many-files.in-folder': tooMany('files'),
+  'too-many-files.links': tooMany('links'),
   'too-many-files.bare-folders': tooMany('folders that hold no files'),
   'skipped.refused': (failure: Refused) => sentence(reason(failure)),
   'skipped.special-file': () => sentence(NOT_A_FILE),

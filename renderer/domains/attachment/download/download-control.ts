@@ -4,6 +4,7 @@ import type { FileStoreApi, FileStoreEvent } from '../../../../shared-kernel/ipc
 import { NO_PIECES } from '../../../../shared-kernel/pieces/piece-set';
 import type { Attachment, Conversation } from '../../../../shared-kernel/records';
 import { idInPath } from '../attachment-row';
+import { Backlog } from '../backlog';
 import type { Catalog } from '../catalog';
 import { retried, type RetryOptions } from '../retries';
 import type { FileReuse } from '../reuse/file-reuse';
@@ -28,11 +29,14 @@ export interface DownloadControlOptions extends RetryOptions {
  */
 export class DownloadControl {
   private restoring: Subscription | undefined;
+  private readonly backlog: Backlog;
 
-  constructor(private readonly options: DownloadControlOptions) {}
+  constructor(private readonly options: DownloadControlOptions) {
+    this.backlog = new Backlog(options.timers);
+  }
 
   start(files: readonly Attachment[], onDemand: boolean): void {
-    this.withRows(files, (rows) => {
+    this.inSlices(files, (rows) => {
       this.useTwins(rows);
       for (const row of rows) this.options.downloads.send(row, { type: 'start', onDemand });
     });
@@ -40,7 +44,7 @@ export class DownloadControl {
 
   halt(files: readonly Attachment[], type: 'pause' | 'cancel'): void {
     // Last first, so that no file in the queue is started by the stopping of one before it.
-    this.withRows(files, (rows) => rows.toReversed().forEach((row) => this.options.downloads.send(row, { type })));
+    this.inSlices(files.toReversed(), (rows) => rows.forEach((row) => this.options.downloads.send(row, { type })));
   }
 
   /** Goes on under the signed row, from where the download under the early one stood. */
@@ -114,6 +118,10 @@ export class DownloadControl {
     const { reuse, downloads } = this.options;
     if (this.options.isLocked()) return;
     void reuse.plan(files).then((twinned) => twinned.forEach(({ id }) => downloads.tell(id, { type: 'twin-found' })));
+  }
+
+  private inSlices(files: readonly Attachment[], act: (rows: Attachment[]) => void): void {
+    this.backlog.add(files, (slice) => this.withRows(slice, act));
   }
 
   /** Acts on the rows as they now are: at once if they are in memory, as those on screen are. */

@@ -7,6 +7,7 @@ import type { Attachment } from '../../../../shared-kernel/records';
 import type { RateLimiter } from '../../../../shared-kernel/scheduling/rate-limiter';
 import type { Log } from '../../runtime/log';
 import type { Timers } from '../../runtime/timers';
+import { Backlog } from '../backlog';
 import type { Catalog } from '../catalog';
 import type { Progress } from '../file-view';
 import type { HolderNews, Reach } from '../holders';
@@ -49,12 +50,14 @@ export class Downloads {
   private readonly jobs: Jobs;
   private readonly fetches: Fetches;
   private readonly queue = new DownloadQueue<Job>();
+  private readonly news: Backlog;
   private readonly meters = new MessageMeters();
   private sampling: Subscription | undefined;
   private stopped = false;
 
   constructor(private readonly options: DownloadsOptions) {
     this.jobs = new Jobs(options.catalog);
+    this.news = new Backlog(options.timers);
     this.fetches = new Fetches(options.limiter, options.timers);
   }
 
@@ -79,7 +82,8 @@ export class Downloads {
 
   /** Passes news on to the downloads whose course it can change, and to no others. */
   hear(news: HolderNews): void {
-    const tell = (jobs: readonly Job[], event: DownloadEvent): void => jobs.forEach((job) => this.dispatch(job, event));
+    const tell = (jobs: readonly Job[], event: DownloadEvent): void =>
+      this.news.add(jobs, (slice) => slice.forEach((job) => this.dispatch(job, event)));
     switch (news.type) {
       case 'returned': {
         const { holder } = news;

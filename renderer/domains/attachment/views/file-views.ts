@@ -1,4 +1,4 @@
-import { filter, map, Observable, share, Subject, switchMap, throttleTime } from 'rxjs';
+import { filter, map, Observable, share, Subject, switchMap, throttle, timer } from 'rxjs';
 import type { Attachment } from '../../../../shared-kernel/records';
 import type { Timers } from '../../runtime/timers';
 import type { Catalog } from '../catalog';
@@ -7,6 +7,9 @@ import { ViewList } from './view-list';
 
 /** However many files change, the interface hears of it no oftener than this. */
 export const REFRESH_MS = 250;
+/** Adding up a folder this large takes tens of milliseconds, so it is done less often. */
+const MANY_FILES = 20_000;
+const SLOW_REFRESH_MS = 1000;
 
 export interface FileViewsOptions {
   catalog: Catalog;
@@ -25,15 +28,21 @@ export class FileViews {
   private readonly views = new WeakMap<Attachment, FileView>();
   private readonly redraws$ = new Subject<void>();
   private dirty = new Set<string>();
+  /** Whether the last refresh concerned a very long list. */
+  private isShowingMany = false;
 
   constructor(private readonly options: FileViewsOptions) {
     this.refreshes$ = this.redraws$.pipe(
-      throttleTime(REFRESH_MS, options.timers, { leading: true, trailing: true }),
+      throttle(() => timer(this.isShowingMany ? SLOW_REFRESH_MS : REFRESH_MS, options.timers), {
+        leading: true,
+        trailing: true,
+      }),
       // The leading refresh waits for the other changes of the same step.
       switchMap(() => Promise.resolve()),
       map(() => {
         const { dirty } = this;
         this.dirty = new Set();
+        this.isShowingMany = false;
         return dirty;
       }),
       share(),
@@ -58,6 +67,7 @@ export class FileViews {
       const list = this.newList();
       let isWhole = false;
       const show = (changed: ReadonlySet<string>): void => {
+        this.isShowingMany ||= list.size > MANY_FILES;
         list.update(changed);
         if (isWhole) subscriber.next(list.current());
       };

@@ -1,14 +1,16 @@
 import type { Records } from '../../../../shared-kernel/ipc/records-contract';
 import type { Message } from '../../../../shared-kernel/records';
 import type { Write } from '../conversation-state';
-import { projectMessage, type Projection } from '../message-projection';
+import { partOf, projectMessage, type Projection } from '../message-projection';
 import { readRecord, type ChatEvent } from '../signed-events';
-import type { Present } from './event-order';
+import { inOrder, type Present } from './event-order';
 
 export interface Outcome {
   writes: Write[];
   /** `before` is the message as it was stored, if it was. */
   projections: (Projection & { before?: Message })[];
+  /** Parts of large folders that are new or deleted. They are not stored as messages: `messageId` is the folder's. */
+  parts: (Projection & { messageId: string })[];
 }
 
 /** What storing `events` comes to: the messages that they are about, those in `also`, and the events that they erase. */
@@ -30,14 +32,20 @@ export async function projectEvents(
   for (const event of [...earlier.flatMap((record) => readRecord(record) ?? []), ...events])
     about.get(event.subject ?? '')?.set(event.signed.head, event);
   const stored = new Map(shown.map((message) => [message.id, message]));
-  const projections = [...about].flatMap(([id, group]) => {
-    const before = stored.get(id);
-    const projection = projectMessage([...group.values()], now, { horizon, before });
-    return projection ? [{ ...projection, before }] : [];
-  });
   const held = new Set(earlier.map(({ event }) => event.head));
+  const { projections, parts }: Omit<Outcome, 'writes'> = { projections: [], parts: [] };
+  for (const [id, byHead] of about) {
+    const [group, before] = [[...byHead.values()], stored.get(id)];
+    const projection = projectMessage(group, now, { horizon, before });
+    if (!projection) continue;
+    const copies = group.filter(({ head }) => head.type === 'message');
+    const part = before ? undefined : copies.toSorted(inOrder).map(partOf)[0];
+    if (!part) projections.push({ ...projection, before });
+    else if (projection.message.deleted || !copies.some(({ signed }) => held.has(signed.head)))
+      parts.push({ ...projection, ...part });
+  }
   const latest = new Map(
-    [...events, ...projections.flatMap(({ erased }) => erased)].map((one) => [one.signed.head, one]),
+    [...events, ...[...projections, ...parts].flatMap(({ erased }) => erased)].map((one) => [one.signed.head, one]),
   );
-  return { projections, writes: [...latest].map(([head, event]) => ({ event, erases: held.has(head) })) };
+  return { projections, parts, writes: [...latest].map(([head, event]) => ({ event, erases: held.has(head) })) };
 }

@@ -2,6 +2,7 @@ import { merge } from 'rxjs';
 import { errorKind, FerryError } from '../../../../shared-kernel/errors/ferry-error';
 import type { PeerId } from '../../../../shared-kernel/ids';
 import type { Records } from '../../../../shared-kernel/ipc/records-contract';
+import { MAX_FILES_PER_MESSAGE } from '../../../../shared-kernel/limits';
 import type { Attachment, Conversation, Message } from '../../../../shared-kernel/records';
 import { STORE_SECONDS } from '../../../../shared-kernel/relay/relay-limits';
 import { ATTACHMENT_ROOT_TYPE, hasExpired } from '../../../../shared-kernel/relay/stored-copy';
@@ -71,7 +72,8 @@ export class MessageDeposits {
   }
 
   /** On request: all of its files that the relays don't hold, whatever their size. */
-  async store({ id: messageId }: Message): Promise<void> {
+  async store({ id: messageId, set }: Message): Promise<void> {
+    if (set?.parts) throw new FerryError('too-many-files.relay', { most: MAX_FILES_PER_MESSAGE });
     const { records, queue } = this.options;
     const uploads = this.currentUploads(messageId);
     for (const { id } of uploads) queue.retry(id);
@@ -141,8 +143,9 @@ export class MessageDeposits {
     if (isNew && queue.relays().length > 0) await this.add(small);
   }
 
-  private onChange({ conversation, published, attachments, changed }: LogChange): void {
-    const [file] = attachments;
+  private onChange({ conversation, published, attachments, added, changed }: LogChange): void {
+    // A folder that takes several messages is not stored.
+    const [file] = added.some(({ set }) => !set?.parts) ? attachments : [];
     if (published && file && this.options.recipients.isAnyoneAbsent(conversation))
       this.persist(`store ${file.messageId}`, () => this.storeUnasked(attachments));
     for (const { id, deleted } of changed) if (deleted) this.persist(`unstore ${id}`, () => this.unstore(id));
@@ -184,7 +187,8 @@ export class MessageDeposits {
       const page = await records['get-events']({ conversationId, logId, after: end - limit, limit });
       const recent = page.flatMap(({ event }) => readEvent(event) ?? []).filter(({ head }) => head.clock > oldest);
       for (const { body, subject } of recent) {
-        if (!subject || body?.type !== 'message' || body.content.files.length === 0) continue;
+        if (!subject || body?.type !== 'message' || body.content.files.length === 0 || body.content.folder?.whole)
+          continue;
         await this.storeUnasked(await records['get-attachments-for-message']({ messageId: subject }));
       }
       // An event with a sealed preview is withheld until the vault is open.
