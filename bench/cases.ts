@@ -5,6 +5,7 @@ import { benchCodeMemory, benchCodeSpeed } from './codes';
 import { benchFromAttach } from './from-attach';
 import { benchFullRoom } from './full-room';
 import { benchHeavyProfile } from './heavy-profile';
+import { benchHidden } from './hidden';
 import { benchHistory } from './history';
 import { benchReceiverMemory, benchTotalMemory } from './memory';
 import { benchLargeFolder } from './large-folder';
@@ -41,6 +42,7 @@ export const CASES: Record<string, () => Promise<Row[]>> = {
   history: benchHistory,
   'heavy-profile': benchHeavyProfile,
   'full-room': benchFullRoom,
+  hidden: benchHidden,
   video: benchVideo,
   'small-files': benchSmallFiles,
   'large-folder': benchLargeFolder,

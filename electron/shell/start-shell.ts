@@ -13,7 +13,6 @@ import {
 } from '../../shared-kernel/ipc/shell-contract';
 import { openedLink } from '../../shared-kernel/addresses/opened-link';
 import { readDownloadFolder, setDownloadFolder } from '../../node-platform/downloads/download-folder';
-import { draftGrants } from '../../node-platform/picking/draft-grants';
 import { readPicked } from '../../node-platform/picking/folder-walk';
 import { draftGrants } from '../../node-platform/picking/draft-grants';
 import { readPickedPart } from '../../node-platform/picking/picked-bytes';

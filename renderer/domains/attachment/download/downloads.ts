@@ -65,7 +65,12 @@ export class Downloads {
   restore(file: Attachment, have: PieceSet, { onDemand = false, cursor, phase }: Partial<Download> = {}): void {
     if (this.stopped || this.jobs.get(file.id)) return;
     const job = this.jobs.add(file, have);
-    job.state = { ...job.state, onDemand, cursor, earlyMeters: phase?.status === 'receiving' ? phase.meters : undefined };
+    job.state = {
+      ...job.state,
+      onDemand,
+      cursor,
+      earlyMeters: phase?.status === 'receiving' ? phase.meters : undefined,
+    };
     this.dispatch(job, { type: 'sources-changed' });
     this.changed$.next(file);
   }
