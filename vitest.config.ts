@@ -1,7 +1,7 @@
 import { configDefaults, defineConfig } from 'vitest/config';
 
 const FOLDERS =
-  '{shared-kernel,renderer,node-platform,electron,signaling-server,relay-server,scripts,bench,fuzz,fixtures,simulation}';
+  '{shared-kernel,renderer,node-platform,electron,signaling-server,relay-server,scripts,bench,fuzz,fixtures}';
 /** Tests that need a system service, or that are slow by nature. `npm run test:system` runs them. */
 const SYSTEM_TESTS = `${FOLDERS}/**/*.system.test.ts`;
 
@@ -21,6 +21,7 @@ export default defineConfig({
           exclude: [...configDefaults.exclude, SYSTEM_TESTS],
         },
       },
+      { extends: true, test: { name: 'scenarios', include: ['simulation/**/*.test.ts'] } },
       { extends: true, test: { name: 'system', include: [SYSTEM_TESTS] } },
     ],
   },

@@ -13,6 +13,7 @@ await main(async (args) => {
     staticChecks(board, { cached: false }),
   ]);
   await board.step('test:unit', () => vitest('unit'));
+  await board.step('scenarios', () => vitest('scenarios'));
   if (rig) await board.step('test:e2e', () => playwright('main', rig));
   return board.finish();
 });

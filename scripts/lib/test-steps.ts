@@ -34,7 +34,7 @@ export async function staticChecks(board: Scoreboard, { cached }: { cached: bool
 }
 
 /** Runs a project of vitest.config.ts. */
-export function vitest(project: 'unit' | 'system'): Promise<Tally> {
+export function vitest(project: 'unit' | 'scenarios' | 'system'): Promise<Tally> {
   return runVitest(project, ['--project', project]);
 }
 

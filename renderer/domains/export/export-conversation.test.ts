@@ -32,7 +32,7 @@ function timelineOver(messages, around) {
         ? messages.filter(({ order }) => order > after).slice(0, limit)
         : messages.filter(({ order }) => !before || order < before).slice(-limit),
   };
-  const timeline = new MessageTimeline(records, 'room', NEVER, of([]));
+  const timeline = new MessageTimeline(records, 'room', NEVER, of([]), NEVER);
   void timeline.open(around);
   return timeline;
 }

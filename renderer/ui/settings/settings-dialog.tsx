@@ -165,7 +165,7 @@ export function SettingsDialog(): ReactNode {
 
   return (
     <FormDialog title="Settings" size="wide" submitLabel="Save" onSubmit={save}>
-      <Sections sections={sections.filter(({ content }) => content)} />
+      <Sections sections={sections.filter(({ content }) => Boolean(content))} />
     </FormDialog>
   );
 }

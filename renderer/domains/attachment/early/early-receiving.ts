@@ -26,8 +26,8 @@ export interface EarlyReceivingOptions extends RetryOptions {
   catalog: Catalog;
   downloads: Downloads;
   control: DownloadControl;
-  isBlocked(peerId: PeerId): boolean;
-  findConversation(id: string): Conversation | undefined;
+  isBlocked: (peerId: PeerId) => boolean;
+  findConversation: (id: string) => Conversation | undefined;
   conversationsChanged$: Observable<unknown>;
   /** What its card says may have changed. */
   onChanged(file: Attachment): void;

@@ -105,7 +105,9 @@ export const openUdpLane: OpenLane = (link, lanes, address, timers, events) => {
   const { pipe, life, close, listen } = openLane(link, lanes, timers, events);
   const { api } = lanes;
   const laneId = pipe;
-  listen((message) => message.type === 'udp-ready' && api['udp-punch']({ laneId, offer: message.offer }).catch(close));
+  listen((message) => {
+    if (message.type === 'udp-ready') api['udp-punch']({ laneId, offer: message.offer }).catch(close);
+  });
   api['udp-bind']({ laneId, address, stun: stunServersIn(link.iceServers()) }).then(
     (offer) => !life.closed && link.send({ type: 'udp-request', pipe, offer }),
     close,
