@@ -3,7 +3,7 @@ import { configDefaults, defineConfig } from 'vitest/config';
 const FOLDERS =
   '{shared-kernel,renderer,node-platform,electron,signaling-server,relay-server,scripts,bench,fuzz,fixtures}';
 /** Tests that need a system service, or that are slow by nature. `npm run test:system` runs them. */
-const SYSTEM_TESTS = `${FOLDERS}/**/*.system.test.ts`;
+const SYSTEM_TESTS = [FOLDERS, 'simulation'].map((folder) => `${folder}/**/*.system.test.ts`);
 
 export default defineConfig({
   test: {
@@ -18,11 +18,11 @@ export default defineConfig({
         test: {
           name: 'unit',
           include: [`${FOLDERS}/**/*.test.{ts,tsx}`],
-          exclude: [...configDefaults.exclude, SYSTEM_TESTS],
+          exclude: [...configDefaults.exclude, ...SYSTEM_TESTS],
         },
       },
-      { extends: true, test: { name: 'scenarios', include: ['simulation/**/*.test.ts'] } },
-      { extends: true, test: { name: 'system', include: [SYSTEM_TESTS] } },
+      { extends: true, test: { name: 'scenarios', include: ['simulation/**/*.test.ts'], exclude: SYSTEM_TESTS } },
+      { extends: true, test: { name: 'system', include: SYSTEM_TESTS } },
     ],
   },
 });

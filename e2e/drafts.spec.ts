@@ -49,7 +49,6 @@ test('a desktop’s draft keeps its attachments over a restart, and says which h
   await expect(ana.page.getByText('“edited.bin” has changed since you attached it')).toBeVisible();
   await expect(ana.page.getByText('Reading files…')).toBeHidden();
   await expect(ana.button('Remove location')).toBeHidden();
-  await ana.page.screenshot({ path: '/tmp/relay-draft.png' }); //SHOT
   await ana.button('Send').click();
   await ana.expectStatus('Trip', 'complete');
   for (const file of [edited, inside])

@@ -5,7 +5,7 @@ import { expect, it, onTestFinished } from 'vitest';
 import { draftGrants } from './draft-grants';
 import { Grants } from './grants';
 
-const draftId = `${'a'.repeat(32)}-${'b'.repeat(8)}`;
+const draftId = 'a'.repeat(32);
 
 function twoRuns(...names: string[]) {
   const folder = mkdtempSync(join(tmpdir(), 'ferry-'));

@@ -1,10 +1,8 @@
 import * as z from 'zod';
 import type { FileTraits } from '../files/file-traits';
+import { idSchema } from '../ids';
 import { grantSchema, type Grant } from './file-store-contract';
 import { takes, type Api } from './rpc';
-
-/** A conversation's id and its log's. */
-const draftId = z.string().regex(/^[0-9a-f]{32}-[0-9a-f]{8}$/);
 
 export interface Regranted extends FileTraits {
   grant: Grant;
@@ -15,8 +13,8 @@ export interface Regranted extends FileTraits {
 /** A grant lasts for one run of the app. These carry a draft's grants over to the next, and take no path on trust. */
 export const draftsContract = {
   /** Replaces what was noted for the draft. */
-  'keep-grants': takes(z.object({ draftId, grants: z.array(grantSchema) })).returns(),
+  'keep-grants': takes(z.object({ draftId: idSchema, grants: z.array(grantSchema) })).returns(),
   /** Leaves out whatever has gone, or now leads to another place. */
-  'renew-grants': takes(z.object({ draftId })).returns<Regranted[]>(),
+  'renew-grants': takes(z.object({ draftId: idSchema })).returns<Regranted[]>(),
 };
 export type DraftsApi = Api<typeof draftsContract>;

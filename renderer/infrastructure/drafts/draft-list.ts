@@ -58,7 +58,8 @@ export function listDraft(draft: DraftFiles, withContents: boolean): { list: Dra
       return { ...listed, path: grant.path, preview: withContents ? previewSchema.safeParse(preview).data : undefined };
     if (!(blob instanceof Blob) || !fit([file])) return listed;
     room -= size;
-    return { ...listed, blob: blobs.push(blob) - 1 };
+    // A `File` would leave its name in IndexedDB's log.
+    return { ...listed, blob: blobs.push(blob.slice(0, size, blob.type)) - 1 };
   }
 
   function listFolder({ name, grant, files, emptyFolders, links }: PickedFolder): KeptFolder {

@@ -1,4 +1,5 @@
 import { distinctUntilChanged, filter, map } from 'rxjs';
+import { hashText } from '../../../shared-kernel/ids';
 import type { Conversation } from '../../../shared-kernel/records';
 import type { Ferry } from '../../domains/ferry';
 import type { DraftFiles, DraftLosses } from '../../shell/draft-shelf';
@@ -7,9 +8,12 @@ import type { Composition, CompositionState } from './composition';
 
 const NOTHING: DraftFiles = { files: [], folders: [], withoutLocations: false };
 
-/** A conversation that is deleted and joined again has a new log, and starts with an empty composer. */
+/**
+ * A conversation that is deleted and joined again has a new log, and starts with an empty composer. It is a hash because
+ * a key lingers in IndexedDB's files, and a deleted conversation must leave no trace.
+ */
 export function draftIdOf({ id, log }: Pick<Conversation, 'id' | 'log'>): string {
-  return `${id}-${log}`;
+  return hashText(`ferry/1/draft:${id}:${log}`).slice(0, 32);
 }
 
 function asPicked({ files, folders }: CompositionState): DraftFiles {

@@ -6,16 +6,20 @@ import { useFerry, useShell } from '../app/ferry-context';
 import { useAttempt } from '../controls/toasts';
 import { CardButton } from '../files/card-frame';
 
-/** Not while it is moving, when Pause and Cancel are what a person reaches for. */
-const OFFERED_WHEN: readonly FileStatus[] = [
-  'offered',
-  'paused',
-  'disk-full',
-  'failed',
-  'cancelled',
-  'cancelled-by-sender',
-  'lost',
-];
+const FIRST_TRY = 'Download to…';
+/** Scripts find the main button of such a card by a name that starts with Download or Retry. */
+const ANOTHER_TRY = 'Try again in another folder…';
+
+/** There is none while it is moving, when Pause and Cancel are what a person reaches for. */
+const LABELS: Partial<Record<FileStatus, string>> = {
+  offered: FIRST_TRY,
+  paused: FIRST_TRY,
+  'disk-full': FIRST_TRY,
+  failed: ANOTHER_TRY,
+  cancelled: ANOTHER_TRY,
+  'cancelled-by-sender': ANOTHER_TRY,
+  lost: ANOTHER_TRY,
+};
 
 interface DownloadToProps {
   files: readonly Attachment[];
@@ -27,7 +31,8 @@ export function DownloadTo({ files, status, main }: DownloadToProps): ReactNode 
   const ferry = useFerry();
   const { pickDownloadPlace } = useShell();
   const attempt = useAttempt();
-  if (!pickDownloadPlace || !OFFERED_WHEN.includes(status)) return null;
+  const label = LABELS[status];
+  if (!pickDownloadPlace || !label) return null;
   const pick = (): void => attempt(pickDownloadPlace().then((to) => to && ferry.files.downloadTo(files, to)));
-  return <CardButton main={main} icon={FolderInput} label="Download to…" onClick={pick} />;
+  return <CardButton main={main} icon={FolderInput} label={label} onClick={pick} />;
 }
