@@ -134,7 +134,7 @@ test('received files are saved, opened and exported', async ({ launchDesktop, la
     writeFileSync(arrived, 'my edit', { flag: 'a' });
     await expect(ben.card('plans.dat')).toContainText('“plans.dat” has been changed');
     await native.answer('folder', elsewhere);
-    await ben.press('Download to…', 'plans.dat');
+    await ben.press('Try again in another folder…', 'plans.dat');
     await ben.expectStatus('plans.dat', 'complete');
     expect(await sha256(path.join(elsewhere, 'plans.dat'))).toBe(await sha256(plans));
   });
