@@ -40,10 +40,10 @@ function tcpRate({ internet, sender }: Homes): Promise<number> {
     const start = async (netns: string, ...args: string[]) =>
       stage.track(await startProcess([...command, ...args], { netns }));
     const sink = await start(internet.netns, 'sink', SERVICES_ADDRESS, `${FLOW_MS.warmUp}`, `${FLOW_MS.measured}`);
-    await waitUntil('the sink to listen', () => sink.output().includes('\n'));
-    await start(sender.netns, 'source', SERVICES_ADDRESS, sink.output().trim());
+    await waitUntil('the sink to listen', () => sink.stdout().includes('\n'));
+    await start(sender.netns, 'source', SERVICES_ADDRESS, sink.stdout().trim());
     await sink.exited;
-    return mibPerSecond(Number(sink.output().split('\n')[1]), FLOW_MS.measured);
+    return mibPerSecond(Number(sink.stdout().split('\n')[1]), FLOW_MS.measured);
   });
 }
 

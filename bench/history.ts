@@ -11,7 +11,9 @@ import { onStage, settle, type Stage } from './stage';
 
 const MAX_RATIO = 1.5;
 const OPENINGS = scaled(5, 1);
-const [LONG, SHORT] = [scaled(100_000, 100), scaled(1000, 10)];
+/** With fewer unread messages than this, a room would open at the first of them and not at its newest. */
+const LEAST = 700;
+const [LONG, SHORT] = [scaled(100_000, LEAST), scaled(1000, LEAST)];
 
 type Launch = () => Promise<Person>;
 

@@ -40,8 +40,8 @@ export async function benchServer(): Promise<Row[]> {
 async function withServer<Result>(args: string[], use: (server: Listening) => Promise<Result>): Promise<Result> {
   const server = await startProcess([process.execPath, ...args], { env: { REDIS_URL: undefined } });
   try {
-    await waitUntil('the server to print its address', () => server.output().includes('\n'));
-    const [firstLine = ''] = server.output().split('\n');
+    await waitUntil('the server to print its address', () => server.stdout().includes('\n'));
+    const [firstLine = ''] = server.stdout().split('\n');
     return await use({ ...server, ...(JSON.parse(firstLine) as Pick<Listening, 'url' | 'metricsUrl'>) });
   } finally {
     await server.kill();

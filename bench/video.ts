@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { statSync } from 'node:fs';
 import { Cable, CABLE_SERVER_PORT, NEAR_ADDRESS } from '../e2e/support/cable';
-import { GiB } from '../e2e/support/files';
+import { GiB, MiB } from '../e2e/support/files';
 import { formatBytes } from '../shared-kernel/format-bytes';
 import { alternate, type Row } from './report';
 import { scaled, scaledBytes } from './scale';
@@ -9,6 +9,8 @@ import { onStage, settle } from './stage';
 
 const MAX_SHARE = 0.02;
 const HOLD_MS = 1000;
+/** A smaller video would download by itself. */
+const LEAST_BYTES = 12 * MiB;
 
 /** H.264 of noise at 20 Mbit/s, looped to a GiB, with its index at the end as a camera leaves it. */
 function makeVideo(clip: string, file: string): void {
@@ -23,7 +25,7 @@ function makeVideo(clip: string, file: string): void {
     `-f lavfi -i testsrc2=s=1280x720:d=${scaled(4, 1)},noise=alls=40:allf=t -c:v libx264 -preset ultrafast -b:v 20M -maxrate 20M -bufsize 10M -pix_fmt yuv420p`,
     clip,
   );
-  ffmpeg(`-stream_loop ${Math.ceil(scaledBytes(GiB) / statSync(clip).size)} -i INPUT -c copy`, file, clip);
+  ffmpeg(`-stream_loop ${Math.ceil(scaledBytes(GiB, LEAST_BYTES) / statSync(clip).size)} -i INPUT -c copy`, file, clip);
 }
 
 /** Counted on the wire. The page holds still at its first frame, so that nothing asked for after it is counted. */

@@ -15,6 +15,7 @@ import { PageStop } from './ipc/page-stop';
 import { parseLaunchOptions } from './launch-options';
 import { declareProtocols, handleProtocols, PAGE_URL } from './protocols';
 import { restrictWebContents } from './security';
+import { systemDownloads } from './shell/files/system-downloads';
 import { startShell } from './shell/start-shell';
 import { systemKeyring } from './shell/system/keyring';
 import { openedLinks } from './shell/system/links';
@@ -40,7 +41,7 @@ async function run(): Promise<void> {
   await app.whenReady();
   if (named === undefined) {
     // A system may have no Downloads folder to name, and downloads then stay in the profile.
-    await startWithDownloadFolder(profile, () => app.getPath('downloads')).catch((error: unknown) =>
+    await startWithDownloadFolder(profile, systemDownloads).catch((error: unknown) =>
       log.write('Could not set the download folder', error),
     );
   }

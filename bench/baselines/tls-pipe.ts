@@ -12,11 +12,11 @@ export function tlsPipeRate(source: string): Promise<number> {
     const start = async (...args: string[]) =>
       stage.track(await startProcess([...command, ...args], { env: { ELECTRON_RUN_AS_NODE: '1' } }));
     const sender = await start('send', source, JSON.stringify(await createLaneCertificate()));
-    await waitUntil('the pipe to listen', () => sender.output().includes('\n'));
+    await waitUntil('the pipe to listen', () => sender.stdout().includes('\n'));
     await settle();
-    const receiver = await start('receive', stage.scratch.path('copy'), sender.output().trim());
+    const receiver = await start('receive', stage.scratch.path('copy'), sender.stdout().trim());
     await receiver.exited;
-    const result = JSON.parse(receiver.output());
+    const result = JSON.parse(receiver.stdout());
     if (result.sha256 !== (await sha256(source))) throw new Error('The pipe delivered other bytes.');
     return mibPerSecond(statSync(source).size, result.ms);
   });

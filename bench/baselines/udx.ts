@@ -28,7 +28,7 @@ export function udxRate(kind: 'pipe' | 'hypercore', { sender, receiver }: Homes,
     await until(() => !to.isRunning() || !from.isRunning(), 100);
     if (!from.isRunning() || (await to.exited) !== 0)
       throw new Error(`${kind} failed:\n${from.output()}${to.output()}`);
-    const result = JSON.parse(to.output().split('\n')[1]);
+    const result = JSON.parse(to.stdout().split('\n')[1]);
     if (result.sha256 !== (await sha256(file))) throw new Error(`${kind} delivered other bytes.`);
     return mibPerSecond(bytes, result.ms);
   });

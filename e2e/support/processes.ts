@@ -66,6 +66,8 @@ export interface RunningProcess {
   isRunning(): boolean;
   /** All that it has printed so far, on both streams. */
   output(): string;
+  /** Standard output alone, which is the one to parse: Node's warnings go to the other. */
+  stdout(): string;
   /** Sends SIGTERM and waits for the exit. */
   stop(): Promise<number | null>;
   kill(): Promise<void>;
@@ -75,8 +77,9 @@ export async function startProcess(command: string[], options: ProcessOptions = 
   const [program = '', ...args] = options.netns ? ['ip', 'netns', 'exec', options.netns, ...command] : command;
   const env = { ...process.env, ...options.env };
   const child = spawn(program, args, { cwd: options.cwd, env, stdio: ['ignore', 'pipe', 'pipe'] });
-  let output = '';
+  let [output, stdout] = ['', ''];
   for (const stream of [child.stdout, child.stderr]) stream.setEncoding('utf8').on('data', (text) => (output += text));
+  child.stdout.on('data', (text) => (stdout += text));
   const exited = new Promise<number | null>((resolve) => child.once('close', resolve));
   await once(child, 'spawn');
 
@@ -87,6 +90,7 @@ export async function startProcess(command: string[], options: ProcessOptions = 
     exited,
     isRunning,
     output: () => output,
+    stdout: () => stdout,
     stop() {
       child.kill('SIGTERM');
       return exited;

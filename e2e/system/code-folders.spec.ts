@@ -15,6 +15,7 @@ test('a folder goes by code over the direct lane, to a vault that is unlocked in
   const notes = await writeRandomFile(scratch.path('Trip/notes.txt'), KiB);
   utimesSync(notes, 1e9, 1e9);
   await setVault(first, true);
+  await first.client.quit();
   const ben = await reopen(first);
   const [anaNative, benNative] = await Promise.all([ana, ben].map(({ client }) => Native.of(client.app)));
   await ana.changeSettings({ uploadLimit: 3 });
