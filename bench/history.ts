@@ -13,7 +13,7 @@ const MAX_RATIO = 1.5;
 const OPENINGS = scaled(5, 1);
 /** With fewer unread messages than this, a room would open at the first of them and not at its newest. */
 const LEAST = 700;
-const [LONG, SHORT] = [scaled(100_000, LEAST), scaled(1000, LEAST)];
+const [LONG, SHORT] = [scaled(100_000, LEAST + 100), scaled(1000, LEAST)];
 
 type Launch = () => Promise<Person>;
 

@@ -49,5 +49,5 @@ if (role === 'receive') receive();
 else {
   const server = tls
     .createServer(JSON.parse(detail), send)
-    .listen(0, '127.0.0.1', () => console.log(server.address().port));
+    .listen(0, '127.0.0.1', () => console.log(`${server.address().port}`));
 }

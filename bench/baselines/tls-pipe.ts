@@ -15,7 +15,7 @@ export function tlsPipeRate(source: string): Promise<number> {
     await waitUntil('the pipe to listen', () => sender.stdout().includes('\n'));
     await settle();
     const receiver = await start('receive', stage.scratch.path('copy'), sender.stdout().trim());
-    await receiver.exited;
+    if ((await receiver.exited) !== 0) throw new Error(`The pipe failed:\n${sender.output()}${receiver.output()}`);
     const result = JSON.parse(receiver.stdout());
     if (result.sha256 !== (await sha256(source))) throw new Error('The pipe delivered other bytes.');
     return mibPerSecond(statSync(source).size, result.ms);
