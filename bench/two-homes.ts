@@ -9,6 +9,7 @@ import { scaledBytes } from './scale';
 import { onStage, timeDownload, type Stage } from './stage';
 
 const WEBRTC = 'Ferry on WebRTC only';
+const PIPE = 'bare udx and Noise pipe';
 const HYPERCORE = 'Hypercore over udx';
 const MAX_MEMORY_RATIO = 1.2;
 
@@ -34,7 +35,7 @@ export function benchHomes(): Promise<Row[]> {
       pipe: () => udxRate('pipe', homes, size(512)),
     });
     const name = 'Two NATs, no delay';
-    return [rateRow(name, ferry, [WEBRTC, webrtc], 7), rateRow(name, ferry, ['bare udx and Noise pipe', pipe], 0.7)];
+    return [rateRow(name, ferry, [WEBRTC, webrtc], 7), rateRow(name, ferry, [PIPE, pipe], 0.7)];
   });
 }
 
@@ -42,16 +43,19 @@ export function benchDistantHomes(lossPercent: number): Promise<Row[]> {
   return onStage(async (stage) => {
     const homes = await twoHomes(stage, { roundTripMs: 50, lossPercent });
     const people = await homes.people(stage);
-    const { ferry, webrtc, hypercore } = await alternate({
+    const { ferry, webrtc, hypercore, pipe } = await alternate({
       ferry: () => ferryRate(stage, people, size(320)),
       webrtc: () => ferryRate(stage, people, size(32), false),
       hypercore: () => udxRate('hypercore', homes, size(96)),
+      pipe: () => udxRate('pipe', homes, size(256)),
     });
     const isLossy = lossPercent > 0;
     const name = `Two NATs, 50 ms round trip${isLossy ? `, ${lossPercent}% loss` : ''}`;
     return [
       rateRow(name, ferry, [WEBRTC, webrtc], isLossy ? 9 : 7),
       rateRow(name, ferry, [HYPERCORE, hypercore], isLossy ? 2.5 : 1.5),
+      // What the slow wire can carry at all.
+      rateRow(name, ferry, [PIPE, pipe]),
     ];
   });
 }

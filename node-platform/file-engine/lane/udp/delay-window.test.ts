@@ -60,6 +60,13 @@ it('backs off from a queue that overflows, though it drains in between', () => {
   expect(share).toBeLessThan(0.8);
 });
 
+it('leaves TCP some seconds to recover from an overflow, and then takes the link back', () => {
+  const shared = link(RATE, 50);
+  shared.run(5000, { loss: 0.05, jitterMs: 45, most: 50 * RATE });
+  expect(shared.run(2000).share).toBeLessThan(0.9);
+  expect(shared.run(5000).share).toBeGreaterThan(0.99);
+});
+
 it('learns that the path has become longer', () => {
   const moved = link(RATE, 50);
   moved.run(10_000);

@@ -8,6 +8,11 @@ const WINDOW_BYTES = { least: 48 * KIB, most: 16 * MIB };
 const STEP = { up: 1.25, down: 0.7 };
 /** More than this, with a queue, is the queue overflowing and not a noisy line. */
 const OVERFLOW_LOSS = 0.015;
+/**
+ * TCP lost packets in that overflow too, and takes seconds to recover, so a lane that grew at once would take its place.
+ * A larger window is exempt: it also overflows a busy computer's own socket, and waiting then costs a tenth of the speed.
+ */
+const AFTER_OVERFLOW = { ms: 5000, up: 1.02, mostBytes: MIB };
 const ROUND = { leastMs: 50, roundTrips: 4 };
 /** Acknowledgements come in bunches, so a rate is taken over several rounds. */
 const RATE_ROUNDS = 2;
@@ -38,6 +43,7 @@ export class DelayWindow {
   private round;
   private stretch;
   private epoch;
+  private overflowedAt = -Infinity;
   private lastEpoch = { roundTripMs: Infinity, rate: 0 };
 
   constructor(now: number) {
@@ -58,7 +64,7 @@ export class DelayWindow {
     const roundMs = Math.max(ROUND.leastMs, ROUND.roundTrips * roundTripMs);
     if (now - round.since < roundMs) return;
     this.learn(now, roundMs);
-    this.bytes = Math.min(WINDOW_BYTES.most, Math.max(WINDOW_BYTES.least, Math.round(this.wanted())));
+    this.bytes = Math.min(WINDOW_BYTES.most, Math.max(WINDOW_BYTES.least, Math.round(this.wanted(now))));
     this.round = startRound(now);
   }
 
@@ -74,18 +80,23 @@ export class DelayWindow {
     this.stretch = { since: now, bytes: 0 };
   }
 
-  private wanted(): number {
+  private wanted(now: number): number {
     const { round, epoch, lastEpoch } = this;
     const targetMs = Math.min(epoch.roundTripMs, lastEpoch.roundTripMs) + TARGET_QUEUE_MS;
     const meanMs = round.summedMs / round.samples;
     const kept = KEPT_SHARE * Math.max(epoch.rate, lastEpoch.rate) * meanMs;
     // A window that was not filled holds nothing back, so a step down is from what was really out.
     const down = (step: number): number => Math.max(kept, Math.min(this.bytes, round.outstanding) * step);
-    if (meanMs > targetMs && round.lostBytes > OVERFLOW_LOSS * round.bytes) return down(STEP.down);
+    if (meanMs > targetMs && round.lostBytes > OVERFLOW_LOSS * round.bytes) {
+      this.overflowedAt = now;
+      return down(STEP.down);
+    }
     // A queue that comes and goes within a round is a radio's jitter, or a busy processor's.
     if (round.shortestMs > targetMs) return down(Math.max(STEP.down, targetMs / round.shortestMs));
     // A loss stalls the lane and so drains the queue for a moment, which is no sign of room.
     const roundTripMs = round.lostBytes > 0 ? meanMs : round.shortestMs;
-    return this.bytes * Math.max(1, Math.min(STEP.up, targetMs / Math.max(1, roundTripMs)));
+    const isWary = now - this.overflowedAt < AFTER_OVERFLOW.ms && this.bytes < AFTER_OVERFLOW.mostBytes;
+    const up = isWary ? AFTER_OVERFLOW.up : STEP.up;
+    return this.bytes * Math.max(1, Math.min(up, targetMs / Math.max(1, roundTripMs)));
   }
 }
