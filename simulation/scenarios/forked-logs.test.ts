@@ -257,3 +257,17 @@ it('takes messages and files from each of two running copies of a profile, which
     expect(peer.conversation(room).status.unreachablePeers).toBe(0);
   }
 });
+
+it('brings a direct conversation that one running copy of a profile has begun to the other', async () => {
+  const world = new World();
+  const [ana, ben] = (await world.roomOf('Ana', 'Ben')).people;
+  await ana.stop();
+  const copy = await world.peer('Ana’s copy', { from: ana.backUp() });
+  await world.settle();
+  await ana.start();
+  await world.settle();
+  const direct = await ana.ferry.rooms.openDirect(ben.id);
+  await ana.send(direct, 'Only for you');
+  await world.settle(15_000);
+  expect(await copy.texts(direct)).toEqual(['Only for you']);
+});

@@ -144,3 +144,30 @@ it('puts messages back that it had moved while its own clock was behind', async 
   await say(ben, room, 'fourth');
   for (const peer of people) expect(await peer.texts(room)).toEqual(['first', 'second', 'third', 'fourth']);
 });
+
+it('moves a misdated message that came while its own clock was reset, though that lasted only a moment', async () => {
+  const world = new World();
+  const { room, people } = await world.roomOf('Ana', 'Ben');
+  const [ana, ben] = people;
+  ben.clockSkewMs = 10 * YEAR;
+  // Ana's app learns of Ben's clock now, so it has no cause to check its own while that is wrong.
+  await ben.restart();
+  await world.settle();
+  ana.clockSkewMs = -57 * YEAR;
+  await say(ben, room, 'misdated');
+  ana.clockSkewMs = 0;
+  await ben.crash();
+  await world.pass(30_000);
+  expect(ana.conversation(room).latest.order).toMatch(/^[0-9a-f]{14}-/);
+});
+
+it('does not warn the one whose clock is right, when two others are wrong in different ways', async () => {
+  const world = new World();
+  const { people } = await world.roomOf('Ana', 'Ben', 'Cy');
+  const [ana, ben, cy] = people;
+  ben.clockSkewMs = YEAR;
+  cy.clockSkewMs = -YEAR;
+  for (const peer of [ben, cy]) await peer.restart();
+  await world.settle();
+  expect(ana.ferry.chat.clockDoubt$.value).toBeUndefined();
+});

@@ -25,6 +25,8 @@ export class ClockWatch {
   private readonly offsets = new Map<PeerId, number>();
   private lastActive = 0;
   private horizon = 0;
+  /** Another horizon has been given out since the last check, if only for a moment. */
+  private hasShifted = false;
 
   constructor(
     private readonly timers: Timers,
@@ -42,9 +44,10 @@ export class ClockWatch {
 
   present(): Present {
     const now = Math.max(0, this.timers.now());
-    if (now < EARLIEST_DATE) return { now, horizon: now + MAX_CLOCK_LEAD_MS };
     const agreed = this.offsets.size > 1 && this.doubt$.value?.reason === 'others' ? this.doubt$.value.theirs : 0;
-    return { now, horizon: Math.max(now, agreed) + BELIEVED_LEAD_MS };
+    const horizon = now < EARLIEST_DATE ? now + MAX_CLOCK_LEAD_MS : Math.max(now, agreed) + BELIEVED_LEAD_MS;
+    this.hasShifted ||= Math.abs(horizon - this.horizon) >= DAY_MS;
+    return { now, horizon };
   }
 
   /** What a connected person says the time is; undefined when they have gone. */
@@ -62,8 +65,9 @@ export class ClockWatch {
     const day = (one?: ClockDoubt): string => `${one?.reason} ${Math.floor((one?.now ?? 0) / DAY_MS)}`;
     if (day(doubt) !== day(before)) this.doubt$.next(doubt);
     const { horizon } = this.present();
-    if (Math.abs(horizon - this.horizon) < DAY_MS) return;
+    if (!this.hasShifted) return;
     this.horizon = horizon;
+    this.hasShifted = false;
     this.checked$.next();
   }
 
@@ -73,7 +77,9 @@ export class ClockWatch {
     const stated = [...this.offsets.values()].map((offset) => offset + this.timers.elapsed()).sort((a, b) => a - b);
     const differing = stated.filter((theirs) => Math.abs(theirs - now) > DISAGREEMENT_MS);
     const theirs = differing[differing.length >> 1];
-    if (theirs !== undefined && 2 * differing.length > stated.length) return { reason: 'others', now, theirs };
+    // Two clocks that are wrong in different ways say nothing against ours.
+    const agreeing = differing.filter((other) => Math.abs(other - (theirs ?? 0)) <= DISAGREEMENT_MS);
+    if (theirs !== undefined && 2 * agreeing.length > stated.length) return { reason: 'others', now, theirs };
     if (stated.length > 0) this.lastActive = now;
     return now - this.lastActive > LONGEST_SILENCE_MS ? { reason: 'implausible', now } : undefined;
   }

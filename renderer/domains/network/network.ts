@@ -124,6 +124,12 @@ export class Network {
     return link && this.belongs(link, conversation) ? [link] : [];
   }
 
+  /** Also those of a direct conversation that are not in use. */
+  everyLinkOf(conversation: Conversation): PeerLink[] {
+    if (conversation.kind === 'room') return this.linksOf(conversation);
+    return (this.linksByPeer.get(conversation.peerId ?? '') ?? []).filter((link) => this.belongs(link, conversation));
+  }
+
   broadcast(conversation: Conversation, message: PeerMessage): void {
     for (const link of this.linksOf(conversation)) link.send(message);
   }

@@ -68,8 +68,9 @@ export class Announcer {
           push?.reached.includes(link.peerId.slice(0, REACHED_ID_LENGTH)) ? 'later' : 'soon',
         );
     }
-    // Two people in a direct conversation may have further links, and the one in use may be about to break.
-    for (const { link } of this.options.claims.of(conversationId))
+    // Two people in a direct conversation may have further links. The one in use may be about to break, and another
+    // may lead to a second copy of their profile.
+    for (const link of this.options.network.everyLinkOf(conversation))
       if (!links.includes(link)) this.owe(conversationId, link, 'later');
     return published !== undefined && links.length > 0;
   }
