@@ -29,10 +29,14 @@ test('cards are calm, photos make a grid, audio plays on, and text and pastes ar
   const report = await randomFile('report.pdf', 1000);
 
   await test.step('a file dropped on the empty window gets a code', async () => {
-    await dropPaths(ana.client, [report]);
-    await expect(ana.textbox('Transfer code')).toHaveValue(/^\w{4}-\w{4}/);
-    await ana.button('Cancel').click();
-    await ana.button('Close').click();
+    // On the welcome, and on the list, which is all that a narrow window shows.
+    for (const x of [700, 100]) {
+      await dropPaths(ana.client, [report], x);
+      await expect(ana.textbox('Transfer code')).toHaveValue(/^\w{4}-\w{4}/);
+      await ana.button('Cancel').click();
+      await ana.button('Close').click();
+      await expect(viewer).toBeHidden();
+    }
     await ana.createRoom();
   });
 
@@ -115,6 +119,9 @@ test('cards are calm, photos make a grid, audio plays on, and text and pastes ar
     expect((await ana.timeline.getByRole('article').last().boundingBox())?.height).toBeLessThan(520);
     await ana.press('File options', '4.png');
     await page.keyboard.press('Escape');
+    await ana.button('More actions', ana.timeline.getByRole('article').last()).click();
+    await page.getByRole('menuitem', { name: 'Download all' }).click();
+    await expect(page.getByRole('status').filter({ hasText: 'has them all already' })).toBeVisible();
 
     await page.getByLabel('Attach files').setInputFiles(photos.slice(9));
     await ana.button('Send').click();

@@ -22,10 +22,10 @@ export async function reload({ page }: Person): Promise<{ warned: boolean }> {
 }
 
 /** Drops real files and folders from the disk on the middle of the page, as the system would. */
-export async function dropPaths({ context, page }: Client, files: string[]): Promise<void> {
+export async function dropPaths({ context, page }: Client, files: string[], x = 700): Promise<void> {
   const devtools = await context.newCDPSession(page);
   const data = { items: [], files, dragOperationsMask: 1 };
   for (const type of ['dragEnter', 'dragOver', 'drop'] as const) {
-    await devtools.send('Input.dispatchDragEvent', { type, x: 700, y: 300, data });
+    await devtools.send('Input.dispatchDragEvent', { type, x, y: 300, data });
   }
 }

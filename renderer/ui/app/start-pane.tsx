@@ -1,21 +1,21 @@
 import { Upload } from 'lucide-react';
 import { useRef, type ReactNode } from 'react';
-import { SendDialog } from '../codes/send-dialog';
-import { useSendByCode } from '../codes/use-send-by-code';
+import type { SendByCode } from '../codes/use-send-by-code';
 import { Button } from '../controls/button';
 import { EmptyState } from '../controls/empty-state';
-import { Notice } from '../controls/notice';
-import { useFileDrop } from '../controls/use-file-drop';
-import { useNavigation } from './navigation';
+
+interface StartPaneProps {
+  hasConversations: boolean;
+  sending: SendByCode;
+  /** The whole window takes the drop, since a narrow one shows only the list. */
+  dragging: boolean;
+}
 
 /** What the window shows while no conversation is open: a place to drop a file, which is then sent by code. */
-export function StartPane({ hasConversations }: { hasConversations: boolean }): ReactNode {
-  const { showDialog } = useNavigation();
-  const { busy, error, sendChosen, sendDropped } = useSendByCode((id) => showDialog(<SendDialog transferId={id} />));
-  const [dragging, dropHandlers] = useFileDrop(sendDropped);
+export function StartPane({ hasConversations, sending: { busy, sendChosen }, dragging }: StartPaneProps): ReactNode {
   const picker = useRef<HTMLInputElement>(null);
   return (
-    <main className="conversation start" {...dropHandlers}>
+    <main className="conversation start">
       <h2>Welcome to Ferry</h2>
       <div className="start-drop" data-dragging={dragging || undefined}>
         <EmptyState icon={Upload} title="Drop a file here to send it">
@@ -26,7 +26,6 @@ export function StartPane({ hasConversations }: { hasConversations: boolean }): 
         </Button>
         <input ref={picker} type="file" multiple hidden onChange={({ target }) => sendChosen(target)} />
       </div>
-      {error && <Notice tone="error">{error}</Notice>}
       <p>
         {hasConversations
           ? 'To chat, choose a conversation from the list.'

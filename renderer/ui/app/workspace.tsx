@@ -3,7 +3,11 @@ import { flushSync } from 'react-dom';
 import type { OpenedLink } from '../../../shared-kernel/addresses/opened-link';
 import type { ShellCommand } from '../../shell/shell';
 import { ReceivedPanel } from '../codes/received-panel';
+import { SendDialog } from '../codes/send-dialog';
+import { useSendByCode } from '../codes/use-send-by-code';
 import { Compositions } from '../composer/composition';
+import { Notice } from '../controls/notice';
+import { useFileDrop } from '../controls/use-file-drop';
 import { ConversationPane, type Visit } from '../conversation/conversation-pane';
 import { FilesPanel } from '../files/files-panel';
 import { NowPlaying } from '../media/now-playing';
@@ -65,6 +69,9 @@ export function Workspace({ opened }: { opened?: OpenedLink }): ReactNode {
     [],
   );
 
+  const sending = useSendByCode((id) => navigation.showDialog(<SendDialog transferId={id} />));
+  const [dragging, dropHandlers] = useFileDrop(open ? undefined : sending.sendDropped);
+
   function step(by: number): void {
     const conversations = conversations$.value;
     const from = open ? conversations.findIndex(({ id }) => id === open.id) : Math.min(0, -by);
@@ -105,7 +112,7 @@ export function Workspace({ opened }: { opened?: OpenedLink }): ReactNode {
     <NavigationContext value={navigation}>
       <PlaybackContext value={playback}>
         <div className="window" aria-hidden={dialog.element && true}>
-          <div className="workspace" data-showing={panel ? 'panel' : open ? 'conversation' : 'list'}>
+          <div className="workspace" data-showing={panel ? 'panel' : open ? 'conversation' : 'list'} {...dropHandlers}>
             <Sidebar openId={open?.id} panel={panel} searchRef={searchInput} />
             {open && visit ? (
               <ConversationPane
@@ -117,13 +124,14 @@ export function Workspace({ opened }: { opened?: OpenedLink }): ReactNode {
                 fileInputRef={fileInput}
               />
             ) : (
-              <StartPane hasConversations={hasAny} />
+              <StartPane hasConversations={hasAny} sending={sending} dragging={dragging} />
             )}
             {panel === 'transfers' && <TransfersPanel />}
             {panel === 'received' && <ReceivedPanel />}
             {panel === 'members' && open && <MembersPanel conversation={open} />}
             {panel === 'files' && open && <FilesPanel conversationId={open.id} />}
           </div>
+          {!open && sending.error && <Notice tone="error">{sending.error}</Notice>}
           <NowPlaying />
         </div>
       </PlaybackContext>

@@ -3,7 +3,7 @@ import { describeError } from '../../../shared-kernel/errors/describe';
 import type { Picked } from '../../shell/shell';
 import { useFerry, useShell } from '../app/ferry-context';
 
-interface SendByCode {
+export interface SendByCode {
   busy?: boolean;
   error?: string;
   sendChosen: (input: HTMLInputElement) => void;

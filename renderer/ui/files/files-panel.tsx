@@ -7,7 +7,7 @@ import { EmptyState } from '../controls/empty-state';
 import { Choice } from '../controls/fields';
 import { Panel } from '../controls/panel';
 import { briefTime } from '../wording';
-import { FileList } from './file-list';
+import { FileList, folderOf } from './file-list';
 
 const KINDS = [
   ['all', 'All'],
@@ -42,7 +42,9 @@ export function FilesPanel({ conversationId }: { conversationId: string }): Reac
           views={views ?? []}
           onEnd={pages.loadMore}
           noteOf={(file) =>
-            [file.uploaderPeerId && nameOf(file.uploaderPeerId), briefTime(file.createdAt)].filter(Boolean).join(' · ')
+            [folderOf(file), file.uploaderPeerId && nameOf(file.uploaderPeerId), briefTime(file.createdAt)]
+              .filter(Boolean)
+              .join(' · ')
           }
         />
       )}

@@ -23,9 +23,11 @@ function useAllFilesActions(message: Message): Action[] {
   const attempt = useAttempt();
   if (message.files.length < 2) return [];
 
-  async function download(): Promise<void> {
+  /** Gives whether there was nothing to do. */
+  async function download(): Promise<boolean> {
     const views = await firstValueFrom(ferry.files.watchMessage(message.id));
     ferry.files.download(views.map(({ attachment }) => attachment));
+    return views.every(({ status }) => status === 'complete');
   }
 
   async function tree(): Promise<FileTree> {
@@ -46,7 +48,11 @@ function useAllFilesActions(message: Message): Action[] {
   });
   const { saveFolder } = shell;
   return [
-    { label: 'Download all', icon: Download, run: () => attempt(download()) },
+    {
+      label: 'Download all',
+      icon: Download,
+      run: () => attempt(download(), 'Ferry has them all already. Save them to get copies.'),
+    },
     ...(saveFolder ? [saving('Save as folder', FolderDown, saveFolder)] : []),
     saving('Save as ZIP', FileArchive, (files) => ferry.exports.zip(files, shell)),
   ];

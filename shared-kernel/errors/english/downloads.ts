@@ -12,8 +12,8 @@ export const downloadsWording = {
     `Ferry can't reach ${displayFileName(folder)}. Plug its disk in, or choose another place with “Download to…”.`,
   'disk-full.download-folder': ({ folder, bytes, free }: In & Record<'bytes' | 'free', number>) =>
     `This needs ${formatBytes(bytes)} of disk space, and ${formatBytes(free)} is free in ${displayFileName(folder)}.`,
-  'lost.edited': ({ path }: At) => `${nameIn(path)} has been changed, so Ferry no longer offers it.`,
-  'lost.moved': ({ path }: At) => `${nameIn(path)} has been moved or deleted, so Ferry no longer offers it.`,
+  'lost.edited': ({ path }: At) => `${nameIn(path)} has been changed since it arrived.`,
+  'lost.moved': ({ path }: At) => `${nameIn(path)} has been moved or deleted.`,
   'lost.unplugged': ({ path }: At) =>
     `The disk that held ${nameIn(path)} seems to be unplugged. Ferry offers the file again when it is back.`,
   'unusable-profile.downloads-newer': () =>
