@@ -5,7 +5,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { launchDesktop, type Desktop } from '../e2e/support/desktop';
 import { createScratch, sha256 } from '../e2e/support/files';
 import { meet, Person } from '../e2e/support/person';
-import { storedPath } from '../e2e/support/profile-rows';
+import { query, storedPath } from '../e2e/support/profile-rows';
 import { startServer, type ServerOptions } from '../e2e/support/server';
 import { RECEIVED_FOLDER } from '../shared-kernel/files/attachment-path';
 import { clickTime } from './page-clock';
@@ -90,6 +90,8 @@ export async function timeDownload(
 ): Promise<number> {
   const name = path.basename(source);
   await person.expectStatus(name, 'offered');
+  // The card of a large file comes before its signed message, and so before its row.
+  await until(() => query(person, 'SELECT 1 FROM attachments WHERE name = ?', name).length > 0);
   const target = storedPath(person, name);
   const isDone = (): boolean => existsSync(target);
   await settle();
